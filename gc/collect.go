@@ -1,0 +1,139 @@
+package gc
+
+import (
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Collect frees every head that nothing outside the memory can reach. It needs
+// no roots: once the references between heads are subtracted, what still has a
+// count is held from outside. Stone is not traced, so what stone refers to
+// keeps that count.
+//
+// Suspect is left set if another collection may find more.
+func Collect[M models.Model](r *region.Region[M]) {
+	r.Collections++
+	r.Suspect = false
+	subtract(r)
+	r.Marks.ClearAll()
+	for i := range r.High {
+		if r.Heads[i].IsHeld() && !r.Marks.Test(uint(i)) {
+			r.Marks.Set(uint(i))
+			markFrom(r, i)
+		}
+	}
+	// Before a map is looked at again, the entries of dead keys must be cleared.
+	for i := range r.High {
+		if r.Heads[i].IsWeak() {
+			wake(r, i, false)
+		}
+	}
+	sweep(r)
+}
+
+func traced[M models.Model](h *region.Head[M]) bool { return h.Kind().HasLinks() && !h.IsStone() }
+
+// subtract takes away the references between heads, and clears the weak bits,
+// which marking uses and the sweep sets anew.
+func subtract[M models.Model](r *region.Region[M]) {
+	for i := range r.High {
+		h := &r.Heads[i]
+		h.Count &^= region.TopBit[M]()
+		if !traced(h) {
+			continue
+		}
+		a, b, slots := r.Links(h)
+		if a != 0 {
+			r.Uncount(a)
+		}
+		if b != 0 {
+			r.Uncount(b)
+		}
+		for _, v := range slots {
+			if child := region.Target(v); child != 0 {
+				r.Uncount(child)
+			}
+		}
+	}
+}
+
+// shade marks head i, if it is one. If there is more to do for it, it becomes
+// the next to be scanned, or joins the work list if there already is one.
+func shade[M models.Model](r *region.Region[M], i, next region.Index) region.Index {
+	if i == 0 || r.Marks.Test(uint(i)) {
+		return next
+	}
+	r.Marks.Set(uint(i))
+	switch h := &r.Heads[i]; {
+	case !traced(h) && !h.IsWeak():
+	case next == 0:
+		return i
+	default:
+		r.Work.Add(uint32(i))
+	}
+	return next
+}
+
+// markFrom marks all that the marked head i reaches.
+func markFrom[M models.Model](r *region.Region[M], i region.Index) {
+	for {
+		var next region.Index
+		h := &r.Heads[i]
+		if h.IsWeak() {
+			next = wake(r, i, true)
+		}
+		switch kind := h.Kind(); {
+		case !traced(h), kind == region.WeakRef, kind == region.WeakSet:
+		case kind == region.WeakMap:
+			next = scanMap(r, h, next)
+		default:
+			a, b, slots := r.Links(h)
+			next = shade(r, b, shade(r, a, next))
+			for _, v := range slots {
+				if child := region.Target(v); child != 0 {
+					next = shade(r, child, next)
+				}
+			}
+		}
+		if i = next; i == 0 {
+			if i = takeWork(r); i == 0 {
+				return
+			}
+		}
+	}
+}
+
+// sweep frees the unmarked heads and gives the marked ones their counts back.
+func sweep[M models.Model](r *region.Region[M]) {
+	for i := range r.High {
+		switch h := &r.Heads[i]; {
+		case h.Count == 0:
+		case r.Marks.Test(uint(i)):
+			if traced(h) {
+				restore(r, h)
+			}
+		case h.IsStone():
+			// Its references were not subtracted, so it is released once counts are whole.
+			r.Work.Add(uint32(i))
+		default:
+			dispose(r, i)
+		}
+	}
+	freeFrom(r, takeWork(r))
+}
+
+func restore[M models.Model](r *region.Region[M], h *region.Head[M]) {
+	if kind := h.Kind(); kind == region.WeakRef || kind == region.WeakMap || kind == region.WeakSet {
+		clearDead(r, h)
+	}
+	a, b, slots := r.Links(h)
+	if a != 0 {
+		r.Retain(a)
+	}
+	if b != 0 {
+		r.Retain(b)
+	}
+	for _, v := range slots {
+		r.RetainValue(v)
+	}
+}

@@ -1,0 +1,105 @@
+// Package gc frees heads: at once when their count ends, and by marking when
+// they are in a cycle or only weakly referenced. It neither recurses nor
+// allocates, since it is needed most when nothing is free. Its functions act on
+// the inside of a headroom.Memory, a type that only Headroom can supply.
+package gc
+
+import (
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Release drops a reference to head i, and frees all that dies with it. Heads
+// with a destructor are only queued.
+func Release[M models.Model](r *region.Region[M], i region.Index) {
+	if dead := drop(r, i, 0); dead != 0 {
+		freeFrom(r, dead)
+	}
+}
+
+// drop takes a reference from head i. If that kills a head with links, it
+// becomes the next to be freed, or joins the work list if there already is one.
+func drop[M models.Model](r *region.Region[M], i, next region.Index) region.Index {
+	switch h := r.Uncount(i); {
+	case h.IsHeld():
+		if h.Kind().HasLinks() || h.IsWeak() {
+			r.Suspect = true
+		}
+	case !h.Kind().HasLinks():
+		dispose(r, i)
+	case next == 0:
+		return i
+	default:
+		r.Work.Add(uint32(i))
+	}
+	return next
+}
+
+// freeFrom frees a dead head, then the work list. Following one child directly
+// keeps a chain off the list.
+func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
+	for i != 0 {
+		var next region.Index
+		if h := &r.Heads[i]; h.Kind().HasLinks() {
+			a, b, slots := r.Links(h)
+			if a != 0 {
+				next = drop(r, a, next)
+			}
+			if b != 0 {
+				next = drop(r, b, next)
+			}
+			for _, v := range slots {
+				if child := region.Target(v); child != 0 {
+					next = drop(r, child, next)
+				}
+			}
+		}
+		dispose(r, i)
+		if i = next; i == 0 {
+			i = takeWork(r)
+		}
+	}
+}
+
+// takeWork returns a head from the work list, or 0.
+func takeWork[M models.Model](r *region.Region[M]) region.Index {
+	if r.Work.Empty() {
+		return 0
+	}
+	i, _ := r.Work.Take()
+	return region.Index(i)
+}
+
+// dispose frees a dead head whose references have been dealt with.
+func dispose[M models.Model](r *region.Region[M], i region.Index) {
+	h := &r.Heads[i]
+	if h.Kind() == region.Destructible && h.Second != 0 {
+		enqueue(r, i)
+		return
+	}
+	if h.Kind().HasBlock() && h.First != 0 && h.First < region.TopBit[M]() {
+		header := r.Header(region.Offset(h.First))
+		if header.IsPinned() {
+			r.Pins--
+		}
+		blocks.Free(r, region.Offset(h.First), header.Grains())
+	}
+	heads.Free(r, i)
+}
+
+// enqueue empties the slots of a dead head and hands it, with one reference,
+// to the queue of destructors that are due.
+func enqueue[M models.Model](r *region.Region[M], i region.Index) {
+	h := &r.Heads[i]
+	slots, _ := r.Parts(h)
+	clear(slots)
+	h.Count = M(region.Destructible) | region.One
+	if r.Due == 0 {
+		r.Due = i
+	} else {
+		r.Preamble(r.LastDue).Next = M(i)
+	}
+	r.LastDue = i
+}

@@ -1,0 +1,183 @@
+// Package bittree is a set of small integers that finds its lowest member in
+// one count-leading-zeros per level.
+//
+// The set is a tree of 32-bit words in storage that the caller owns, leaves
+// first. A set bit in a leaf is a member; a set bit above says that the word
+// below it is not zero. Bit 0 is the most significant. Depth follows capacity:
+// 2, 3, 4 and 5 levels cover 1K, 32K, 1M and 32M members.
+package bittree
+
+import (
+	"fmt"
+	"math/bits"
+)
+
+const (
+	maxDepth = 5
+	// MaxCapacity is what maxDepth levels of 32 ways cover.
+	MaxCapacity = 1 << (5 * maxDepth)
+
+	firstBit uint32 = 1 << 31
+)
+
+// Tree is the set. It holds no members itself, only where they are.
+type Tree struct {
+	words []uint32
+	// No leaf before hint has a member, so most searches need no descent.
+	hint  uint32
+	depth uint32
+	start [maxDepth + 1]uint32 // where each level begins in words, and where the last ends
+}
+
+func wordsAbove(n uint32) uint32 { return max((n+31)/32, 1) }
+
+// Words returns how many words hold a tree of the given capacity.
+func Words(capacity uint32) (total uint32) {
+	for n := wordsAbove(capacity); ; n = wordsAbove(n) {
+		total += n
+		if n == 1 {
+			return total
+		}
+	}
+}
+
+// Reset makes t an empty set in the first Words(capacity) words of storage.
+func (t *Tree) Reset(storage []uint32, capacity uint32) {
+	t.Rebuild(storage, capacity, 0, capacity)
+}
+
+// Rebuild makes t a set in storage, whose leaves already say which numbers
+// below kept are members. Those from members up to capacity are added.
+func (t *Tree) Rebuild(storage []uint32, capacity, kept, members uint32) {
+	*t = Tree{words: storage[:Words(capacity)]}
+	for n := wordsAbove(capacity); ; n = wordsAbove(n) {
+		t.start[t.depth+1] = t.start[t.depth] + n
+		t.depth++
+		if n == 1 {
+			break
+		}
+	}
+	clear(t.words[(kept+31)/32:])
+	if kept%32 != 0 {
+		t.words[kept/32] &^= ^uint32(0) >> (kept % 32)
+	}
+	for i := members; i < capacity; i = i&^31 + 32 {
+		t.words[i/32] |= ^uint32(0) >> (i % 32) &^ (^uint32(0) >> (capacity - i&^31))
+	}
+	for level := uint32(1); level < t.depth; level++ {
+		above := t.level(level)
+		for i, word := range t.level(level - 1) {
+			if word != 0 {
+				above[i/32] |= firstBit >> (i % 32)
+			}
+		}
+	}
+}
+
+// Move points t at a copy of its words.
+func (t *Tree) Move(storage []uint32) { t.words = storage[:len(t.words)] }
+
+func (t *Tree) level(n uint32) []uint32 { return t.words[t.start[n]:t.start[n+1]] }
+
+// Leaves returns the lowest level.
+func (t *Tree) Leaves() []uint32 { return t.level(0) }
+
+// Depth returns the number of levels.
+func (t *Tree) Depth() int { return int(t.depth) }
+
+// Empty reports whether t has no members.
+func (t *Tree) Empty() bool { return t.words[len(t.words)-1] == 0 }
+
+// Has reports whether i is a member.
+func (t *Tree) Has(i uint32) bool { return t.words[i/32]&(firstBit>>(i%32)) != 0 }
+
+// Add makes i a member.
+func (t *Tree) Add(i uint32) {
+	if !t.AddToLeaf(i) {
+		t.AddAbove(i)
+	}
+}
+
+// AddToLeaf is the half of Add that inlines. If it returns false, AddAbove must follow.
+func (t *Tree) AddToLeaf(i uint32) bool {
+	word := &t.words[i/32]
+	old := *word
+	*word = old | firstBit>>(i%32)
+	t.hint = min(t.hint, i/32)
+	return old != 0
+}
+
+// AddAbove records in the upper levels that the leaf of i is no longer zero.
+func (t *Tree) AddAbove(i uint32) {
+	for _, start := range t.start[1:t.depth] {
+		i /= 32
+		word := &t.words[start+i/32]
+		old := *word
+		*word = old | firstBit>>(i%32)
+		if old != 0 {
+			return
+		}
+	}
+}
+
+// TakeNear is the half of Take that inlines. It succeeds when the hinted leaf
+// has a member to spare, so that no other word changes.
+func (t *Tree) TakeNear() (uint32, bool) {
+	word := &t.words[t.hint]
+	old := *word
+	if old&(old-1) == 0 {
+		return 0, false
+	}
+	bit := uint32(bits.LeadingZeros32(old))
+	*word = old &^ (firstBit >> (bit % 32))
+	return t.hint*32 + bit, true
+}
+
+// Take removes and returns the lowest member, if there is one.
+func (t *Tree) Take() (uint32, bool) {
+	words, leaf := t.words, t.hint
+	if words[leaf] == 0 {
+		if t.Empty() {
+			return 0, false
+		}
+		leaf = 0
+		for level := t.depth - 1; level > 0; level-- {
+			leaf = leaf*32 + uint32(bits.LeadingZeros32(words[t.start[level]+leaf]))
+		}
+		t.hint = leaf
+	}
+	lowest := leaf*32 + uint32(bits.LeadingZeros32(words[leaf]))
+	i := lowest
+	for _, start := range t.start[:t.depth] {
+		word := &words[start+i/32]
+		*word &^= firstBit >> (i % 32)
+		if *word != 0 {
+			break
+		}
+		i /= 32
+	}
+	return lowest, true
+}
+
+// Check returns the first way in which t is not a tree of the given capacity.
+func (t *Tree) Check(capacity uint32) error {
+	for i := capacity; i < t.start[1]*32; i++ {
+		if t.Has(i) {
+			return fmt.Errorf("bit %d is set, past the capacity of %d", i, capacity)
+		}
+	}
+	for i, word := range t.words[:t.hint] {
+		if word != 0 {
+			return fmt.Errorf("leaf %d has a bit set, before the hint %d", i, t.hint)
+		}
+	}
+	for level := uint32(1); level < t.depth; level++ {
+		below, above := t.level(level-1), t.level(level)
+		for i := range len(above) * 32 {
+			if set := above[i/32]&(firstBit>>(i%32)) != 0; set != (i < len(below) && below[i] != 0) {
+				return fmt.Errorf("bit %d of level %d disagrees with the word below it", i, level)
+			}
+		}
+	}
+	return nil
+}

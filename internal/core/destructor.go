@@ -1,0 +1,86 @@
+package core
+
+import (
+	"fmt"
+
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// DestructorID is a position in the table of destructors, from 1. A block whose
+// destructor has run has 0.
+type DestructorID uint16
+
+// AddDestructor registers a destructor.
+func (m *Memory[M]) AddDestructor(destroy func(*Memory[M], Value)) DestructorID {
+	if len(m.destructors) == int(^DestructorID(0)) {
+		panic(fmt.Sprintf("headroom: a memory has at most %d destructors", len(m.destructors)))
+	}
+	m.destructors = append(m.destructors, destroy)
+	return DestructorID(len(m.destructors))
+}
+
+// AllocDestructible returns a block of slots and raw bytes, which must fit in one.
+func (m *Memory[M]) AllocDestructible(id DestructorID, slots int, raw region.Size) (region.Index, error) {
+	if int(id) > len(m.destructors) {
+		return 0, fmt.Errorf("headroom: destructor %d is not registered with this memory", id)
+	}
+	if m.closing {
+		return 0, ErrClosed
+	}
+	i, err := m.Alloc(region.Destructible, region.GrainSize[M]()+region.SlotBytes[M](slots)+raw)
+	if err == nil {
+		m.r.Heads[i].Second = M(id)
+		m.r.Preamble(i).Slots = M(slots)
+	}
+	return i, err
+}
+
+// runDestructors empties the queue. A call from within a destructor returns at
+// once, so that a chain of them does not grow Go's stack.
+func (m *Memory[M]) runDestructors() {
+	r := &m.r
+	if r.Due == 0 || m.destructing {
+		return
+	}
+	m.destructing = true
+	defer func() { m.destructing = false }()
+	for r.Due != 0 {
+		i := r.Due
+		preamble := r.Preamble(i)
+		r.Due, preamble.Next = region.Index(preamble.Next), 0
+		m.destroy(i)
+	}
+}
+
+// destroy runs the destructor of head i and drops a reference, even if it panics.
+func (m *Memory[M]) destroy(i region.Index) {
+	h := &m.r.Heads[i]
+	destroy := m.destructors[h.Second-1]
+	h.Second = 0
+	v := region.Ref(models.TypeNativeBlock, i)
+	defer func() {
+		if !m.Closed() {
+			m.MustBeValid(v)
+			gc.Release(&m.r, i)
+		}
+	}()
+	destroy(m, v)
+}
+
+// destroyAll runs the destructors that are due, then those of the living.
+func (m *Memory[M]) destroyAll() {
+	if len(m.destructors) == 0 {
+		return
+	}
+	m.destructing = false
+	m.runDestructors()
+	for i := region.Reserved; i < m.r.High; i++ {
+		if h := &m.r.Heads[i]; h.Kind() == region.Destructible && h.Second != 0 {
+			m.r.Retain(i)
+			m.destroy(i)
+			m.runDestructors()
+		}
+	}
+}

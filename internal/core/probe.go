@@ -1,0 +1,57 @@
+package core
+
+import (
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/internal/region"
+)
+
+// A Probe is asked before every allocation and growth what should befall it.
+// It is how the layers above are shown to survive the worst that can happen.
+type Probe func() Fate
+
+// Fate is a Probe's answer.
+type Fate uint8
+
+// The fates of an allocation.
+const (
+	Proceed Fate = iota
+	Fail         // as if the budget were spent
+	Shake        // collect, trim and move every block first
+)
+
+// SetProbe installs a probe, or removes it. With one, no call takes a quick path.
+func (m *Memory[M]) SetProbe(p Probe) {
+	m.probe, m.quick = p, 0
+	if p == nil {
+		m.quick = uint(min(region.Size(^M(0)), m.r.Budget))
+	}
+}
+
+// consultProbe reports whether an allocation may go on.
+func (m *Memory[M]) consultProbe(growing *region.Index) bool {
+	fate := m.probe()
+	if fate == Shake {
+		m.collect()
+		m.trimSlack(growing)
+		m.shake()
+	}
+	return fate != Fail
+}
+
+// shake moves the whole region, and spoils the old bytes, so that a slice kept
+// across an allocation reads and writes the wrong place.
+func (m *Memory[M]) shake() {
+	r := &m.r
+	blocks.Compact(r)
+	if r.Pins > 0 || m.backing.mapping != nil || m.backing.borrowed {
+		return
+	}
+	low, high := r.Ends()
+	if m.move(r.Extent, false) == nil {
+		for _, old := range [...][]byte{low, high} {
+			for n := range old {
+				old[n] = 0xff
+			}
+		}
+	}
+}

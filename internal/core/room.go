@@ -1,0 +1,218 @@
+package core
+
+import (
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+const (
+	// A collection is due when the memory has grown by this factor since the last,
+	growthFactor = 2
+	// or when this many times its size has been allocated with links,
+	churnFactor = 8
+	// but not for fewer bytes than this, which is not worth a pass.
+	leastGarbage = 32 << 10
+)
+
+// A request is for a new head with a block of size bytes, or to give that size
+// to the block of an existing head.
+type request struct {
+	size   region.Size
+	resize *region.Index
+}
+
+// needs returns the heads and the grains that m would hold with the request met.
+func (m *Memory[M]) needs(q request) (heads region.Index, grains region.Size) {
+	r := &m.r
+	heads, grains = r.High, region.Size(r.Taken)
+	if q.size > 0 {
+		grains += region.Size(region.GrainsFor[M](q.size))
+	}
+	if q.resize == nil {
+		heads = max(heads, r.Live+1)
+	} else if at := region.Offset(r.Heads[*q.resize].First); at != 0 {
+		grains -= region.Size(r.Header(at).Grains())
+	}
+	return heads, grains
+}
+
+// place meets a request by any means, and fails only if it does not fit once
+// cycles are collected, the heap is compacted and the table is trimmed.
+func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
+	r := &m.r
+	switch {
+	case m.Closed():
+		return 0, ErrClosed
+	case q.size > region.Size(^M(0)):
+		return 0, m.tooLong(q.size, "bytes")
+	}
+	var before outline
+	if q.resize != nil {
+		before = m.outlineOf(*q.resize)
+	}
+	if m.probe != nil && !m.consultProbe(q.resize) {
+		return 0, m.exhausted(q)
+	}
+	if r.Suspect && (m.credit < 0 || r.Weight() >= m.collectAt) {
+		m.collect()
+	}
+	for trimmed := false; !m.Closed(); {
+		if q.resize != nil && m.outlineOf(*q.resize) != before {
+			panic("headroom: a destructor released, resized or pinned the block that was being resized")
+		}
+		if q.resize != nil && region.Size(len(r.Block(&r.Heads[*q.resize]))) >= q.size {
+			return *q.resize, nil
+		}
+		if i, ok := m.arrange(q, kind); ok {
+			return i, nil
+		}
+		switch {
+		case r.Suspect && m.collect():
+		case !trimmed:
+			trimmed = true
+			m.trimSlack(q.resize)
+		default:
+			return 0, m.exhausted(q)
+		}
+	}
+	return 0, ErrClosed
+}
+
+// outline is what must stay the same about a block while room is made for it to grow.
+type outline struct {
+	kind   region.Kind
+	size   int
+	pinned bool
+}
+
+func (m *Memory[M]) outlineOf(i region.Index) outline {
+	// The stack is exempt: destructors may use it, and Push looks again afterwards.
+	if i == region.StackHead || i >= m.r.High || !m.r.Heads[i].Kind().HasBlock() {
+		return outline{}
+	}
+	h := &m.r.Heads[i]
+	return outline{h.Kind(), len(m.r.Block(h)), m.Pinned(i)}
+}
+
+// arrange meets a request if it fits as things are, moving whatever has to move.
+func (m *Memory[M]) arrange(q request, kind region.Kind) (region.Index, bool) {
+	r := &m.r
+	needHeads, needGrains := m.needs(q)
+	if int(needHeads) > models.LimitsOf[M]().MaxHeads || needGrains > r.Room(r.Budget, needHeads) {
+		return 0, false
+	}
+	// Compacting a heap that is more than half full costs more than it gains,
+	// so that waits until the whole budget is in play.
+	if want := roomy(r.Footprint(max(needHeads, region.Index(len(r.Heads))), needGrains)); want > r.Extent {
+		m.expand(max(want, r.Extent+r.Extent/2&^(region.Align-1)))
+	}
+	for {
+		if i, ok := m.fit(q, kind, needHeads, needGrains); ok {
+			return i, true
+		}
+		// Pinned blocks are in the way, or the system refused. Try all that is left.
+		extent, length := r.Extent, len(r.Heads)
+		if m.expand(2 * extent); r.Extent == extent {
+			if length <= int(needHeads) {
+				return 0, false
+			}
+			heads.Resize(r, needHeads)
+		}
+	}
+}
+
+// fit is arrange within the present extent.
+func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, needGrains region.Size) (region.Index, bool) {
+	r := &m.r
+	if needGrains > r.Room(r.Extent, needHeads) || !m.fitTable(needHeads, needGrains) {
+		return 0, false
+	}
+	if q.resize != nil && r.Heads[*q.resize].First != 0 {
+		ok := blocks.Resize(r, *q.resize, q.size) || blocks.Grow(r, *q.resize, q.size)
+		r.Peak = max(r.Peak, r.Weight())
+		return *q.resize, ok
+	}
+	var at region.Offset
+	if q.size > 0 {
+		g := region.GrainsFor[M](q.size)
+		if at = blocks.Take(r, g); at == 0 {
+			if at = blocks.Gather(r, g); at == 0 {
+				return 0, false
+			}
+		}
+	}
+	if q.resize == nil {
+		return m.commit(kind, at, q.size), true
+	}
+	r.Heads[*q.resize].First = M(at)
+	*r.Header(at) = region.Header[M]{Owner: M(*q.resize), Len: M(q.size)}
+	r.Peak = max(r.Peak, r.Weight())
+	return *q.resize, true
+}
+
+// fitTable gives the table at least needHeads, and leaves the heap at least
+// needGrains. Of the bytes that neither needs the table gets a quarter when it
+// changes, and gives some back once it has over half, so that it changes seldom.
+func (m *Memory[M]) fitTable(needHeads region.Index, needGrains region.Size) bool {
+	r := &m.r
+	length := region.Index(len(r.Heads))
+	spare := region.Index(min((r.Extent-r.Footprint(needHeads, needGrains))*2/region.HeadWeight[M](), 1<<30))
+	if length >= needHeads && length-needHeads <= spare/2 {
+		return true
+	}
+	n := needHeads + min(spare/4, max(needHeads/2, firstHeads))
+	n = min(n, region.Index(models.LimitsOf[M]().MaxHeads))
+	if n > length && !m.widenFor(n) {
+		if n = needHeads; !m.widenFor(n) {
+			return false
+		}
+	}
+	heads.Resize(r, n)
+	return true
+}
+
+// widenFor makes the gap long enough for the table to grow to n heads.
+func (m *Memory[M]) widenFor(n region.Index) bool {
+	return blocks.Widen(&m.r, region.Grains(region.Size(m.r.Limit)-m.r.Room(m.r.Extent, n)))
+}
+
+// collect frees cycles and runs destructors, and reports whether anything died.
+func (m *Memory[M]) collect() bool {
+	live := m.r.Live
+	gc.Collect(&m.r)
+	m.scheduleCollection()
+	m.runDestructors()
+	return m.r.Live < live
+}
+
+func (m *Memory[M]) scheduleCollection() {
+	weight := m.r.Weight()
+	m.collectAt = max(growthFactor*weight, weight+2*leastGarbage)
+	m.credit = churnFactor * max(weight/2, leastGarbage)
+}
+
+// Collect frees all that is unreachable, and gives back slack.
+func (m *Memory[M]) Collect() {
+	for m.collect() && m.r.Suspect {
+	}
+	if !m.Closed() {
+		m.trimSlack(nil)
+	}
+}
+
+// trimSlack shortens the blocks that were given room to grow, but not the one that is growing.
+func (m *Memory[M]) trimSlack(growing *region.Index) {
+	if growing == nil || *growing != region.StackHead {
+		_ = m.Resize(region.StackHead, 4*region.Size(m.r.Heads[region.StackHead].Second)) // Shrinking cannot fail.
+	}
+}
+
+// Compact closes the holes, trims the table and gives the system what that frees.
+func (m *Memory[M]) Compact() {
+	blocks.Compact(&m.r)
+	heads.Resize(&m.r, m.r.High)
+	m.shrink()
+}

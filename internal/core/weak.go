@@ -1,0 +1,169 @@
+package core
+
+import (
+	"math/bits"
+
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// MarkWeak flags the head of v as weakly referenced.
+func (m *Memory[M]) MarkWeak(v Value) {
+	if i := region.Target(v); i != 0 {
+		m.r.Heads[i].Count |= region.TopBit[M]()
+		// Its other references may have gone before it had the bit.
+		m.r.Suspect = true
+	}
+}
+
+// NewWeak returns a weak reference to target.
+func (m *Memory[M]) NewWeak(target Value) (Value, error) {
+	m.r.RetainValue(target)
+	i, err := m.Alloc(region.WeakRef, 0)
+	if err != nil {
+		m.releaseIfOpen(target)
+		return 0, err
+	}
+	m.r.Heads[i].SetValue(0, target)
+	m.MarkWeak(target)
+	return region.Ref(models.TypeNativeHead, i), nil
+}
+
+// weakMap is a view of a WeakMap's block: a power-of-two table with linear
+// probing, which always has an empty entry. It lasts until the next allocation.
+type weakMap []region.Entry
+
+func (m *Memory[M]) weakMap(i region.Index) weakMap {
+	return region.Cast[region.Entry](m.r.Block(&m.r.Heads[i]))
+}
+
+// The first pair is the MapHeader.
+func (w weakMap) live() *Value { return &w[0].Key }
+func (w weakMap) used() *Value { return &w[0].Value }
+
+// step is 1 as the content of an integer.
+const step Value = 1 << 4
+
+// find returns the entry of key or, if there is none, the one to put it in.
+func (w weakMap) find(key Value) (entry *region.Entry, found bool) {
+	table := w[1:]
+	mask := uint32(len(table) - 1)
+	// Fibonacci hashing spreads the runs of indices that lowest-first allocation gives.
+	for n := uint32(key>>4) * 0x9e3779b9 >> bits.LeadingZeros32(mask); ; n++ {
+		switch e := &table[n&mask]; {
+		case e.Key == key:
+			return e, true
+		case entry == nil && !e.Key.IsRef():
+			entry = e
+			fallthrough
+		default:
+			if e.Key == models.Undefined {
+				return entry, false
+			}
+		}
+	}
+}
+
+// MapLen returns the number of entries in the weak map of head i.
+func (m *Memory[M]) MapLen(i region.Index) int {
+	if w := m.weakMap(i); len(w) > 0 {
+		return int(w.live().Uint())
+	}
+	return 0
+}
+
+// MapGet returns the value of key in the weak map of head i.
+func (m *Memory[M]) MapGet(i region.Index, key Value) (Value, bool) {
+	if w := m.weakMap(i); len(w) > 0 && key.IsRef() {
+		if e, found := w.find(key); found {
+			return e.Value, true
+		}
+	}
+	return models.Undefined, false
+}
+
+// MapSet gives key, a reference, a value in the weak map of head i.
+func (m *Memory[M]) MapSet(i region.Index, key, v Value) error {
+	r := &m.r
+	// Making room may collect, and either may be held only weakly.
+	r.RetainValue(key)
+	r.RetainValue(v)
+	for {
+		if w := m.weakMap(i); len(w) > 0 {
+			e, found := w.find(key)
+			if found {
+				old := e.Value
+				e.Value = v
+				m.Release(key)
+				m.Release(old)
+				return nil
+			}
+			if e.Key == models.None || 4*(int(w.used().Uint())+1) <= 3*(len(w)-1) {
+				if e.Key == models.Undefined {
+					*w.used() += step
+				}
+				*w.live() += step
+				*e = region.Entry{Key: key, Value: v}
+				m.MarkWeak(key)
+				return nil
+			}
+		}
+		if err := m.rehash(i); err != nil {
+			m.releaseIfOpen(key)
+			m.releaseIfOpen(v)
+			return err
+		}
+	}
+}
+
+// rehash moves the entries of a weak map to a table that they fill at most by half.
+func (m *Memory[M]) rehash(i region.Index) error {
+	entries := func() int { return max(4, 1<<bits.Len(uint(2*m.MapLen(i)))) }
+	size := entries()
+	temporary, err := m.Alloc(region.Bytes, 8*(1+region.Size(size)))
+	if err != nil {
+		// The collection before the failure may have cleared entries.
+		if !m.Closed() && entries() < size {
+			return m.rehash(i)
+		}
+		return err
+	}
+	if m.r.Heads[i].Kind() != region.WeakMap {
+		panic("headroom: a destructor released the weak map that was being added to")
+	}
+	// A destructor may have added entries; then the caller tries again.
+	if live := m.MapLen(i); live < size {
+		old, w := m.weakMap(i), m.weakMap(temporary)
+		*w.live(), *w.used() = models.Int(live), models.Int(live)
+		for _, e := range old[min(1, len(old)):] {
+			if e.Key.IsRef() {
+				to, _ := w.find(e.Key)
+				*to = e
+			}
+		}
+		m.SwapBlocks(i, temporary)
+	}
+	m.ReleaseHead(temporary)
+	return nil
+}
+
+// MapDelete removes key from the weak map of head i, and reports whether it was there.
+func (m *Memory[M]) MapDelete(i region.Index, key Value) bool {
+	w := m.weakMap(i)
+	if len(w) == 0 || !key.IsRef() {
+		return false
+	}
+	e, found := w.find(key)
+	if found {
+		old := *e
+		*e = region.Entry{Key: models.None}
+		*w.live() -= step
+		if i := region.Target(old.Key); i != 0 {
+			gc.Release(&m.r, i)
+		}
+		m.Release(old.Value)
+		m.runDestructors()
+	}
+	return found
+}

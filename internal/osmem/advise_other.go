@@ -1,0 +1,11 @@
+//go:build !linux
+
+package osmem
+
+const noReserve = 0
+
+// Discard does nothing here.
+func Discard([]byte, int, int) {}
+
+// PreferHugePages does nothing here.
+func PreferHugePages([]byte) {}

@@ -1,0 +1,170 @@
+package region
+
+import (
+	"unsafe"
+
+	"github.com/headroom/headroom/models"
+)
+
+// Offset is where a block's header is, in grains. In RAM it counts down from
+// the top of the region, so that it survives growth: the block above the one at
+// offset o with g grains is at o-g. Offset 0 is a block of no bytes that every
+// empty allocation shares. In an image it counts up, under a prefix.
+type Offset uint32
+
+// Grains is a length in the heap's unit, which is two words.
+type Grains uint32
+
+// Size is a length in bytes. It has 64 bits so that no sum of lengths overflows.
+type Size int64
+
+// Above returns the offset g grains higher in memory.
+func (o Offset) Above(g Grains) Offset { return o - Offset(g) }
+
+// Below returns the offset g grains lower in memory.
+func (o Offset) Below(g Grains) Offset { return o + Offset(g) }
+
+// Header is the first grain of a block or of a hole.
+type Header[M models.Model] struct {
+	// Owner is the index of the block's head, with TopBit if it is pinned. A
+	// hole has TopBit alone, as the stack is never pinned.
+	Owner M
+	// Len is the length of a block in bytes, or of a hole in grains.
+	Len M
+}
+
+// IsHole reports whether h begins free space.
+func (h *Header[M]) IsHole() bool { return h.Owner == ^(^M(0) >> 1) }
+
+// IsPinned reports whether h begins a block that must not move.
+func (h *Header[M]) IsPinned() bool { return h.Owner > ^(^M(0) >> 1) }
+
+// Grains returns what the block takes in the heap.
+func (h *Header[M]) Grains() Grains { return GrainsFor[M](Size(h.Len)) }
+
+// GrainSize is the size of a grain.
+func GrainSize[M models.Model]() Size { return Size(2 * unsafe.Sizeof(M(0))) }
+
+// GrainsFor returns what a block of n bytes takes with its header.
+func GrainsFor[M models.Model](n Size) Grains {
+	return Grains((uint64(n) + uint64(4*unsafe.Sizeof(M(0))-1)) / uint64(2*unsafe.Sizeof(M(0))))
+}
+
+// SlotBytes returns what n slots take when raw bytes follow them.
+func SlotBytes[M models.Model](n int) Size {
+	return (4*Size(n) + GrainSize[M]() - 1) &^ (GrainSize[M]() - 1)
+}
+
+// Preamble is the grain that a Destructible block begins with.
+type Preamble[M models.Model] struct {
+	Slots M
+	Next  M // the next head whose destructor is due
+}
+
+// MapHeader begins a WeakMap or a WeakSet that is not empty. Both fields are
+// integers, so that the whole block can be read as values.
+type MapHeader struct {
+	Live Value // entries with a key
+	Used Value // those and the tombstones
+}
+
+// Entry is a pair in a WeakMap. An empty entry's key is Undefined, and a tombstone's None.
+type Entry struct{ Key, Value Value }
+
+// Header returns the header at a RAM offset.
+func (r *Region[M]) Header(o Offset) *Header[M] { return &r.Grains[r.Top-int(o)] }
+
+// Span returns the g grains that begin at a RAM offset.
+func (r *Region[M]) Span(o Offset, g Grains) []Header[M] {
+	at := r.Top - int(o)
+	return r.Grains[at : at+int(g)]
+}
+
+// Payload returns the bytes of the block at a RAM offset.
+func (r *Region[M]) Payload(o Offset) []byte {
+	at := r.Top - int(o)
+	start := (at + 1) * int(2*unsafe.Sizeof(M(0)))
+	end := start + int(r.Grains[at].Len)
+	return r.Bytes[start:end:end]
+}
+
+// Block returns the bytes of the block of h, in whichever space it is.
+func (r *Region[M]) Block(h *Head[M]) []byte {
+	if h.First <= ^M(0)>>1 {
+		return r.Payload(Offset(h.First))
+	}
+	return r.ROM[h.First>>(8*unsafe.Sizeof(h.First)-2)&1].Payload(h.First)
+}
+
+// Head returns head i, in whichever space it is.
+func (r *Region[M]) Head(i Index) *Head[M] {
+	if i < UserROM {
+		return &r.Heads[i]
+	}
+	return &r.ROM[i>>26&1].Heads[i&PositionMask]
+}
+
+// Parts splits the block of h into the values that the collector sees and the
+// bytes that it does not.
+func (r *Region[M]) Parts(h *Head[M]) (slots []Value, raw []byte) {
+	block, n := r.Block(h), int(h.Second)
+	switch k := h.Kind(); {
+	case !k.HasLinks():
+		return nil, block
+	case k == Destructible:
+		n = int(Cast[Preamble[M]](block)[0].Slots)
+		block = block[GrainSize[M]():]
+	case k >= Object:
+		return Cast[Value](block), nil
+	}
+	return Cast[Value](block)[:n:n], block[min(SlotBytes[M](n), Size(len(block))):]
+}
+
+// Links returns all that h refers to: up to two RAM heads named in the head
+// itself, 0 for none, and the values of its block. Its kind must have links.
+func (r *Region[M]) Links(h *Head[M]) (a, b Index, slots []Value) {
+	switch k := h.Kind(); {
+	case k == Object:
+		return ramIndex(h.Second), 0, Cast[Value](r.Block(h))
+	case k.HasBlock():
+		slots, _ = r.Parts(h)
+		return 0, 0, slots
+	case k == Accessor:
+		return ramIndex(h.First), ramIndex(h.Second), nil
+	case HeadValues[M]() == 2:
+		b = Target(h.Value(1))
+	}
+	return Target(h.Value(0)), b, nil
+}
+
+func ramIndex[M models.Model](packed M) Index {
+	if packed > ^M(0)>>1 {
+		return 0
+	}
+	return Index(packed)
+}
+
+// Cast returns as many whole Ts as b holds. T must have no pointers.
+func Cast[T any](b []byte) []T {
+	// In bounds: the result is never longer than b.
+	var t T
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b))/unsafe.Sizeof(t))
+}
+
+// Image is the heads and blocks of a mounted ROM.
+type Image[M models.Model] struct {
+	Heads  []Head[M]
+	Blocks []byte
+}
+
+// Payload returns the bytes of the block at an offset, whose prefix is ignored.
+func (im *Image[M]) Payload(offset M) []byte {
+	block := im.Blocks[Size(offset&(^M(0)>>2))*GrainSize[M]():]
+	end := GrainSize[M]() + Size(Cast[Header[M]](block)[0].Len)
+	return block[GrainSize[M]():end:end]
+}
+
+// Preamble returns the first grain of the Destructible block of head i.
+func (r *Region[M]) Preamble(i Index) *Preamble[M] {
+	return &Cast[Preamble[M]](r.Block(&r.Heads[i]))[0]
+}

@@ -1,0 +1,127 @@
+// Package headroom keeps a whole object graph in one budget of RAM.
+//
+// A [Value] is an index into a table of heads, and only the head knows where
+// its block is. So blocks can move, and every free byte can be used. Reference
+// counts free a value at once; a collector finds cycles and clears weak
+// references. Go's own collector has nothing to scan.
+//
+// # Ownership
+//
+// A call that allocates returns a value with a count of 1, which the caller
+// must Release. A call that reads a value out of the memory lends it: it lasts
+// while its holder keeps it, or after Retain. A call that stores a value
+// retains it itself.
+//
+// # Failure
+//
+// Running out of memory is an error, after which the memory is whole and holds
+// all that it held. Misuse (a freed or made-up value, a slot out of range, a
+// closed memory) panics, as it does with a slice.
+package headroom
+
+import (
+	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Value is a constant, or a reference to an allocation of one [Memory].
+type Value = models.Value
+
+// Errors to match with [errors.Is].
+var (
+	// ErrOutOfMemory means that a request does not fit, even with cycles
+	// collected, the heap compacted and the head table trimmed.
+	ErrOutOfMemory = core.ErrOutOfMemory
+	// ErrSize means that a size is negative, or longer than a block of the
+	// model can be. An error for the latter matches ErrOutOfMemory too.
+	ErrSize = core.ErrSize
+	// ErrPinned means that a pinned block was to be resized or pinned again.
+	ErrPinned = core.ErrPinned
+	// ErrClosed means that the memory has been closed.
+	ErrClosed = core.ErrClosed
+)
+
+// MinBudget is the smallest budget, in bytes.
+const MinBudget = region.MinBudget
+
+// Options configure a new [Memory].
+type Options struct {
+	// Budget is the most RAM that the memory takes, bookkeeping included. It is
+	// a ceiling: RAM is taken as it is needed. What is more than the model can
+	// address is ignored.
+	Budget int
+	// Buffer, if not nil, is all the RAM that the memory uses. It need not be
+	// zeroed or aligned, and must be left alone until Close. With a Budget too,
+	// only that many bytes of it are used.
+	Buffer []byte
+}
+
+// Memory is an allocator of model M, [models.Small] or [models.Large]. It
+// belongs to one goroutine at a time.
+type Memory[M models.Model] core.Memory[M]
+
+// New returns an empty memory, which must be closed.
+func New[M models.Model](options Options) (*Memory[M], error) {
+	m, err := core.New[M](options.Budget, options.Buffer)
+	return (*Memory[M])(m), err
+}
+
+func (m *Memory[M]) core() *core.Memory[M] { return (*core.Memory[M])(m) }
+
+// open is core for the calls that have no other way to notice a closed memory.
+func (m *Memory[M]) open() *core.Memory[M] {
+	if m.core().Closed() {
+		panic(ErrClosed)
+	}
+	return m.core()
+}
+
+// Close runs the destructors that have not run and gives the RAM back. Slices
+// and views of the memory must not be used afterwards. Closing again does nothing.
+func (m *Memory[M]) Close() error { return m.core().Close() }
+
+// Fork returns an independent copy with the same budget, in which the same
+// values are valid. Each copy runs the destructors of its own blocks.
+func (m *Memory[M]) Fork() (*Memory[M], error) {
+	fork, err := m.core().Fork()
+	return (*Memory[M])(fork), err
+}
+
+// Collect frees cycles and clears weak references now. It also happens by
+// itself, in proportion to allocation and before any failure.
+func (m *Memory[M]) Collect() { m.open().Collect() }
+
+// Compact closes the holes between blocks, trims the head table, and returns
+// the pages that this frees to the system. Allocation compacts by itself as needed.
+func (m *Memory[M]) Compact() { m.open().Compact() }
+
+// Check returns nil, or the first broken invariant. It reads the whole memory,
+// and uses Go's heap in proportion to it.
+func (m *Memory[M]) Check() error { return m.core().Check() }
+
+// Stats describes a memory. Sizes are in bytes, and include bookkeeping.
+type Stats struct {
+	Live   int // allocations not yet freed
+	Budget int
+	Used   int // what the memory would take if it were compacted
+	Free   int // Budget - Used
+	Peak   int // the highest that Used has been
+
+	Collections int64
+	Compactions int64 // of the whole heap or of a part
+}
+
+// Stats takes constant time. A closed memory has zero for everything.
+func (m *Memory[M]) Stats() Stats {
+	c := m.core()
+	if c.Closed() {
+		return Stats{}
+	}
+	r := c.Region()
+	return Stats{
+		Live:   int(r.Live - region.Reserved),
+		Budget: int(r.Budget), Used: int(c.Used()), Free: int(c.Free()), Peak: int(c.Peak()),
+		Collections: r.Collections, Compactions: r.Compactions,
+	}
+}
