@@ -1,0 +1,23 @@
+// Command headroom exercises and measures the Headroom memory manager.
+// "headroom help" lists what it can do.
+//
+// It exits with 0 for success, 1 for failure and 2 for wrong usage.
+package main
+
+import "os"
+
+// newRoot returns the table of subcommands, each of which has a file of its own.
+func newRoot() *command {
+	return &command{
+		name:        "headroom",
+		summary:     "Exercise and measure the Headroom memory manager",
+		example:     "headroom replay --fit program.mtrace",
+		subcommands: []*command{
+			// Keep these in alphabetical order.
+		},
+	}
+}
+
+func main() {
+	os.Exit(int(execute(newRoot(), os.Args[1:], newConsole(os.Stdin, os.Stdout, os.Stderr))))
+}
