@@ -1,0 +1,63 @@
+package chars
+
+import (
+	"unicode"
+	"unicode/utf8"
+)
+
+// IsIDStart reports whether r has the Unicode property ID_Start. JavaScript
+// also lets '$' and '_' start a name; they do not have it.
+func IsIDStart(r rune) bool {
+	if uint32(r) < utf8.RuneSelf {
+		return uint32(r|0x20)-'a' < 26
+	}
+	return unicode.In(r, unicode.L, unicode.Nl, unicode.Other_ID_Start) && !unicode.Is(unicode.Pattern_Syntax, r)
+}
+
+// IsIDContinue reports whether r has the Unicode property ID_Continue.
+// JavaScript also lets '$', ZWNJ and ZWJ continue a name; they do not have it.
+func IsIDContinue(r rune) bool {
+	if uint32(r) < utf8.RuneSelf {
+		return uint32(r|0x20)-'a' < 26 || uint32(r)-'0' < 10 || r == '_'
+	}
+	return IsIDStart(r) || unicode.In(r, unicode.Mn, unicode.Mc, unicode.Nd, unicode.Pc, unicode.Other_ID_Continue)
+}
+
+// IsSpace reports whether r is ECMAScript WhiteSpace, which leaves out the line
+// terminators.
+func IsSpace(r rune) bool {
+	switch r {
+	case '\t', '\v', '\f', ' ', 0xA0, 0x1680, 0x202F, 0x205F, 0x3000, 0xFEFF:
+		return true
+	}
+	return 0x2000 <= r && r <= 0x200A
+}
+
+// IsLineTerminator reports whether r is LF, CR, U+2028 or U+2029.
+func IsLineTerminator(r rune) bool {
+	return r == '\n' || r == '\r' || r == 0x2028 || r == 0x2029
+}
+
+// TrimStart returns s without its leading white space and line terminators.
+func TrimStart[S Text](s S) S {
+	for len(s) > 0 {
+		r, size := Decode(s)
+		if !IsSpace(r) && !IsLineTerminator(r) {
+			break
+		}
+		s = s[size:]
+	}
+	return s
+}
+
+// TrimEnd returns s without its trailing white space and line terminators.
+func TrimEnd[S Text](s S) S {
+	for len(s) > 0 {
+		r, size := DecodeLast(s)
+		if !IsSpace(r) && !IsLineTerminator(r) {
+			break
+		}
+		s = s[:len(s)-size]
+	}
+	return s
+}
