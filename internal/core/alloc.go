@@ -45,7 +45,7 @@ func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
 	if err := m.CheckSize(n, 1, 0, "bytes"); err != nil {
 		return 0, err
 	}
-	i, err := m.place(request{size: region.Size(n)}, region.Bytes)
+	i, err := m.place(request{size: region.Size(n), head: newHead}, region.Bytes)
 	if err != nil {
 		return 0, err
 	}
@@ -72,7 +72,7 @@ func (m *Memory[M]) Alloc(kind region.Kind, n region.Size) (region.Index, error)
 			return m.commit(kind, at, n), nil
 		}
 	}
-	i, err := m.place(request{size: n}, kind)
+	i, err := m.place(request{size: n, head: newHead}, kind)
 	if err == nil && n > 0 {
 		clear(r.Block(&r.Heads[i]))
 	}
@@ -106,7 +106,7 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 	case at != 0 && (n < old || n <= region.Size(m.quick)) && blocks.Resize(r, i, n):
 		r.Peak = max(r.Peak, r.Weight())
 	default:
-		_, err := m.place(request{size: n, resize: &i}, h.Kind())
+		_, err := m.place(request{size: n, head: i}, h.Kind())
 		return err
 	}
 	return nil

@@ -74,6 +74,12 @@ func (m *Memory[M]) destroyAll() {
 	if len(m.destructors) == 0 {
 		return
 	}
+	finished := false
+	defer func() {
+		if !finished { // One panicked; the others still get their turn.
+			m.destroyAll()
+		}
+	}()
 	m.destructing = false
 	m.runDestructors()
 	for i := region.Reserved; i < m.r.High; i++ {
@@ -83,4 +89,5 @@ func (m *Memory[M]) destroyAll() {
 			m.runDestructors()
 		}
 	}
+	finished = true
 }

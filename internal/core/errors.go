@@ -28,7 +28,7 @@ func (m *Memory[M]) exhausted(q request) error {
 	r, limits := &m.r, models.LimitsOf[M]()
 	asked := fmt.Sprintf("%d bytes", q.size)
 	switch {
-	case q.resize != nil:
+	case q.resizes():
 		asked = "a resize to " + asked
 	case q.size == 0:
 		asked = "a head"

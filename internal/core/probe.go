@@ -28,7 +28,7 @@ func (m *Memory[M]) SetProbe(p Probe) {
 }
 
 // consultProbe reports whether an allocation may go on.
-func (m *Memory[M]) consultProbe(growing *region.Index) bool {
+func (m *Memory[M]) consultProbe(growing region.Index) bool {
 	fate := m.probe()
 	if fate == Shake {
 		m.collect()

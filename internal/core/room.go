@@ -20,9 +20,14 @@ const (
 // A request is for a new head with a block of size bytes, or to give that size
 // to the block of an existing head.
 type request struct {
-	size   region.Size
-	resize *region.Index
+	size region.Size
+	head region.Index
 }
+
+// newHead is the head of a request for a new one.
+const newHead = ^region.Index(0)
+
+func (q request) resizes() bool { return q.head != newHead }
 
 // needs returns the heads and the grains that m would hold with the request met.
 func (m *Memory[M]) needs(q request) (heads region.Index, grains region.Size) {
@@ -31,9 +36,9 @@ func (m *Memory[M]) needs(q request) (heads region.Index, grains region.Size) {
 	if q.size > 0 {
 		grains += region.Size(region.GrainsFor[M](q.size))
 	}
-	if q.resize == nil {
+	if !q.resizes() {
 		heads = max(heads, r.Live+1)
-	} else if at := region.Offset(r.Heads[*q.resize].First); at != 0 {
+	} else if at := region.Offset(r.Heads[q.head].First); at != 0 {
 		grains -= region.Size(r.Header(at).Grains())
 	}
 	return heads, grains
@@ -50,21 +55,21 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		return 0, m.tooLong(q.size, "bytes")
 	}
 	var before outline
-	if q.resize != nil {
-		before = m.outlineOf(*q.resize)
+	if q.resizes() {
+		before = m.outlineOf(q.head)
 	}
-	if m.probe != nil && !m.consultProbe(q.resize) {
+	if m.probe != nil && !m.consultProbe(q.head) {
 		return 0, m.exhausted(q)
 	}
 	if r.Suspect && (m.credit < 0 || r.Weight() >= m.collectAt) {
 		m.collect()
 	}
 	for trimmed := false; !m.Closed(); {
-		if q.resize != nil && m.outlineOf(*q.resize) != before {
+		if q.resizes() && m.outlineOf(q.head) != before {
 			panic("headroom: a destructor released, resized or pinned the block that was being resized")
 		}
-		if q.resize != nil && region.Size(len(r.Block(&r.Heads[*q.resize]))) >= q.size {
-			return *q.resize, nil
+		if q.resizes() && region.Size(len(r.Block(&r.Heads[q.head]))) >= q.size {
+			return q.head, nil
 		}
 		if i, ok := m.arrange(q, kind); ok {
 			return i, nil
@@ -73,7 +78,7 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		case r.Suspect && m.collect():
 		case !trimmed:
 			trimmed = true
-			m.trimSlack(q.resize)
+			m.trimSlack(q.head)
 		default:
 			return 0, m.exhausted(q)
 		}
@@ -130,10 +135,10 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 	if needGrains > r.Room(r.Extent, needHeads) || !m.fitTable(needHeads, needGrains) {
 		return 0, false
 	}
-	if q.resize != nil && r.Heads[*q.resize].First != 0 {
-		ok := blocks.Resize(r, *q.resize, q.size) || blocks.Grow(r, *q.resize, q.size)
+	if q.resizes() && r.Heads[q.head].First != 0 {
+		ok := blocks.Resize(r, q.head, q.size) || blocks.Grow(r, q.head, q.size)
 		r.Peak = max(r.Peak, r.Weight())
-		return *q.resize, ok
+		return q.head, ok
 	}
 	var at region.Offset
 	if q.size > 0 {
@@ -144,13 +149,13 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 			}
 		}
 	}
-	if q.resize == nil {
+	if !q.resizes() {
 		return m.commit(kind, at, q.size), true
 	}
-	r.Heads[*q.resize].First = M(at)
-	*r.Header(at) = region.Header[M]{Owner: M(*q.resize), Len: M(q.size)}
+	r.Heads[q.head].First = M(at)
+	*r.Header(at) = region.Header[M]{Owner: M(q.head), Len: M(q.size)}
 	r.Peak = max(r.Peak, r.Weight())
-	return *q.resize, true
+	return q.head, true
 }
 
 // fitTable gives the table at least needHeads, and leaves the heap at least
@@ -199,13 +204,13 @@ func (m *Memory[M]) Collect() {
 	for m.collect() && m.r.Suspect {
 	}
 	if !m.Closed() {
-		m.trimSlack(nil)
+		m.trimSlack(newHead)
 	}
 }
 
 // trimSlack shortens the blocks that were given room to grow, but not the one that is growing.
-func (m *Memory[M]) trimSlack(growing *region.Index) {
-	if growing == nil || *growing != region.StackHead {
+func (m *Memory[M]) trimSlack(growing region.Index) {
+	if growing != region.StackHead {
 		_ = m.Resize(region.StackHead, 4*region.Size(m.r.Heads[region.StackHead].Second)) // Shrinking cannot fail.
 	}
 }

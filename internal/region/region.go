@@ -184,7 +184,7 @@ func (r *Region[M]) LayTable(n Index) (free, work []uint32) {
 	bitmaps := table[(Size(n)*Size(unsafe.Sizeof(Head[M]{}))+Align-1)&^(Align-1):]
 	words := bittree.Words(uint32(n))
 	trees := Cast[uint32](bitmaps)
-	r.Marks = *bitset.From(Cast[uint64](bitmaps[8*words:])[:(n+63)/64])
+	r.Marks.SetBitsetFrom(Cast[uint64](bitmaps[8*words:])[:(n+63)/64])
 	return trees[:words], trees[words : 2*words]
 }
 
