@@ -9,11 +9,12 @@ import "os"
 // newRoot returns the table of subcommands, each of which has a file of its own.
 func newRoot() *command {
 	return &command{
-		name:        "headroom",
-		summary:     "Exercise and measure the Headroom memory manager",
-		example:     "headroom replay --fit program.mtrace",
+		name:    "headroom",
+		summary: "Exercise and measure the Headroom memory manager",
+		example: "headroom replay --fit program.mtrace",
 		subcommands: []*command{
 			// Keep these in alphabetical order.
+			replayCommand(),
 		},
 	}
 }

@@ -67,3 +67,19 @@ func (p *progress) finish() {
 		p.bar = nil
 	}
 }
+
+// reader returns r, with each byte that is read as a step.
+func (p *progress) reader(r io.Reader) io.Reader { return &progressReader{r: r, progress: p} }
+
+type progressReader struct {
+	r        io.Reader
+	progress *progress
+	done     int64
+}
+
+func (r *progressReader) Read(p []byte) (int, error) {
+	n, err := r.r.Read(p)
+	r.done += int64(n)
+	r.progress.set(r.done)
+	return n, err
+}

@@ -1,0 +1,175 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
+
+	"github.com/headroom/headroom/internal/replay"
+	"github.com/headroom/headroom/models"
+)
+
+func replayCommand() *command {
+	return &command{
+		name:    "replay",
+		summary: "Replay a program's allocations, and find how much RAM they need",
+		details: `
+TRACE is a log of glibc's mtrace, plain or gzipped, or - for standard input.
+The contents of every block are verified. If the trace does not fit, replay
+names the event and exits with 1.
+
+To record a trace, call mtrace() as the program starts, and run it with
+MALLOC_TRACE=program.mtrace and LD_PRELOAD=libc_malloc_debug.so.0.`,
+		example: `
+headroom replay --fit program.mtrace
+headroom replay --model small --budget 96KiB program.mtrace.gz`,
+		operands: []string{"TRACE"},
+		setup: func(flags *pflag.FlagSet) action {
+			f := replayFlags{
+				model:  modelFlag(flags, largeModel, "the memory's model"),
+				budget: sizeFlag(flags, "budget", "the most RAM to use, such as 64KiB (default: all that the model and this machine allow)"),
+				fit:    flags.Bool("fit", false, "find the least budget, even if it is over --budget"),
+				json:   jsonFlag(flags),
+			}
+			return f.run
+		},
+	}
+}
+
+type replayFlags struct {
+	model     *modelName
+	budget    *byteSize
+	fit, json *bool
+}
+
+type replayReport struct {
+	Model       modelName      `json:"model"`
+	Budget      *int           `json:"budget,omitempty"`
+	Fits        bool           `json:"fits"`
+	Events      int64          `json:"events"`
+	PeakBytes   int64          `json:"peak_bytes"`
+	PeakBlocks  int            `json:"peak_blocks"`
+	PeakUsed    int            `json:"peak_used"`
+	Compactions int64          `json:"compactions"`
+	MinBudget   int            `json:"min_budget,omitempty"`
+	Failure     *replayFailure `json:"failure,omitempty"`
+	Warnings    []string       `json:"warnings"`
+}
+
+type replayFailure struct {
+	Limit   replay.Limit `json:"limit"`
+	Event   int64        `json:"event,omitempty"`
+	Line    int64        `json:"line,omitempty"`
+	Op      string       `json:"op,omitempty"`
+	Size    uint64       `json:"size"`
+	Message string       `json:"message"`
+}
+
+func (f replayFlags) run(c *console, operands []string) error {
+	in, err := c.openInput(operands[0])
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	result, err := f.replay(c, in)
+	if err != nil {
+		return fmt.Errorf("%s: %w", in.name, err)
+	}
+	for _, warning := range result.Trace.Warnings {
+		c.warnf("%s: %s", in.name, warning)
+	}
+	report := f.report(result)
+	if *f.json {
+		err = c.writeJSON(report)
+	} else {
+		report.writeText(c.stdout)
+	}
+	if report.Failure != nil {
+		return fmt.Errorf("%s: %s", in.name, report.Failure.Message)
+	}
+	return err
+}
+
+func (f replayFlags) replay(c *console, in *input) (replay.Result, error) {
+	bar := c.startProgress("replaying", in.size)
+	defer bar.finish()
+	options := replay.Options{Budget: replay.Unlimited, Fit: *f.fit, Progress: func(budget int, done, events int64) {
+		if done == 0 {
+			bar.restart("trying "+formatBytes(int64(budget)), events)
+		}
+		bar.set(done)
+	}}
+	if f.budget.given {
+		options.Budget = f.budget.bytes
+	}
+	if *f.model == smallModel {
+		return replay.Run[models.Small](bar.reader(in), options)
+	}
+	return replay.Run[models.Large](bar.reader(in), options)
+}
+
+func (f replayFlags) report(result replay.Result) replayReport {
+	report := replayReport{
+		Model: *f.model, Fits: result.Failure == nil,
+		Events: result.Trace.Events, PeakBytes: result.Trace.PeakBytes, PeakBlocks: result.Trace.PeakBlocks,
+		PeakUsed: result.Stats.Peak, Compactions: result.Stats.Compactions, MinBudget: result.MinBudget,
+		Warnings: append([]string{}, result.Trace.Warnings...),
+	}
+	if f.budget.given {
+		report.Budget = &f.budget.bytes
+	}
+	if failure := result.Failure; failure != nil {
+		report.Failure = &replayFailure{
+			Limit: failure.Limit, Event: failure.Number, Line: failure.Event.Line, Size: failure.Event.Size,
+			Message: f.explain(failure),
+		}
+		if failure.Number > 0 {
+			report.Failure.Op = failure.Event.Op.String()
+		}
+	}
+	return report
+}
+
+// explain says what the trace ran into, where, and what to try next.
+func (f replayFlags) explain(failure *replay.Failure) string {
+	var text, advice string
+	switch failure.Limit {
+	case replay.LimitModel:
+		text = fmt.Sprintf("the trace cannot fit the %s model in any budget", *f.model)
+		if *f.model == smallModel {
+			advice = "; try --model large"
+		}
+	case replay.LimitHost:
+		text = "the trace needs more RAM than this machine can spare"
+	case replay.LimitBudget:
+		text = fmt.Sprintf("a budget of %s is too small", formatBytes(int64(failure.Budget)))
+		if !*f.fit {
+			advice = "; --fit finds the least budget"
+		}
+	}
+	if event := failure.Event; failure.Number > 0 {
+		text += fmt.Sprintf(": event %d (line %d, %v, %d bytes)", failure.Number, event.Line, event.Op, event.Size)
+	}
+	return fmt.Sprintf("%s: %s%s", text, strings.TrimPrefix(failure.Cause.Error(), "headroom: "), advice)
+}
+
+func (r replayReport) writeText(w io.Writer) {
+	row := func(name, value string) { fmt.Fprintf(w, "%-14s%s\n", name, value) }
+	row("model", string(r.Model))
+	if r.Budget != nil {
+		row("budget", formatBytes(int64(*r.Budget)))
+	}
+	row("events", humanize.Comma(r.Events))
+	row("peak payload", formatBytes(r.PeakBytes))
+	row("peak blocks", humanize.Comma(int64(r.PeakBlocks)))
+	if r.Fits {
+		row("peak used", formatBytes(int64(r.PeakUsed)))
+		row("compactions", humanize.Comma(r.Compactions))
+	}
+	if r.MinBudget > 0 {
+		row("least budget", formatBytes(int64(r.MinBudget)))
+	}
+}
