@@ -115,19 +115,29 @@ func (m *Memory[M]) block(v Value) *region.Head[M] {
 // Bytes returns the raw bytes of v. The slice is valid until the next call that
 // may allocate, compact or run a destructor, unless v is pinned.
 func (m *Memory[M]) Bytes(v Value) []byte {
-	r := (*core.Memory[M])(m).Region()
-	if i := region.IndexOf(v); uint(i) < uint(len(r.Heads)) && v&15 == Value(models.TypeNativeBlock) {
-		if h := &r.Heads[i]; h.Kind() == region.Bytes {
-			return r.Payload(region.Offset(h.First))
-		}
+	if h := m.plain(v); h != nil {
+		return m.core().Region().Raw(h)
 	}
+	return m.bytesSlowly(v)
+}
+
+// plain returns the head of v if it is a live block with only raw bytes.
+func (m *Memory[M]) plain(v Value) *region.Head[M] {
+	heads := (*core.Memory[M])(m).Region().Heads
+	if uint(v>>4) < uint(len(heads)) && v&15 == Value(models.TypeNativeBlock) && heads[v>>4].Kind() == region.Bytes {
+		return &heads[v>>4]
+	}
+	return nil
+}
+
+func (m *Memory[M]) bytesSlowly(v Value) []byte {
 	switch h := m.head(v); h.Kind() {
 	case region.NativeHead:
 		return h.Data()
 	case region.Microscope:
 		return nil
 	default:
-		_, raw := r.Parts(h)
+		_, raw := m.core().Region().Parts(h)
 		return raw
 	}
 }
@@ -136,6 +146,9 @@ func (m *Memory[M]) Bytes(v Value) []byte {
 // any new ones. Growing needs room for the difference only.
 func (m *Memory[M]) Resize(v Value, n int) error {
 	c := m.core()
+	if h := m.plain(v); h != nil && !h.IsStone() && uint64(n) <= uint64(^M(0)) && c.Region().Pins == 0 {
+		return c.ResizeBytes(region.IndexOf(v), region.Size(n))
+	}
 	if c.Closed() {
 		return ErrClosed
 	}

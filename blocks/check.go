@@ -80,11 +80,11 @@ func checkLists[M models.Model](r *region.Region[M], holes *bitset.BitSet) error
 			if !holes.Test(uint(hole)) || r.ClassOf(extent(r.Header(hole))) != uint32(class) {
 				return fmt.Errorf("the list of size class %d leads to offset %d, which is no hole of that class", class, hole)
 			}
-			if before != 0 && links(r, hole).Len != before {
+			if before != 0 && r.Hole(hole).Previous != before {
 				return fmt.Errorf("the hole at offset %d does not link back to %d", hole, before)
 			}
 			holes.Clear(uint(hole))
-			before, at = at, links(r, hole).Owner
+			before, at = at, r.Hole(hole).Next
 		}
 	}
 	if hole, found := holes.NextSet(0); found {

@@ -9,6 +9,9 @@ import (
 // request, so that the requests after it find a hole.
 const gatherBatch = 1024
 
+// leastToTidy is the size of a heap that is in the cache however it is ordered.
+const leastToTidy = 4096
+
 // shift moves the row of blocks from one offset up to another so that it
 // begins at to, and tells their heads.
 func shift[M models.Model](r *region.Region[M], from, end, to region.Offset) {
@@ -133,6 +136,21 @@ func Compact[M models.Model](r *region.Region[M]) {
 		list(r, from, got)
 	}
 	evacuate(r)
+}
+
+// Tidy compacts a heap that is nearly all holes. The frees that made them have
+// paid for it, and new blocks then lie side by side, not wherever the lists lead.
+func Tidy[M models.Model](r *region.Region[M]) {
+	r.Sparse = 0
+	switch {
+	case r.Bottom < leastToTidy || r.Pins > 0 || r.Taken > region.Grains(r.Bottom)/region.SparseShare:
+	case r.Taken == 0:
+		clear(r.Lists)
+		clear(r.Classes)
+		r.Bottom, r.Cursor = 0, 0
+	default:
+		Compact(r)
+	}
 }
 
 // evacuate moves the lowest blocks into the holes that pinned blocks hold open.

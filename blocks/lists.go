@@ -20,12 +20,6 @@ import (
 // ownClassTries bounds the search among holes that may be a little too short.
 const ownClassTries = 4
 
-// A listed hole's second grain holds its links: Owner is the next hole and Len
-// the previous. The first hole's previous is never read, so a pop need not mend it.
-func links[M models.Model](r *region.Region[M], hole region.Offset) *region.Header[M] {
-	return &r.Grains[r.Top-int(hole)+1]
-}
-
 // list makes g grains a hole.
 func list[M models.Model](r *region.Region[M], at region.Offset, g region.Grains) {
 	if g == 0 {
@@ -37,8 +31,8 @@ func list[M models.Model](r *region.Region[M], at region.Offset, g region.Grains
 	}
 	class := r.ClassOf(g)
 	next := r.Lists[class]
-	links(r, at).Owner = next
-	links(r, region.Offset(next)).Len = M(at)
+	r.Hole(at).Next = next
+	r.Hole(region.Offset(next)).Previous = M(at)
 	r.Lists[class] = M(at)
 	if g >= r.Exact {
 		r.Classes[class/32] |= 1 << (class % 32)
@@ -50,14 +44,14 @@ func unlist[M models.Model](r *region.Region[M], at region.Offset, g region.Grai
 	if g == 1 {
 		return
 	}
-	class, own := r.ClassOf(g), *links(r, at)
+	class, own := r.ClassOf(g), r.Hole(at)
 	if r.Lists[class] != M(at) {
-		links(r, region.Offset(own.Len)).Owner = own.Owner
-		links(r, region.Offset(own.Owner)).Len = own.Len
+		r.Hole(region.Offset(own.Previous)).Next = own.Next
+		r.Hole(region.Offset(own.Next)).Previous = own.Previous
 		return
 	}
-	r.Lists[class] = own.Owner
-	if own.Owner == 0 {
+	r.Lists[class] = own.Next
+	if own.Next == 0 {
 		r.Classes[class/32] &^= 1 << (class % 32)
 	}
 }
@@ -88,8 +82,12 @@ func giveBack[M models.Model](r *region.Region[M], at region.Offset, g region.Gr
 
 // Free gives back the g grains of the block at an offset.
 func Free[M models.Model](r *region.Region[M], at region.Offset, g region.Grains) {
+	if g < r.Exact && g > 1 {
+		r.Push(at, g)
+		return
+	}
 	r.Taken -= g
-	if g >= r.Exact {
+	if r.Header(at.Above(g)).IsHole() {
 		// Bounded, so that a long row of small holes stays for the requests it suits.
 		g += swallow(r, at.Above(g), g)
 	}
@@ -99,8 +97,11 @@ func Free[M models.Model](r *region.Region[M], at region.Offset, g region.Grains
 // Take finds g grains, at least two, without moving a block. It returns 0 if
 // it cannot. The caller writes the header.
 func Take[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
+	if g < r.Exact && r.Quick[g] != 0 {
+		return r.Pop(g)
+	}
 	// A small block goes in the gap rather than split a hole, since that is quicker.
-	if g >= r.Exact || r.Lists[g] != 0 || r.Gap() < g {
+	if g >= r.Exact || r.Gap() < g {
 		if hole := find(r, g); hole != 0 {
 			return carve(r, hole, g)
 		}
@@ -108,9 +109,7 @@ func Take[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
 	if r.Gap() < g {
 		return 0
 	}
-	r.Bottom = r.Bottom.Below(g)
-	r.Taken += g
-	return r.Bottom
+	return r.Bump(g)
 }
 
 // find returns a hole of at least g grains, or 0.
@@ -124,7 +123,7 @@ func find[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
 		if region.Grains(r.Header(hole).Len) >= g {
 			return hole
 		}
-		hole = region.Offset(links(r, hole).Owner)
+		hole = region.Offset(r.Hole(hole).Next)
 	}
 	above := ^uint32(1) << (class % 32)
 	for word := int(class / 32); word < len(r.Classes); word++ {

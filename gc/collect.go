@@ -116,7 +116,7 @@ func sweep[M models.Model](r *region.Region[M]) {
 			// Its references were not subtracted, so it is released once counts are whole.
 			r.Work.Add(uint32(i))
 		default:
-			dispose(r, i)
+			Dispose(r, i)
 		}
 	}
 	freeFrom(r, takeWork(r))

@@ -28,7 +28,7 @@ func drop[M models.Model](r *region.Region[M], i, next region.Index) region.Inde
 			r.Suspect = true
 		}
 	case !h.Kind().HasLinks():
-		dispose(r, i)
+		Dispose(r, i)
 	case next == 0:
 		return i
 	default:
@@ -56,7 +56,7 @@ func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
 				}
 			}
 		}
-		dispose(r, i)
+		Dispose(r, i)
 		if i = next; i == 0 {
 			i = takeWork(r)
 		}
@@ -68,12 +68,11 @@ func takeWork[M models.Model](r *region.Region[M]) region.Index {
 	if r.Work.Empty() {
 		return 0
 	}
-	i, _ := r.Work.Take()
-	return region.Index(i)
+	return region.Index(r.Work.Take())
 }
 
-// dispose frees a dead head whose references have been dealt with.
-func dispose[M models.Model](r *region.Region[M], i region.Index) {
+// Dispose frees a dead head whose references have been dealt with.
+func Dispose[M models.Model](r *region.Region[M], i region.Index) {
 	h := &r.Heads[i]
 	if h.Kind() == region.Destructible && h.Second != 0 {
 		enqueue(r, i)

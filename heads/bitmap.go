@@ -50,8 +50,7 @@ func (b *Bitmap) Take() (int, bool) {
 		return 0, false
 	}
 	b.taken++
-	id, ok := b.free.Take()
-	return int(id), ok
+	return int(b.free.Take()), true
 }
 
 // Free gives an id back. It panics if the id is not taken.

@@ -9,7 +9,7 @@ import (
 
 // Take claims the lowest free head, for the caller to fill. There must be one.
 func Take[M models.Model](r *region.Region[M]) region.Index {
-	i, _ := r.FreeHeads.Take()
+	i := r.FreeHeads.Take()
 	r.Live++
 	r.High = max(r.High, region.Index(i)+1)
 	return region.Index(i)
@@ -19,14 +19,20 @@ func Take[M models.Model](r *region.Region[M]) region.Index {
 func Free[M models.Model](r *region.Region[M], i region.Index) {
 	r.Heads[i].Count = 0
 	r.Live--
-	if i+1 == r.High {
-		// Each step down undoes one that a Take made, and a reserved head ends the walk.
-		for r.High--; r.Heads[r.High-1].Count == 0; r.High-- {
-		}
+	if !r.FreeHeads.AddToLeaf(uint32(i)) || i+1 == r.High {
+		Settle(r, i)
 	}
-	if !r.FreeHeads.AddToLeaf(uint32(i)) {
-		r.FreeHeads.AddAbove(uint32(i))
+}
+
+// Settle is the end of Free, for a head that was the highest or that filled its leaf.
+func Settle[M models.Model](r *region.Region[M], i region.Index) {
+	r.FreeHeads.AddAbove(uint32(i))
+	// Each step down undoes one that a Take made, and a reserved head ends the walk.
+	high := r.High
+	for r.Heads[high-1].Count == 0 {
+		high--
 	}
+	r.High = high
 }
 
 // Resize makes the table n heads long and moves the bitmaps to its new end.

@@ -23,8 +23,9 @@ const (
 // Tree is the set. It holds no members itself, only where they are.
 type Tree struct {
 	words []uint32
-	// No leaf before hint has a member, so most searches need no descent.
-	hint  uint32
+	// The first leaf that has a member, or the last leaf if none has. So taking
+	// needs a descent only when it empties a leaf.
+	first uint32
 	depth uint32
 	start [maxDepth + 1]uint32 // where each level begins in words, and where the last ends
 }
@@ -72,6 +73,18 @@ func (t *Tree) Rebuild(storage []uint32, capacity, kept, members uint32) {
 			}
 		}
 	}
+	t.first = t.start[1] - 1
+	if root := t.words[len(t.words)-1]; root != 0 {
+		t.descend(t.depth-1, 0)
+	}
+}
+
+// descend finds the first leaf under a word that is not zero.
+func (t *Tree) descend(level, word uint32) {
+	for ; level > 0; level-- {
+		word = word*32 + uint32(bits.LeadingZeros32(t.words[t.start[level]+word]))
+	}
+	t.first = word
 }
 
 // Move points t at a copy of its words.
@@ -86,7 +99,7 @@ func (t *Tree) Leaves() []uint32 { return t.level(0) }
 func (t *Tree) Depth() int { return int(t.depth) }
 
 // Empty reports whether t has no members.
-func (t *Tree) Empty() bool { return t.words[len(t.words)-1] == 0 }
+func (t *Tree) Empty() bool { return t.words[t.first] == 0 }
 
 // Has reports whether i is a member.
 func (t *Tree) Has(i uint32) bool { return t.words[i/32]&(firstBit>>(i%32)) != 0 }
@@ -103,11 +116,11 @@ func (t *Tree) AddToLeaf(i uint32) bool {
 	word := &t.words[i/32]
 	old := *word
 	*word = old | firstBit>>(i%32)
-	t.hint = min(t.hint, i/32)
+	t.first = min(t.first, i/32)
 	return old != 0
 }
 
-// AddAbove records in the upper levels that the leaf of i is no longer zero.
+// AddAbove records in the upper levels that the leaf of i is not zero.
 func (t *Tree) AddAbove(i uint32) {
 	for _, start := range t.start[1:t.depth] {
 		i /= 32
@@ -120,43 +133,37 @@ func (t *Tree) AddAbove(i uint32) {
 	}
 }
 
-// TakeNear is the half of Take that inlines. It succeeds when the hinted leaf
-// has a member to spare, so that no other word changes.
-func (t *Tree) TakeNear() (uint32, bool) {
-	word := &t.words[t.hint]
-	old := *word
-	if old&(old-1) == 0 {
-		return 0, false
+// Take removes and returns the lowest member. There must be one.
+func (t *Tree) Take() uint32 {
+	i, done := t.TakeFromLeaf()
+	if !done {
+		t.TakeAbove()
 	}
-	bit := uint32(bits.LeadingZeros32(old))
-	*word = old &^ (firstBit >> (bit % 32))
-	return t.hint*32 + bit, true
+	return i
 }
 
-// Take removes and returns the lowest member, if there is one.
-func (t *Tree) Take() (uint32, bool) {
-	words, leaf := t.words, t.hint
-	if words[leaf] == 0 {
-		if t.Empty() {
-			return 0, false
-		}
-		leaf = 0
-		for level := t.depth - 1; level > 0; level-- {
-			leaf = leaf*32 + uint32(bits.LeadingZeros32(words[t.start[level]+leaf]))
-		}
-		t.hint = leaf
-	}
-	lowest := leaf*32 + uint32(bits.LeadingZeros32(words[leaf]))
-	i := lowest
-	for _, start := range t.start[:t.depth] {
-		word := &words[start+i/32]
+// TakeFromLeaf is the half of Take that inlines. If it returns false, TakeAbove must follow.
+func (t *Tree) TakeFromLeaf() (uint32, bool) {
+	first := t.first
+	word := t.words[first]
+	bit := uint32(bits.LeadingZeros32(word|1)) % 32
+	word &^= firstBit >> bit
+	t.words[first] = word
+	return first*32 + bit, word != 0
+}
+
+// TakeAbove records in the upper levels that the first leaf is now zero.
+func (t *Tree) TakeAbove() {
+	words, i := t.words, t.first
+	for level := uint32(1); level < t.depth; level++ {
+		word := &words[t.start[level]+i/32]
 		*word &^= firstBit >> (i % 32)
-		if *word != 0 {
-			break
+		if i /= 32; *word != 0 {
+			t.descend(level, i)
+			return
 		}
-		i /= 32
 	}
-	return lowest, true
+	t.first = t.start[1] - 1
 }
 
 // Check returns the first way in which t is not a tree of the given capacity.
@@ -166,9 +173,12 @@ func (t *Tree) Check(capacity uint32) error {
 			return fmt.Errorf("bit %d is set, past the capacity of %d", i, capacity)
 		}
 	}
-	for i, word := range t.words[:t.hint] {
-		if word != 0 {
-			return fmt.Errorf("leaf %d has a bit set, before the hint %d", i, t.hint)
+	for i, word := range t.Leaves() {
+		if word != 0 || i == len(t.Leaves())-1 {
+			if i != int(t.first) {
+				return fmt.Errorf("the first leaf is %d, not %d", i, t.first)
+			}
+			break
 		}
 	}
 	for level := uint32(1); level < t.depth; level++ {

@@ -25,9 +25,10 @@ func TestLowestFirstAtEveryDepth(t *testing.T) {
 				}
 				continue
 			}
-			got, ok := tree.TakeNear()
-			if !ok {
-				got, ok = tree.Take()
+			var got uint32
+			ok := !tree.Empty()
+			if ok {
+				got = tree.Take()
 			}
 			if ok != (len(members) > 0) || ok && got != members[0] {
 				t.Fatalf("capacity %d: took %d, %v from %d members", capacity, got, ok, len(members))

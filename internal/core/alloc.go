@@ -7,76 +7,33 @@ import (
 	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
-	"github.com/headroom/headroom/models"
 )
-
-// AllocBytes returns a block of n raw bytes. It is the quick path of Alloc,
-// written out because Go inlines too little of it.
-func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
-	r := &m.r
-	if uint(n-1) >= m.quick || int(r.Live) == len(r.Heads) {
-		return m.allocBytesSlowly(n, zero)
-	}
-	g := region.GrainsFor[M](region.Size(n))
-	var at region.Offset
-	if g < r.Exact && r.Lists[g] != 0 {
-		at = region.Offset(r.Lists[g])
-		r.Lists[g] = r.Grains[r.Top-int(at)+1].Owner
-		r.Taken += g
-	} else if at = blocks.Take(r, g); at == 0 {
-		return m.allocBytesSlowly(n, zero)
-	}
-	i, near := r.FreeHeads.TakeNear()
-	if !near {
-		i, _ = r.FreeHeads.Take()
-	}
-	r.Heads[i] = region.Head[M]{Count: M(region.Bytes) | region.One, First: M(at)}
-	*r.Header(at) = region.Header[M]{Owner: M(i), Len: M(n)}
-	r.Live++
-	r.High = max(r.High, region.Index(i)+1)
-	r.Peak = max(r.Peak, r.Weight())
-	if zero {
-		clear(r.Span(at, g)[1:])
-	}
-	return region.Ref(models.TypeNativeBlock, region.Index(i)), nil
-}
-
-func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
-	if err := m.CheckSize(n, 1, 0, "bytes"); err != nil {
-		return 0, err
-	}
-	i, err := m.place(request{size: region.Size(n), head: newHead}, region.Bytes)
-	if err != nil {
-		return 0, err
-	}
-	if zero {
-		clear(m.r.Block(&m.r.Heads[i]))
-	}
-	return region.Ref(models.TypeNativeBlock, i), nil
-}
 
 // Alloc returns a head with a count of 1 and data words of 0 and, if its kind
 // has one, a block of n zero bytes.
 func (m *Memory[M]) Alloc(kind region.Kind, n region.Size) (region.Index, error) {
+	i, err := m.AllocUninit(kind, n)
+	if err == nil && n > 0 {
+		clear(m.r.Payload(region.Offset(m.r.Heads[i].First)))
+	}
+	return i, err
+}
+
+// AllocUninit is Alloc without the zeroing. Slots must be set before the next call.
+func (m *Memory[M]) AllocUninit(kind region.Kind, n region.Size) (region.Index, error) {
 	r := &m.r
 	if kind.HasLinks() {
 		m.credit -= n + region.Size(unsafe.Sizeof(r.Heads[0]))
 	}
-	if n <= region.Size(m.quick) && m.quick != 0 && int(r.Live) != len(r.Heads) && (m.credit >= 0 || !r.Suspect) {
+	if n < region.Size(m.quick) && !r.FreeHeads.Empty() && r.Taken >= r.Sparse && (m.credit >= 0 || !r.Suspect) {
 		if n == 0 {
 			return m.commit(kind, 0, 0), nil
 		}
-		g := region.GrainsFor[M](n)
-		if at := blocks.Take(r, g); at != 0 {
-			clear(r.Span(at, g))
+		if at := blocks.Take(r, region.GrainsFor[M](n)); at != 0 {
 			return m.commit(kind, at, n), nil
 		}
 	}
-	i, err := m.place(request{size: n, head: newHead}, kind)
-	if err == nil && n > 0 {
-		clear(r.Block(&r.Heads[i]))
-	}
-	return i, err
+	return m.place(request{size: n, head: newHead}, kind)
 }
 
 // commit gives the grains just taken, if any, to a new head.
@@ -122,35 +79,6 @@ func (m *Memory[M]) SwapBlocks(a, b region.Index) {
 			r.Header(region.Offset(at)).Owner = M(i)
 		}
 	}
-}
-
-// ReleaseChecked is Release for a value that may be freed or made up. The last
-// reference to a short raw block takes a path of its own, as in AllocBytes.
-func (m *Memory[M]) ReleaseChecked(v Value) {
-	r := &m.r
-	if i := region.IndexOf(v); uint(i) < uint(len(r.Heads)) && v&15 == Value(models.TypeNativeBlock) {
-		if h := &r.Heads[i]; h.Count == M(region.Bytes)|region.One {
-			at := h.First
-			pos := r.Top - int(at)
-			header := &r.Grains[pos]
-			if g := header.Grains(); header.Owner == M(i) {
-				if g < r.Exact {
-					next := r.Lists[g]
-					*header = region.Header[M]{Owner: region.TopBit[M](), Len: M(g)}
-					r.Grains[pos+1].Owner = next
-					r.Grains[r.Top-int(next)+1].Len = at
-					r.Lists[g] = at
-					r.Taken -= g
-				} else {
-					blocks.Free(r, region.Offset(at), g)
-				}
-				heads.Free(r, i)
-				return
-			}
-		}
-	}
-	m.MustBeValid(v)
-	m.Release(v)
 }
 
 // Release drops a reference to v, and runs the destructors of what dies with it.

@@ -22,9 +22,11 @@ type Value = models.Value
 // that the public type, which is defined by this one, shows nothing of it.
 type Memory[M models.Model] struct {
 	r region.Region[M]
-	// Blocks of 1 to quick bytes may take the quick path. It is 0 in a closed or probed memory.
-	quick   uint
-	backing backing
+	// Blocks under quick bytes are first tried without the policy of place, and
+	// those of up to short bytes have a list for their exact size. Both are 0
+	// in a closed or probed memory.
+	quick, short uint
+	backing      backing
 
 	// A collection is due when the weight reaches collectAt, or when credit, the
 	// bytes that may yet be allocated with links, runs out.

@@ -21,9 +21,10 @@ const (
 
 // SetProbe installs a probe, or removes it. With one, no call takes a quick path.
 func (m *Memory[M]) SetProbe(p Probe) {
-	m.probe, m.quick = p, 0
+	m.probe, m.quick, m.short = p, 0, 0
 	if p == nil {
 		m.quick = uint(min(region.Size(^M(0)), m.r.Budget))
+		m.short = uint(region.Size(m.r.Exact-2) * region.GrainSize[M]())
 	}
 }
 

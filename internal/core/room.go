@@ -64,6 +64,9 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 	if r.Suspect && (m.credit < 0 || r.Weight() >= m.collectAt) {
 		m.collect()
 	}
+	if r.Taken < r.Sparse {
+		blocks.Tidy(r)
+	}
 	for trimmed := false; !m.Closed(); {
 		if q.resizes() && m.outlineOf(q.head) != before {
 			panic("headroom: a destructor released, resized or pinned the block that was being resized")

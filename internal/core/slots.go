@@ -30,6 +30,9 @@ func (m *Memory[M]) AllocMixed(kind region.Kind, slots int, raw region.Size) (re
 func (m *Memory[M]) Reshape(i region.Index, slots int, raw region.Size) error {
 	r := &m.r
 	kind := r.Heads[i].Kind()
+	if kind == region.Bytes && slots == 0 {
+		return m.ResizeBytes(i, raw)
+	}
 	size := m.BlockSize(kind, slots, raw)
 	oldSlots, oldRaw := r.Parts(&r.Heads[i])
 	hadSlots, keptRaw := len(oldSlots), min(region.Size(len(oldRaw)), raw)
@@ -50,7 +53,7 @@ func (m *Memory[M]) Reshape(i region.Index, slots int, raw region.Size) error {
 	case kind == region.Destructible:
 		r.Preamble(i).Slots = M(slots)
 		block = block[region.GrainSize[M]():]
-	case slots > 0 && kind == region.Bytes:
+	case kind == region.Bytes:
 		h.SetKind(region.Slots)
 		fallthrough
 	default:

@@ -121,7 +121,7 @@ func (m *Memory[M]) MapSet(i region.Index, key, v Value) error {
 func (m *Memory[M]) rehash(i region.Index) error {
 	entries := func() int { return max(4, 1<<bits.Len(uint(2*m.MapLen(i)))) }
 	size := entries()
-	temporary, err := m.Alloc(region.Bytes, 8*(1+region.Size(size)))
+	temporary, err := m.Alloc(region.Slots, 8*(1+region.Size(size)))
 	if err != nil {
 		// The collection before the failure may have cleared entries.
 		if !m.Closed() && entries() < size {

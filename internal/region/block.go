@@ -71,8 +71,24 @@ type MapHeader struct {
 // Entry is a pair in a WeakMap. An empty entry's key is Undefined, and a tombstone's None.
 type Entry struct{ Key, Value Value }
 
+// Hole is the start of a hole of two grains or more. The Previous of the first
+// in a list is never read, so taking that one need not mend the second.
+type Hole[M models.Model] struct {
+	Header[M]
+	Next, Previous M
+}
+
+// Hole returns the two grains at a RAM offset.
+func (r *Region[M]) Hole(o Offset) *Hole[M] {
+	// In bounds: the sentinel is two grains, and Limit is above the table.
+	if o > r.Limit {
+		panic("headroom: the heap is damaged")
+	}
+	return (*Hole[M])(unsafe.Add(r.top, -int(o)*int(2*unsafe.Sizeof(M(0)))))
+}
+
 // Header returns the header at a RAM offset.
-func (r *Region[M]) Header(o Offset) *Header[M] { return &r.Grains[r.Top-int(o)] }
+func (r *Region[M]) Header(o Offset) *Header[M] { return &r.Hole(o).Header }
 
 // Span returns the g grains that begin at a RAM offset.
 func (r *Region[M]) Span(o Offset, g Grains) []Header[M] {

@@ -20,7 +20,7 @@ const (
 
 	// From here on First is the offset of a block.
 
-	Bytes      Kind = blockBit | 0
+	Bytes      Kind = blockBit | 0 // Second repeats the length
 	String     Kind = blockBit | 1 // Second is the hash
 	BigInt     Kind = blockBit | 2 // Second is 1 if negative
 	WideDouble Kind = blockBit | 3 // a float64 in the small model

@@ -6,7 +6,7 @@
 // The state is the heap's free lists and the spill table. The bitmaps are the
 // free heads, the collector's work list and its marks. Nothing in the region is
 // an address: a Region is the fixed-size handle that says where each part is,
-// as slices, so that Go checks the bounds of every access.
+// and checks the bounds of every access.
 package region
 
 import (
@@ -26,20 +26,24 @@ type Region[M models.Model] struct {
 	High      Index // one past the highest live head
 	Live      Index // heads in use, the reserved ones included
 
-	Grains []Header[M] // the whole region, as grains
-	Bytes  []byte      // and as bytes
-	Top    int         // the position in Grains of offset 0
-	Bottom Offset      // the lowest block; the gap is below it
-	Limit  Offset      // how far Bottom may go before the gap is used up
-	Taken  Grains      // in blocks; the rest, up to Bottom, is holes
-	Peak   Size        // the highest Weight so far
+	Grains []Header[M]    // the whole region, as grains
+	Bytes  []byte         // and as bytes
+	Top    int            // the position in Grains of offset 0
+	top    unsafe.Pointer // and its address
+	Bottom Offset         // the lowest block; the gap is below it
+	Limit  Offset         // how far Bottom may go before the gap is used up
+	Taken  Grains         // in blocks; the rest, up to Bottom, is holes
+	Peak   Size           // the highest Weight so far
 
 	Lists     []M      // the first hole of each size class
+	Quick     []M      // Lists[:Exact]
 	Classes   []uint32 // a bit for each class that is not exact and has a hole
 	Exact     Grains   // holes shorter than this have a class for each length
 	SplitBits uint8    // each doubling from there is split into 1<<SplitBits classes
 	Cursor    Offset   // where the next partial compaction starts
-	Pins      uint32
+	// With fewer grains taken than Sparse, the heap may be nearly all holes.
+	Sparse Grains
+	Pins   uint32
 
 	// Suspect is set when a cycle or a weak target may have become garbage.
 	Suspect bool
@@ -157,10 +161,12 @@ func (r *Region[M]) Ends() (low, high []byte) {
 func (r *Region[M]) Attach(bytes []byte, extent Size) {
 	r.Bytes, r.Grains, r.Extent = bytes, Cast[Header[M]](bytes), extent
 	r.Top = len(r.Grains) - sentinelGrains
+	r.top = unsafe.Pointer(&r.Grains[r.Top])
 	classes, size := r.listsLayout()
 	words := (classes + 31) / 32
 	r.Classes = Cast[uint32](bytes)[:words]
 	r.Lists = Cast[M](bytes[4*words:])[:classes]
+	r.Quick = r.Lists[:r.Exact]
 	r.Spills = Cast[Spill](bytes[size:r.state])[:len(r.Spills)]
 	free, work := r.LayTable(Index(len(r.Heads)))
 	r.FreeHeads.Move(free)

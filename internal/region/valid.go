@@ -69,6 +69,8 @@ func (r *Region[M]) CheckLayout(h *Head[M]) error {
 	block := r.Block(h)
 	size, slots := Size(len(block)), Size(h.Second)
 	switch {
+	case kind == Bytes && (slots != size || h.First >= TopBit[M]()):
+		return fmt.Errorf("it has a length of %d, and no such block in RAM", slots)
 	case !kind.HasLinks():
 		return nil
 	case kind == Destructible:
