@@ -103,11 +103,9 @@ func (m *Machine) allocHead(Step) {
 	m.rewrite(m.adopt(&node{kind: headOnly, bytes: make([]byte, m.oracle.limits.HeadData)}, v, err))
 }
 
-func (m *Machine) allocHeadSlots(Step) { m.newHeadSlots() }
-
-func (m *Machine) newHeadSlots() *node {
+func (m *Machine) allocHeadSlots(Step) {
 	v, err := m.memory.AllocHeadSlots()
-	return m.rewrite(m.adopt(&node{kind: headOnly, slots: make([]Value, m.oracle.limits.HeadData/valueSize)}, v, err))
+	m.rewrite(m.adopt(&node{kind: headOnly, slots: make([]Value, m.oracle.limits.HeadData/valueSize)}, v, err))
 }
 
 // rest returns the whole grains that blocks may yet take, once spent bytes have gone elsewhere.

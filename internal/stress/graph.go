@@ -112,7 +112,7 @@ func (m *Machine) ring(s Step) {
 	first := len(m.roots)
 	for i := range 1 + s.X%longestRing {
 		if form := (s.Y >> (2 * i)) % 4; form == 3 {
-			m.newHeadSlots()
+			m.allocHeadSlots(s)
 		} else {
 			m.newBlock(2, int(s.Bytes), form == 0)
 		}
