@@ -19,7 +19,10 @@ func (cmd *command) writeHelp(w io.Writer, path string, flags *pflag.FlagSet) {
 	}
 	if cmd.setup != nil {
 		usage := append([]string{path, "[flags]"}, cmd.operands...)
-		fmt.Fprintf(w, "Usage:\n  %s\n\nFlags:\n%s", strings.Join(usage, " "), flags.FlagUsagesWrapped(helpWidth))
+		// pflag spells out the optional value of a switch, which only clutters the list.
+		const switchValue = "[=true|false]"
+		list := strings.ReplaceAll(flags.FlagUsagesWrapped(helpWidth), switchValue, strings.Repeat(" ", len(switchValue)))
+		fmt.Fprintf(w, "Usage:\n  %s\n\nFlags:\n%s", strings.Join(usage, " "), list)
 	} else {
 		fmt.Fprintf(w, "Usage:\n  %s COMMAND [flags] [arguments]\n\nCommands:\n", path)
 		table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
