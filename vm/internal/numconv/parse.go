@@ -1,0 +1,237 @@
+package numconv
+
+import (
+	"math"
+	"math/bits"
+	"strconv"
+
+	"github.com/headroom/headroom/vm/internal/chars"
+)
+
+const (
+	infinity = "Infinity"
+
+	// No point halfway between two doubles has more significant digits than
+	// this, so of the rest it only matters whether any is not zero.
+	decisiveDigits = 768
+
+	// An integer of this many digits, and ten to this power, are exact doubles.
+	exactDigits, exactPower = 15, 22
+
+	// hugeExponent is out of range in base 2 or 10, whatever digits go with it.
+	hugeExponent = 2000
+)
+
+// StringToNumber is Number(s): NaN unless all of s, white space aside, is a number.
+func StringToNumber[S chars.Text](s S) float64 {
+	if s = chars.TrimEnd(chars.TrimStart(s)); len(s) == 0 {
+		return 0
+	}
+	var f float64
+	var size int
+	if radix := prefixRadix(s); radix != 0 {
+		s = s[len("0x"):]
+		f, size = scanInteger(s, radix)
+	} else {
+		f, size = scanSigned(s)
+	}
+	if size < len(s) {
+		return math.NaN()
+	}
+	return f
+}
+
+// ParseFloat is parseFloat(s).
+func ParseFloat[S chars.Text](s S) float64 {
+	f, _ := scanSigned(chars.TrimStart(s))
+	return f
+}
+
+// ParseInt is parseInt(s, radix), in which a radix of 0 stands for undefined.
+func ParseInt[S chars.Text](s S, radix int32) float64 {
+	s = chars.TrimStart(s)
+	sign, size := scanSign(s)
+	switch s = s[size:]; {
+	case (radix == 0 || radix == 16) && prefixRadix(s) == 16:
+		s, radix = s[len("0x"):], 16
+	case radix == 0:
+		radix = 10
+	case radix < 2 || int(radix) > maxRadix:
+		return math.NaN()
+	}
+	f, _ := scanInteger(s, uint32(radix))
+	return sign * f
+}
+
+// Canonical is CanonicalNumericIndexString: it returns the number that s spells,
+// and whether s is "-0" or just how that number is written.
+func Canonical[S chars.Text](s S) (f float64, ok bool) {
+	if len(s) == 0 || len(s) > MaxLen || !isDigit(s[0]) && s[0] != '-' && s[0] != 'I' && s[0] != 'N' {
+		return 0, false
+	}
+	f, _ = scanSigned(s)
+	var buffer [MaxLen]byte
+	return f, string(s) == "-0" || string(Append(buffer[:0], f)) == string(s)
+}
+
+func isDigit(c byte) bool { return c-'0' < 10 }
+
+// digitValue returns maxRadix for what is not a digit.
+func digitValue(c byte) uint32 {
+	if isDigit(c) {
+		return uint32(c - '0')
+	}
+	return min(uint32(c|0x20-'a')+10, uint32(maxRadix))
+}
+
+func prefixRadix[S chars.Text](s S) uint32 {
+	if len(s) >= 2 && s[0] == '0' {
+		switch s[1] | 0x20 {
+		case 'b':
+			return 2
+		case 'o':
+			return 8
+		case 'x':
+			return 16
+		}
+	}
+	return 0
+}
+
+// The scan functions read the longest number that starts s, and return it with
+// its size. If there is none, those that return a float64 give NaN and 0.
+
+func scanSign[S chars.Text](s S) (sign float64, size int) {
+	switch {
+	case len(s) > 0 && s[0] == '-':
+		return -1, 1
+	case len(s) > 0 && s[0] == '+':
+		return 1, 1
+	}
+	return 1, 0
+}
+
+func scanSigned[S chars.Text](s S) (f float64, size int) {
+	sign, start := scanSign(s)
+	if s = s[start:]; len(s) >= len(infinity) && string(s[:len(infinity)]) == infinity {
+		return math.Inf(int(sign)), start + len(infinity)
+	}
+	if f, size = scanDecimal(s); size == 0 {
+		return f, 0
+	}
+	return sign * f, start + size
+}
+
+func scanDecimal[S chars.Text](s S) (f float64, size int) {
+	var buffer [32]byte
+	digits := buffer[:0]
+	var exponent int64 // the number is digits × 10^exponent
+	var seenPoint, seenDigit, inexact bool
+	for ; size < len(s); size++ {
+		c := s[size]
+		if c == '.' && !seenPoint {
+			seenPoint = true
+			continue
+		}
+		if !isDigit(c) {
+			break
+		}
+		if seenDigit = true; seenPoint {
+			exponent--
+		}
+		if len(digits) == decisiveDigits {
+			inexact = inexact || c != '0'
+			exponent++
+		} else if len(digits) > 0 || c != '0' {
+			digits = append(digits, c)
+		}
+	}
+	if !seenDigit {
+		return math.NaN(), 0
+	}
+	if inexact {
+		digits = append(digits, '1')
+		exponent--
+	}
+	written, exponentSize := scanExponent(s[size:])
+	return decimalValue(digits, int(min(max(exponent+written, -hugeExponent), hugeExponent))), size + exponentSize
+}
+
+func scanExponent[S chars.Text](s S) (exponent int64, size int) {
+	const longerThanAnyText = 1 << 50
+	if len(s) == 0 || s[0]|0x20 != 'e' {
+		return 0, 0
+	}
+	sign, signSize := scanSign(s[1:])
+	for i := 1 + signSize; i < len(s) && isDigit(s[i]); i++ {
+		exponent, size = min(exponent*10+int64(s[i]-'0'), longerThanAnyText), i+1
+	}
+	return int64(sign) * exponent, size
+}
+
+// decimalValue returns digits × 10^exponent, correctly rounded.
+func decimalValue(digits []byte, exponent int) float64 {
+	if len(digits) == 0 {
+		return 0
+	}
+	if len(digits) <= exactDigits && -exactPower <= exponent && exponent <= exactPower {
+		var n int64
+		for _, c := range digits {
+			n = n*10 + int64(c-'0')
+		}
+		if exponent < 0 {
+			return float64(n) / math.Pow10(-exponent)
+		}
+		return float64(n) * math.Pow10(exponent)
+	}
+	// The only error is overflow, and it comes with the infinity that is wanted.
+	f, _ := strconv.ParseFloat(string(strconv.AppendInt(append(digits, 'e'), int64(exponent), 10)), 64)
+	return f
+}
+
+func scanInteger[S chars.Text](s S, radix uint32) (f float64, size int) {
+	for size < len(s) && digitValue(s[size]) < radix {
+		size++
+	}
+	switch {
+	case size == 0:
+		return math.NaN(), 0
+	case radix == 10:
+		return scanDecimal(s[:size])
+	case radix&(radix-1) == 0:
+		return binaryValue(s[:size], bits.TrailingZeros32(radix)), size
+	}
+	return approximateValue(s[:size], radix), size
+}
+
+// binaryValue is correctly rounded: it keeps more bits than a double does, and
+// sets the lowest if it drops any that is set.
+func binaryValue[S chars.Text](digits S, digitBits int) float64 {
+	var mantissa uint64
+	var exponent int
+	for i := range len(digits) {
+		if digit := uint64(digitValue(digits[i])); mantissa>>(63-digitBits) == 0 {
+			mantissa = mantissa<<digitBits | digit
+		} else {
+			mantissa |= min(digit, 1)
+			exponent = min(exponent+digitBits, hugeExponent)
+		}
+	}
+	return math.Ldexp(float64(int64(mantissa)), exponent)
+}
+
+// approximateValue rounds once for every 32 bits or so, as the language allows
+// in these radixes and as V8 does.
+func approximateValue[S chars.Text](digits S, radix uint32) (f float64) {
+	for len(digits) > 0 && digits[0] == '0' {
+		digits = digits[1:]
+	}
+	for len(digits) > 0 {
+		chunk, scale := uint32(0), uint32(1)
+		for ; len(digits) > 0 && scale*radix <= math.MaxUint32/uint32(maxRadix); digits = digits[1:] {
+			chunk, scale = chunk*radix+digitValue(digits[0]), scale*radix
+		}
+		f = float64(f*float64(scale)) + float64(chunk)
+	}
+	return f
+}
