@@ -10,13 +10,17 @@ import (
 // what lets most choices be settled without leaving anything to backtrack to.
 type emitter struct {
 	assembler
-	registers int
-	backward  bool // inside a lookbehind, where previews say nothing of what is read next
+	registers   int
+	leadingText *node // the leader of a search byText, if there is one
+	leader      int   // its offset in the code
+	backward    bool  // inside a lookbehind, where previews say nothing of what is read next
 }
 
 func emit(p *parser, root *node) Program {
 	e := emitter{assembler: assembler{meter: &p.meter, interned: map[string]int{}}, registers: 2 * int(p.groups)}
 	e.extend(&e.data, headerSize)
+	text, lead := root.leadingText()
+	e.leadingText = text
 	e.node(root, anything())
 	e.op(opMatch, 0)
 
@@ -26,35 +30,28 @@ func emit(p *parser, root *node) Program {
 	binary.LittleEndian.PutUint16(e.data[atGroups:], uint16(p.groups))
 	e.data.setWord(atRegisters, e.registers)
 	e.data.setWord(atFilter, start)
-	e.data.setWord(atLeader, len(e.data)+leader)
+	e.data.setWord(atLeader, (len(e.data)+leader)<<8|lead)
 	return e.link(p.names)
 }
 
-// strategy looks at the first instruction that reads a character.
 func (e *emitter) strategy(root *node, hasBackrefs bool) (_ strategy, leader int) {
 	if root.anchored() {
 		return byAnchor, 0
 	}
+	if e.leadingText != nil {
+		return byText, e.leader
+	}
 	// If a match fails from the start of a run that a leading x* takes, it fails
 	// from inside it, having fewer of the same places to go on from. That needs
 	// the rest of the match to be blind to where it started.
-	blind := !hasBackrefs
-	for pc := 0; ; pc += wordSize {
-		switch op, _ := e.code.instruction(pc); op {
-		case opMark:
-			continue
-		case opBoundary, opLineStart:
-			blind = false
-			continue
-		case opText:
-			return byPrefix, pc
-		case opGreedy, opPossessive:
-			if blind && e.code.number(pc+2*wordSize) == unbounded {
-				return byRun, pc
-			}
-		}
-		return byFilter, 0
+	for opcode(e.code[leader]) == opMark {
+		leader += wordSize
 	}
+	op := opcode(e.code[leader])
+	if (op == opGreedy || op == opPossessive) && e.code.number(leader+2*wordSize) == unbounded && !hasBackrefs {
+		return byRun, leader
+	}
+	return byFilter, 0
 }
 
 func (e *emitter) newRegisters(n int) int {
@@ -73,6 +70,9 @@ func (e *emitter) node(n *node, follow preview) {
 	e.tick()
 	switch n.kind {
 	case textNode:
+		if n == e.leadingText {
+			e.leader = len(e.code)
+		}
 		switch {
 		case n.folded:
 			e.text(e.directed(opFoldedText, opFoldedBefore), n.text)

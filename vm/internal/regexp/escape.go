@@ -124,7 +124,7 @@ func (p *parser) propertyEscape(negated bool) charSet {
 		p.fail("invalid property name")
 	}
 	p.pos += len(expression) + len("}")
-	for range len(scripts) { // the lookup is a linear search
+	for range scripts { // the lookup is a linear search
 		p.tick()
 	}
 	if p.syntaxOnly {

@@ -124,7 +124,7 @@ func (m *matcher) attempt(start int) Status {
 				if sp+maxEntry > len(scratch) {
 					return NeedScratch
 				}
-				scratch[sp], scratch[sp+1], scratch[sp+2] = uint32(shortest), uint32(end), uint32(pc|retryGreedy)
+				scratch[sp], scratch[sp+1], scratch[sp+2] = uint32(shortest), uint32(end), uint32(pc+retryGreedy)
 				sp += 3
 			}
 			pc += 4 * wordSize
@@ -134,7 +134,7 @@ func (m *matcher) attempt(start int) Status {
 			if sp+maxEntry > len(scratch) {
 				return NeedScratch
 			}
-			scratch[sp], scratch[sp+1], scratch[sp+2] = p.word(pc+wordSize), uint32(pos), uint32(pc|retryLazy)
+			scratch[sp], scratch[sp+1], scratch[sp+2] = p.word(pc+wordSize), uint32(pos), uint32(pc+retryLazy)
 			sp, pc = sp+3, pc+3*wordSize
 			continue
 
@@ -158,7 +158,7 @@ func (m *matcher) attempt(start int) Status {
 				if sp+maxEntry > len(scratch) {
 					return NeedScratch
 				}
-				scratch[sp], scratch[sp+1] = uint32(pos), uint32((pc+arg)|retryFork)
+				scratch[sp], scratch[sp+1] = uint32(pos), uint32(pc+arg+retryFork)
 				sp += 2
 			}
 			pc += 3 * wordSize
@@ -177,7 +177,7 @@ func (m *matcher) attempt(start int) Status {
 				if sp+maxEntry > len(scratch) {
 					return NeedScratch
 				}
-				scratch[sp], scratch[sp+1] = scratch[arg], uint32(arg*wordSize|undoWrite)
+				scratch[sp], scratch[sp+1] = scratch[arg], uint32(arg*wordSize+undoWrite)
 				sp += 2
 			}
 			switch op {
@@ -200,7 +200,7 @@ func (m *matcher) attempt(start int) Status {
 					if sp+maxEntry > len(scratch) {
 						return NeedScratch
 					}
-					scratch[sp], scratch[sp+1] = scratch[arg+i], uint32((arg+i)*wordSize|undoWrite)
+					scratch[sp], scratch[sp+1] = scratch[arg+i], uint32((arg+i)*wordSize+undoWrite)
 					sp += 2
 				}
 				scratch[arg+i] = Unset

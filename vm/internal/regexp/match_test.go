@@ -64,6 +64,8 @@ var matches = []struct{ pattern, flags, subject, want string }{
 	{`(\w+)-\1`, "", "xab-ab", "ab-ab,ab"},
 	{`\B\w+!`, "", "abc!", "bc!"},
 	{`\d{1,2}x`, "", "1234x", "34x"},
+	{`(^|[^\\])(--)`, "", `a\--b😀--`, low + "--," + low + ",--"},
+	{`.{1,2}(?:a|bc)?=>`, "u", "=>\n😀😀😀bc=>", "😀😀bc=>"},
 
 	{`<(.*)>`, "", "<é><b>.", "<é><b>,é><b"},
 	{`<(.+?)>`, "", "<>é><b>", "<>é>,>é"},
@@ -144,7 +146,7 @@ func TestStartPosition(t *testing.T) {
 }
 
 func TestMatchesAcrossPolls(t *testing.T) {
-	for _, pattern := range []string{`xé`, `[xy]é`, `x\W`, `[^é😀-]+é`} {
+	for _, pattern := range []string{`xé`, `\w?é`, `[xy]é`, `x\W`, `[^é😀-]+é`} {
 		for shift := range 8 {
 			subject := strings.Repeat("-", shift) + strings.Repeat("😀", pollInterval/4-1) + "xé"
 			if got := captures(compile(t, pattern, "u"), subject, 0); got != "xé" {

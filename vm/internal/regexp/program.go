@@ -22,7 +22,8 @@ const (
 	atRegisters = 4  // captures, then the state of loops and lookarounds
 	atCode      = 8  // offset of the first instruction
 	atFilter    = 12 // what a match can start with
-	atLeader    = 16 // offset of the instruction that the strategy is about
+	atLead      = 16 // 8 bits: the most bytes that a match has before its leader
+	atLeader    = 16 // upper 24 bits: offset of the instruction that the strategy is about
 	atNames     = 20 // 0, or the offset of Groups()+1 offsets that delimit the names
 	headerSize  = 24
 )
@@ -30,6 +31,7 @@ const (
 const (
 	wordSize  = 4
 	maxGroups = math.MaxUint16
+	maxLead   = 64            // a longer one would skip too little to pay
 	unbounded = math.MaxInt32 // as a repeat count: no subject is longer
 )
 
@@ -39,7 +41,7 @@ type strategy uint8
 const (
 	byFilter strategy = iota // those that the header's filter admits
 	byAnchor                 // only the first
-	byPrefix                 // those where the leader, an opText, occurs
+	byText                   // those at or just before an occurrence of the leader, an opText
 	byRun                    // as byFilter, but once in each run of the leader, an opGreedy
 )
 

@@ -73,21 +73,25 @@ func (p Program) exec(subject []byte, start int, scratch []uint32, interrupted f
 
 func (m *matcher) search(pos int) (Status, int) {
 	p, s := m.program, m.subject
-	strategy, leader, first := strategy(p[atStrategy]), p.number(atLeader), filter(p.word(atFilter))
+	strategy, first := strategy(p[atStrategy]), filter(p.word(atFilter))
+	leader := int(p.word(atLeader) >> 8)
+	textAt := -1 // the leader's text does not occur from pos up to here
 	for !m.spend(1) {
 		from, limit := pos, pos+min(len(s)-pos, pollInterval)
-		if strategy == byPrefix {
-			_, size := p.instruction(leader)
-			pos = skipToText(s, pos, limit, p[leader+wordSize:][:size])
-		} else {
+		if strategy != byText {
 			pos = first.skip(p, s, pos, limit)
-		}
-		m.fuel -= pos - from
-		if pos == limit && pos < len(s) {
-			for i := 1; i < utf8.UTFMax && chars.InPair(s, pos); i++ {
-				pos++ // out of the character in which the scan stopped
+			m.fuel -= pos - from
+		} else if textAt < pos {
+			_, size := p.instruction(leader)
+			textAt = skipToText(s, pos, limit, p[leader+wordSize:][:size])
+			if textAt == len(s) {
+				break
 			}
-			continue
+			pos = max(pos, textAt-int(p[atLead]))
+			m.fuel -= textAt - from + size
+		}
+		for i := 1; i < utf8.UTFMax && pos > from && chars.InPair(s, pos); i++ {
+			pos-- // to the start of the character in which the scan stopped
 		}
 		if first.admits(p, s, pos) {
 			if status := m.attempt(pos); status != NoMatch {

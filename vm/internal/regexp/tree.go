@@ -108,6 +108,55 @@ func (n *node) anchored() bool {
 	return false
 }
 
+// leadingText returns a text that every match of n has near its start, and the
+// most bytes that can come before it. If there is none, the count is the most
+// that n can match. Counts stop at one over maxLead.
+func (n *node) leadingText() (text *node, lead int) {
+	switch n.kind {
+	case textNode:
+		if len(n.text) > 1 && !n.folded {
+			return n, 0
+		}
+	case sequenceNode, captureNode:
+		for _, child := range n.children {
+			text, size := child.leadingText()
+			if lead += size; lead > maxLead {
+				return nil, maxLead + 1
+			}
+			if text != nil {
+				return text, lead
+			}
+		}
+		return nil, lead
+	}
+	return nil, n.longest()
+}
+
+// longest returns the most bytes that n can match, or one over maxLead.
+func (n *node) longest() (size int) {
+	switch n.kind {
+	case textNode:
+		size = len(n.text)
+	case setNode:
+		if size = 1; n.first.rest != 0 {
+			size = utf8.UTFMax
+		}
+	case sequenceNode, captureNode:
+		for _, child := range n.children {
+			size += child.longest()
+		}
+	case choiceNode:
+		for _, child := range n.children {
+			size = max(size, child.longest())
+		}
+	case repeatNode:
+		size = n.children[0].longest() * int(min(n.most, maxLead+1))
+	case backrefNode:
+		size = maxLead + 1
+	}
+	return min(size, maxLead+1)
+}
+
 func (m *meter) newSet(set charSet) *node {
 	return place(m, node{kind: setNode, set: set, first: previewOf(set...)})
 }
