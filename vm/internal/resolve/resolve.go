@@ -40,7 +40,7 @@ type resolver struct {
 	meter *syntax.Meter
 
 	names   map[string]entryID
-	entries []entry     // entries[noEntry] has no binding
+	entries []entry     // entries[0] has no binding, and stands for any global
 	scopes  []openScope // scopes[0] is the global one, and has no Scope
 
 	fn     *syntax.Function
@@ -53,9 +53,8 @@ type resolver struct {
 	blockFunctions []*syntax.FunctionDecl
 }
 
+// An entryID is an index in resolver.entries.
 type entryID int32
-
-const noEntry entryID = 0
 
 // A depth is an index in resolver.scopes.
 type depth int32

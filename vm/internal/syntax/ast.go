@@ -517,7 +517,7 @@ type (
 		Class *Class
 	}
 
-	// InitMember, in a FuncInitializer, adds a field or a private method or accessor to this.
+	// An InitMember adds a field or a private method or accessor to this, in a FuncInitializer.
 	InitMember struct {
 		Pos
 		Member *ClassMember

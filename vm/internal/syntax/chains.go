@@ -114,7 +114,7 @@ func isProperty(x Expr) bool {
 func (p *parser) bracketed() Expr {
 	p.descend()
 	p.next()
-	x := p.expression(allowIn)
+	x := p.expression()
 	p.expect(tRBracket, "']'")
 	p.ascend()
 	return x

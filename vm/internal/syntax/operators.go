@@ -8,7 +8,7 @@ const (
 	noIn    inRule = false
 )
 
-func (p *parser) expression(in inRule) Expr { return p.sequenceFrom(p.assignment(in), in) }
+func (p *parser) expression() Expr { return p.sequenceFrom(p.assignment(allowIn), allowIn) }
 
 func (p *parser) sequenceFrom(x Expr, in inRule) Expr {
 	if p.tok.kind != tComma {

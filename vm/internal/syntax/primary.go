@@ -100,7 +100,7 @@ func (p *parser) template(tagged bool) *Template {
 		if p.next(); !more {
 			break
 		}
-		if p.pushExpr(p.expression(allowIn)); p.tok.kind != tRBrace {
+		if p.pushExpr(p.expression()); p.tok.kind != tRBrace {
 			p.expected("'}'")
 		}
 	}

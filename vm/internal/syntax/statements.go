@@ -112,7 +112,7 @@ func (p *parser) anyStatement(where position) Stmt {
 			return p.functionDeclaration(where)
 		}
 	}
-	x := p.expression(allowIn)
+	x := p.expression()
 	if id, ok := x.(*Ident); ok && p.tok.kind == tColon && !id.Parenthesized {
 		return p.labeled(id, where)
 	}
@@ -198,7 +198,7 @@ func (p *parser) checkInitializers(decl *VarDecl) {
 
 func (p *parser) condition() Expr {
 	p.expect(tLParen, "'('")
-	x := p.expression(allowIn)
+	x := p.expression()
 	p.expect(tRParen, "')'")
 	return x
 }
@@ -272,10 +272,10 @@ func (p *parser) forStatement() Stmt {
 	}
 	s := Alloc(p.meter, For{Pos: each.Pos, Init: init})
 	if p.expect(tSemicolon, "';'"); p.tok.kind != tSemicolon {
-		s.Test = p.expression(allowIn)
+		s.Test = p.expression()
 	}
 	if p.expect(tSemicolon, "';'"); p.tok.kind != tRParen {
-		s.Update = p.expression(allowIn)
+		s.Update = p.expression()
 	}
 	p.expect(tRParen, "')'")
 	s.Body = p.loopBody(s)
@@ -336,7 +336,7 @@ func (p *parser) forEachTail(s *ForEach) Stmt {
 	if p.next(); s.Of {
 		s.X = p.assignment(allowIn)
 	} else {
-		s.X = p.expression(allowIn)
+		s.X = p.expression()
 	}
 	p.expect(tRParen, "')'")
 	s.Body = p.loopBody(s)
@@ -359,7 +359,7 @@ func (p *parser) switchStatement() Stmt {
 			hasDefault = true
 		} else {
 			p.expect(tCase, "'case', 'default' or '}'")
-			test = p.expression(allowIn)
+			test = p.expression()
 		}
 		p.expect(tColon, "':'")
 		s.Cases = Append(p.meter, s.Cases, Case{test, p.statementsFrom(len(p.stmts))})
@@ -427,7 +427,7 @@ func (p *parser) returnStatement() Stmt {
 		p.fail(s.Pos, "'return' is outside any function")
 	}
 	if p.next(); !p.atStatementEnd() {
-		s.X = p.expression(allowIn)
+		s.X = p.expression()
 	}
 	p.semicolon()
 	return s
@@ -438,7 +438,7 @@ func (p *parser) throwStatement() Stmt {
 	if p.next(); p.tok.newline {
 		p.fail(pos, "what is thrown must start on the same line as 'throw'")
 	}
-	x := p.expression(allowIn)
+	x := p.expression()
 	p.semicolon()
 	return Alloc(p.meter, Throw{pos, x})
 }
@@ -446,6 +446,7 @@ func (p *parser) throwStatement() Stmt {
 func (p *parser) tryStatement() Stmt {
 	s := Alloc(p.meter, Try{Pos: p.tok.start})
 	p.next()
+	p.descend() // for its blocks
 	s.Body = p.block()
 	if p.eat(tCatch) {
 		if p.eat(tLParen) {
@@ -459,6 +460,7 @@ func (p *parser) tryStatement() Stmt {
 	} else if s.Catch == nil {
 		p.expected("'catch' or 'finally'")
 	}
+	p.ascend()
 	return s
 }
 
