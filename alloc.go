@@ -115,19 +115,13 @@ func (m *Memory[M]) block(v Value) *region.Head[M] {
 // Bytes returns the raw bytes of v. The slice is valid until the next call that
 // may allocate, compact or run a destructor, unless v is pinned.
 func (m *Memory[M]) Bytes(v Value) []byte {
-	if h := m.plain(v); h != nil {
-		return m.core().Region().Raw(h)
+	r := (*core.Memory[M])(m).Region()
+	if uint(v>>4) < uint(len(r.Heads)) && v&15 == Value(models.TypeNativeBlock) {
+		if h := &r.Heads[v>>4]; h.Kind() == region.Bytes {
+			return r.Raw(h)
+		}
 	}
 	return m.bytesSlowly(v)
-}
-
-// plain returns the head of v if it is a live block with only raw bytes.
-func (m *Memory[M]) plain(v Value) *region.Head[M] {
-	heads := (*core.Memory[M])(m).Region().Heads
-	if uint(v>>4) < uint(len(heads)) && v&15 == Value(models.TypeNativeBlock) && heads[v>>4].Kind() == region.Bytes {
-		return &heads[v>>4]
-	}
-	return nil
 }
 
 func (m *Memory[M]) bytesSlowly(v Value) []byte {
@@ -146,7 +140,8 @@ func (m *Memory[M]) bytesSlowly(v Value) []byte {
 // any new ones. Growing needs room for the difference only.
 func (m *Memory[M]) Resize(v Value, n int) error {
 	c := m.core()
-	if h := m.plain(v); h != nil && !h.IsStone() && uint64(n) <= uint64(^M(0)) && c.Region().Pins == 0 {
+	if r := c.Region(); uint(v>>4) < uint(len(r.Heads)) && v&15 == Value(models.TypeNativeBlock) &&
+		r.Heads[v>>4].Count&(region.One-1) == M(region.Bytes) && uint64(n) <= uint64(^M(0)) && r.Pins == 0 {
 		return c.ResizeBytes(region.IndexOf(v), region.Size(n))
 	}
 	if c.Closed() {

@@ -83,7 +83,7 @@ func giveBack[M models.Model](r *region.Region[M], at region.Offset, g region.Gr
 // Free gives back the g grains of the block at an offset.
 func Free[M models.Model](r *region.Region[M], at region.Offset, g region.Grains) {
 	if g < r.Exact && g > 1 {
-		r.Push(at, g)
+		r.Push(M(at), g)
 		return
 	}
 	r.Taken -= g
@@ -97,7 +97,7 @@ func Free[M models.Model](r *region.Region[M], at region.Offset, g region.Grains
 // Take finds g grains, at least two, without moving a block. It returns 0 if
 // it cannot. The caller writes the header.
 func Take[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
-	if g < r.Exact && r.Quick[g] != 0 {
+	if g < r.Exact && r.Lists[g] != 0 {
 		return r.Pop(g)
 	}
 	// A small block goes in the gap rather than split a hole, since that is quicker.

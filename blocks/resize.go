@@ -18,7 +18,7 @@ func Resize[M models.Model](r *region.Region[M], i region.Index, n region.Size) 
 		}
 		return true
 	}
-	if (g >= r.Exact || r.Quick[g] == 0) && extend(r, at, n) {
+	if (g >= r.Exact || r.Lists[g] == 0) && extend(r, at, n) {
 		return true
 	}
 	// A long block that grows by little is likely to do so again. It gets a hole

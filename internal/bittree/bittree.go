@@ -27,7 +27,8 @@ type Tree struct {
 	// needs a descent only when it empties a leaf.
 	first uint32
 	depth uint32
-	start [maxDepth + 1]uint32 // where each level begins in words, and where the last ends
+	// Where each level begins in words, and where the last ends. With 8 entries, level%8 needs no bounds check.
+	start [8]uint32
 }
 
 func wordsAbove(n uint32) uint32 { return max((n+31)/32, 1) }
@@ -82,7 +83,7 @@ func (t *Tree) Rebuild(storage []uint32, capacity, kept, members uint32) {
 // descend finds the first leaf under a word that is not zero.
 func (t *Tree) descend(level, word uint32) {
 	for ; level > 0; level-- {
-		word = word*32 + uint32(bits.LeadingZeros32(t.words[t.start[level]+word]))
+		word = word*32 + uint32(bits.LeadingZeros32(t.words[t.start[level%8]+word]))
 	}
 	t.first = word
 }
@@ -116,15 +117,17 @@ func (t *Tree) AddToLeaf(i uint32) bool {
 	word := &t.words[i/32]
 	old := *word
 	*word = old | firstBit>>(i%32)
-	t.first = min(t.first, i/32)
+	if i/32 < t.first { // A branch, so that the next Take need not wait for i.
+		t.first = i / 32
+	}
 	return old != 0
 }
 
 // AddAbove records in the upper levels that the leaf of i is not zero.
 func (t *Tree) AddAbove(i uint32) {
-	for _, start := range t.start[1:t.depth] {
+	for level := uint32(1); level < t.depth; level++ {
 		i /= 32
-		word := &t.words[start+i/32]
+		word := &t.words[t.start[level%8]+i/32]
 		old := *word
 		*word = old | firstBit>>(i%32)
 		if old != 0 {
@@ -146,17 +149,18 @@ func (t *Tree) Take() uint32 {
 func (t *Tree) TakeFromLeaf() (uint32, bool) {
 	first := t.first
 	word := t.words[first]
-	bit := uint32(bits.LeadingZeros32(word|1)) % 32
-	word &^= firstBit >> bit
+	// This is 31 less the leading zeros, in the form that takes the fewest instructions.
+	shift := uint32(bits.Len32(word >> 1))
+	word ^= 1 << (shift % 32)
 	t.words[first] = word
-	return first*32 + bit, word != 0
+	return first*32 + 31 - shift, word != 0
 }
 
 // TakeAbove records in the upper levels that the first leaf is now zero.
 func (t *Tree) TakeAbove() {
 	words, i := t.words, t.first
 	for level := uint32(1); level < t.depth; level++ {
-		word := &words[t.start[level]+i/32]
+		word := &words[t.start[level%8]+i/32]
 		*word &^= firstBit >> (i % 32)
 		if i /= 32; *word != 0 {
 			t.descend(level, i)

@@ -44,7 +44,7 @@ func (m *Memory[M]) commit(kind region.Kind, at region.Offset, n region.Size) re
 	if at != 0 {
 		*r.Header(at) = region.Header[M]{Owner: M(i), Len: M(n)}
 	}
-	r.Peak = max(r.Peak, r.Weight())
+	r.NotePeak()
 	return i
 }
 
@@ -61,7 +61,7 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 		blocks.Free(r, at, region.GrainsFor[M](old))
 		h.First = 0
 	case at != 0 && (n < old || n <= region.Size(m.quick)) && blocks.Resize(r, i, n):
-		r.Peak = max(r.Peak, r.Weight())
+		r.NotePeak()
 	default:
 		_, err := m.place(request{size: n, head: i}, h.Kind())
 		return err

@@ -1,7 +1,6 @@
 package core
 
 import (
-	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
@@ -15,32 +14,53 @@ import (
 // AllocBytes returns a block of n raw bytes.
 func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	r := &m.r
-	if uint(n-1) >= m.short || r.Taken < r.Sparse || r.FreeHeads.Empty() {
+	if uint(n-1) >= m.short || r.FreeHeads.Empty() {
 		return m.allocBytesSlowly(n, zero)
 	}
-	var at region.Offset
-	switch g := region.GrainsFor[M](region.Size(n)); {
-	case r.Quick[g] != 0:
-		at = r.Pop(g)
-	case g <= r.Gap():
-		at = r.Bump(g)
-	default:
+	g := region.GrainsFor[M](region.Size(n))
+	list := r.List(g)
+	at := *list
+	if at == 0 && g > r.Gap() || r.Taken < r.Sparse || region.Offset(at) > r.Limit {
 		return m.allocBytesSlowly(n, zero)
 	}
 	i, done := r.FreeHeads.TakeFromLeaf()
+	var block *region.Hole[M]
+	if at != 0 {
+		block = r.At(at)
+		*list = block.Next
+		r.Taken += g
+	} else {
+		at = M(r.Bump(g))
+		block = r.At(at)
+	}
+	if zero && g <= region.ShortBlock {
+		block.ClearShort(g)
+		zero = false
+	}
+	block.Header = region.Header[M]{Owner: M(i), Len: M(n)}
+	h := r.Known(region.Index(i))
+	h.Count, h.First, h.Second = M(region.Bytes)|region.One, at, M(n)
 	r.Live++
-	r.High = max(r.High, region.Index(i)+1)
-	r.Peak = max(r.Peak, r.Weight())
-	h := &r.Heads[i]
-	h.Count, h.First, h.Second = M(region.Bytes)|region.One, M(at), M(n)
-	r.At(M(at)).Header = region.Header[M]{Owner: M(i), Len: M(n)}
+	if region.Index(i) >= r.High {
+		r.High = region.Index(i) + 1
+	}
+	r.NotePeak()
+	v := region.Ref(models.TypeNativeBlock, region.Index(i))
 	if zero {
-		clear(r.Raw(h))
+		return m.finishAlloc(v, block.Bytes(M(n)), done)
 	}
 	if !done {
-		r.FreeHeads.TakeAbove()
+		return m.finishAlloc(v, nil, done)
 	}
-	return region.Ref(models.TypeNativeBlock, region.Index(i)), nil
+	return v, nil
+}
+
+func (m *Memory[M]) finishAlloc(v Value, unzeroed []byte, done bool) (Value, error) {
+	if !done {
+		m.r.FreeHeads.TakeAbove()
+	}
+	clear(unzeroed)
+	return v, nil
 }
 
 func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
@@ -69,13 +89,17 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 		return
 	}
 	h := &r.Heads[i]
-	if uint(h.Second)-1 >= m.short || r.Pins != 0 && r.At(h.First).IsPinned() {
+	at, n := h.First, uint(h.Second)
+	if n-1 >= m.short || r.Pins != 0 && r.At(at).IsPinned() {
 		gc.Dispose(r, i)
 		return
 	}
+	g := region.GrainsFor[M](region.Size(n))
 	h.Count = 0
-	r.Push(region.Offset(h.First), region.GrainsFor[M](region.Size(h.Second)))
+	r.Taken -= g
 	r.Live--
+	list := r.List(g)
+	region.Link(r.At(at), r.At(*list), list, at, g)
 	if !r.FreeHeads.AddToLeaf(uint32(i)) || i+1 == r.High {
 		heads.Settle(r, i)
 	}
@@ -89,15 +113,40 @@ func (m *Memory[M]) releaseSlowly(v Value) {
 // ResizeBytes is Reshape for a Bytes head and a length that fits a block.
 func (m *Memory[M]) ResizeBytes(i region.Index, n region.Size) error {
 	r := &m.r
-	old := region.Size(r.Heads[i].Second)
-	if old != 0 && uint(n)-1 < m.quick && blocks.Resize(r, i, n) {
-		r.Peak = max(r.Peak, r.Weight())
-	} else if err := m.Resize(i, n); err != nil {
-		return err
-	}
 	h := &r.Heads[i]
+	old := region.Size(h.Second)
+	if uint(old)-1 >= m.short || uint(n)-1 >= m.short || !resizeShort(r, h, M(n)) {
+		if err := m.Resize(i, n); err != nil {
+			return err
+		}
+		h = &r.Heads[i]
+	}
 	if h.Second = M(n); n > old {
 		clear(r.Raw(h)[old:])
 	}
 	return nil
+}
+
+// resizeShort resizes between two lengths that have exact lists, without a look at any neighbour.
+func resizeShort[M models.Model](r *region.Region[M], h *region.Head[M], n M) bool {
+	var to region.Offset
+	from := region.Offset(h.First)
+	had, g := region.GrainsFor[M](region.Size(h.Second)), region.GrainsFor[M](region.Size(n))
+	switch {
+	case g == had:
+		r.At(h.First).Len = n
+		return true
+	case r.Lists[g] != 0:
+		to = r.Pop(g)
+	case g <= r.Gap():
+		to = r.Bump(g)
+	default:
+		return false
+	}
+	kept := min(g, had)
+	copy(r.Span(to, kept), r.Span(from, kept))
+	h.First, r.At(M(to)).Len = M(to), n
+	r.Push(M(from), had)
+	r.NotePeak()
+	return true
 }

@@ -140,7 +140,7 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 	}
 	if q.resizes() && r.Heads[q.head].First != 0 {
 		ok := blocks.Resize(r, q.head, q.size) || blocks.Grow(r, q.head, q.size)
-		r.Peak = max(r.Peak, r.Weight())
+		r.NotePeak()
 		return q.head, ok
 	}
 	var at region.Offset
@@ -157,7 +157,7 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 	}
 	r.Heads[q.head].First = M(at)
 	*r.Header(at) = region.Header[M]{Owner: M(q.head), Len: M(q.size)}
-	r.Peak = max(r.Peak, r.Weight())
+	r.NotePeak()
 	return q.head, true
 }
 

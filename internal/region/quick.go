@@ -3,6 +3,8 @@ package region
 import (
 	"math"
 	"unsafe"
+
+	"github.com/headroom/headroom/models"
 )
 
 // The steps of the allocator's quick paths, each small enough for Go to inline.
@@ -17,25 +19,56 @@ func (r *Region[M]) At(o M) *Hole[M] {
 	return (*Hole[M])(unsafe.Add(r.top, -int(o)*int(2*unsafe.Sizeof(o))))
 }
 
-// Raw is Payload for a Bytes head. It reads only the head, so that the caller
-// does not wait for the block to reach the cache.
-func (r *Region[M]) Raw(h *Head[M]) []byte {
-	return (*[min(math.MaxInt, 1<<32)]byte)(unsafe.Pointer(&r.At(h.First).Next))[:h.Second:h.Second]
+// Known returns a head whose index came from the bitmap.
+func (r *Region[M]) Known(i Index) *Head[M] {
+	return (*Head[M])(unsafe.Add(unsafe.Pointer(unsafe.SliceData(r.Heads)), uintptr(i)*unsafe.Sizeof(Head[M]{})))
 }
 
+// List returns the root of the list for g grains, fewer than Exact.
+func (r *Region[M]) List(g Grains) *M {
+	return (*M)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(r.Lists)), uintptr(g)*unsafe.Sizeof(M(0))))
+}
+
+// Bytes returns the n bytes of the block that h begins.
+func (h *Hole[M]) Bytes(n M) []byte {
+	return (*[min(math.MaxInt, 1<<32)]byte)(unsafe.Pointer(&h.Next))[:n:n]
+}
+
+// ShortBlock is the most grains that ClearShort covers.
+const ShortBlock = 9
+
+// ClearShort zeroes the bytes, and may zero the header, of a block of g grains.
+// Its four stores of two grains each may overlap, and so need no branch.
+func (h *Hole[M]) ClearShort(g Grains) {
+	start, last, size := unsafe.Pointer(h), uintptr(g-2), 2*unsafe.Sizeof(h.Next)
+	*(*[4]M)(unsafe.Add(start, last/4*size)) = [4]M{}
+	*(*[4]M)(unsafe.Add(start, last/2*size)) = [4]M{}
+	*(*[4]M)(unsafe.Add(start, last*3/4*size)) = [4]M{}
+	*(*[4]M)(unsafe.Add(start, last*size)) = [4]M{}
+}
+
+// Raw is Payload for a Bytes head. It reads only the head, so that the caller
+// does not wait for the block to reach the cache.
+func (r *Region[M]) Raw(h *Head[M]) []byte { return r.At(h.First).Bytes(h.Second) }
+
 // Push frees a block of g grains, at least two and fewer than Exact.
-func (r *Region[M]) Push(at Offset, g Grains) {
-	first := &r.Quick[g]
-	*r.At(M(at)) = Hole[M]{Header[M]{^(^M(0) >> 1), M(g)}, *first, 0}
-	r.At(*first).Previous, *first = M(at), M(at)
+func (r *Region[M]) Push(at M, g Grains) {
+	list := r.List(g)
+	Link(r.At(at), r.At(*list), list, at, g)
 	r.Taken -= g
+}
+
+// Link makes the g grains at an offset a hole, in front of the first of a list.
+func Link[M models.Model](hole, first *Hole[M], list *M, at M, g Grains) {
+	hole.Owner, hole.Len, hole.Next = ^(^M(0) >> 1), M(g), *list
+	first.Previous, *list = at, at
 }
 
 // Pop takes the first hole of g grains, fewer than Exact. There must be one.
 func (r *Region[M]) Pop(g Grains) Offset {
 	// The link is in freed bytes, which a stale slice may have overwritten, so Hole checks it in its turn.
-	at := Offset(r.Quick[g])
-	r.Quick[g] = r.Hole(at).Next
+	at := Offset(r.Lists[g])
+	r.Lists[g] = r.Hole(at).Next
 	r.Taken += g
 	return at
 }
@@ -46,4 +79,11 @@ func (r *Region[M]) Bump(g Grains) Offset {
 	r.Taken += g
 	r.Sparse = Grains(r.Bottom) / SparseShare
 	return r.Bottom
+}
+
+// NotePeak raises Peak to the present Weight.
+func (r *Region[M]) NotePeak() {
+	if weight := r.Weight(); weight > r.Peak {
+		r.Peak = weight
+	}
 }

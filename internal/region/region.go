@@ -36,7 +36,6 @@ type Region[M models.Model] struct {
 	Peak   Size           // the highest Weight so far
 
 	Lists     []M      // the first hole of each size class
-	Quick     []M      // Lists[:Exact]
 	Classes   []uint32 // a bit for each class that is not exact and has a hole
 	Exact     Grains   // holes shorter than this have a class for each length
 	SplitBits uint8    // each doubling from there is split into 1<<SplitBits classes
@@ -166,7 +165,6 @@ func (r *Region[M]) Attach(bytes []byte, extent Size) {
 	words := (classes + 31) / 32
 	r.Classes = Cast[uint32](bytes)[:words]
 	r.Lists = Cast[M](bytes[4*words:])[:classes]
-	r.Quick = r.Lists[:r.Exact]
 	r.Spills = Cast[Spill](bytes[size:r.state])[:len(r.Spills)]
 	free, work := r.LayTable(Index(len(r.Heads)))
 	r.FreeHeads.Move(free)
