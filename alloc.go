@@ -32,6 +32,9 @@ func (m *Memory[M]) AllocBlock(layout Layout) (Value, error) {
 	if layout.Destructor != 0 {
 		kind = region.Destructible
 	}
+	if core.DestructorID(layout.Destructor) == core.LayerDestructor {
+		return 0, fmt.Errorf("headroom: destructor %d is not registered with this memory", layout.Destructor)
+	}
 	if err := m.checkSize(kind, layout.Slots, layout.Bytes); err != nil {
 		return 0, err
 	}
@@ -86,8 +89,10 @@ func (m *Memory[M]) head(v Value) *region.Head[M] {
 	h := m.core().Region().Resolve(v)
 	if h != nil {
 		switch h.Kind() {
-		case region.Bytes, region.Slots, region.Destructible, region.NativeHead, region.Microscope:
+		case region.Bytes, region.Slots, region.Destructible, region.NativeHead:
 			return h
+		case region.Microscope:
+			return m.core().Region().Head(m.core().Current(v))
 		}
 	}
 	m.core().Reject(v, "an allocation with bytes or slots")
@@ -97,7 +102,7 @@ func (m *Memory[M]) head(v Value) *region.Head[M] {
 // mutable is head for a call that changes v.
 func (m *Memory[M]) mutable(v Value) *region.Head[M] {
 	h := m.head(v)
-	if h.IsStone() || v.Space() != models.RAM {
+	if h.IsStone() || !h.IsHeld() { // Only a ROM head has no count.
 		panic(fmt.Sprintf("headroom: %v is stone or in ROM, and cannot be changed", v))
 	}
 	return h

@@ -21,8 +21,10 @@ package headroom
 
 import (
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/rom"
 )
 
 // Value is a constant, or a reference to an allocation of one [Memory].
@@ -55,6 +57,13 @@ type Options struct {
 	// zeroed or aligned, and must be left alone until Close. With a Budget too,
 	// only that many bytes of it are used.
 	Buffer []byte
+	// User and Engine are ROM images to mount, each built for that space and
+	// for the memory's model. They take none of the budget.
+	User, Engine *rom.Image
+}
+
+func (o Options) images() core.Images {
+	return core.Images{(*image.Image)(o.User), (*image.Image)(o.Engine)}
 }
 
 // Memory is an allocator of model M, [models.Small] or [models.Large]. It
@@ -63,7 +72,7 @@ type Memory[M models.Model] core.Memory[M]
 
 // New returns an empty memory, which must be closed.
 func New[M models.Model](options Options) (*Memory[M], error) {
-	m, err := core.New[M](options.Budget, options.Buffer)
+	m, err := core.New[M](options.Budget, options.Buffer, options.images())
 	return (*Memory[M])(m), err
 }
 

@@ -42,17 +42,13 @@ func (m *Memory[M]) Slot(r Value, i int) Value {
 
 // SetSlot retains v, stores it in slot i of r, and releases the old value.
 func (m *Memory[M]) SetSlot(r Value, i int, v Value) {
-	c, h := m.core(), m.mutable(r)
-	slot := m.slot(r, h, i)
-	c.MustBeValid(v)
-	if slot != nil {
+	c := m.core()
+	slot := m.slot(r, m.mutable(r), i)
+	if c.MustBeValid(v); slot != nil {
 		c.Store(slot, v)
-		return
+	} else {
+		c.SetSlot(c.Current(r), i, v)
 	}
-	old := h.Value(i)
-	c.Region().RetainValue(v)
-	h.SetValue(i, v)
-	c.Release(old)
 }
 
 // Push retains v and puts it on the global stack. The stack suits temporaries:

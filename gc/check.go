@@ -1,6 +1,7 @@
 package gc
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/headroom/headroom/internal/region"
@@ -42,6 +43,10 @@ func Check[M models.Model](r *region.Region[M]) error {
 
 // checkHead checks one live head, and counts its references in inner.
 func checkHead[M models.Model](r *region.Region[M], h *region.Head[M], inner []uint32) error {
+	// The collector and every writer take a block with links for their own.
+	if h.Kind().HasBlock() && h.First >= region.TopBit[M]() && h.Kind() < region.String {
+		return errors.New("its block is in ROM")
+	}
 	if err := r.CheckLayout(h); err != nil || !h.Kind().HasLinks() {
 		return err
 	}
@@ -60,6 +65,10 @@ func checkHead[M models.Model](r *region.Region[M], h *region.Head[M], inner []u
 		}
 	}
 	switch h.Kind() {
+	case region.Destructible:
+		if r.Due == 0 && region.Cast[region.Preamble[M]](r.Block(h))[0].Next != 0 {
+			return errors.New("it is linked into an empty queue of destructors")
+		}
 	case region.WeakRef:
 		return checkFlagged(r, h.Value(0))
 	case region.WeakMap:

@@ -126,14 +126,5 @@ func restore[M models.Model](r *region.Region[M], h *region.Head[M]) {
 	if kind := h.Kind(); kind == region.WeakRef || kind == region.WeakMap || kind == region.WeakSet {
 		clearDead(r, h)
 	}
-	a, b, slots := r.Links(h)
-	if a != 0 {
-		r.Retain(a)
-	}
-	if b != 0 {
-		r.Retain(b)
-	}
-	for _, v := range slots {
-		r.RetainValue(v)
-	}
+	r.RetainLinks(h)
 }

@@ -12,9 +12,12 @@ import (
 // destructor has run has 0.
 type DestructorID uint16
 
+// LayerDestructor stands for the Dispose of the object layer.
+const LayerDestructor = ^DestructorID(0)
+
 // AddDestructor registers a destructor.
 func (m *Memory[M]) AddDestructor(destroy func(*Memory[M], Value)) DestructorID {
-	if len(m.destructors) == int(^DestructorID(0)) {
+	if len(m.destructors) == int(LayerDestructor-1) {
 		panic(fmt.Sprintf("headroom: a memory has at most %d destructors", len(m.destructors)))
 	}
 	m.destructors = append(m.destructors, destroy)
@@ -23,7 +26,7 @@ func (m *Memory[M]) AddDestructor(destroy func(*Memory[M], Value)) DestructorID 
 
 // AllocDestructible returns a block of slots and raw bytes, which must fit in one.
 func (m *Memory[M]) AllocDestructible(id DestructorID, slots int, raw region.Size) (region.Index, error) {
-	if int(id) > len(m.destructors) {
+	if int(id) > len(m.destructors) && id != LayerDestructor {
 		return 0, fmt.Errorf("headroom: destructor %d is not registered with this memory", id)
 	}
 	if m.closing {
@@ -57,7 +60,7 @@ func (m *Memory[M]) runDestructors() {
 // destroy runs the destructor of head i and drops a reference, even if it panics.
 func (m *Memory[M]) destroy(i region.Index) {
 	h := &m.r.Heads[i]
-	destroy := m.destructors[h.Second-1]
+	id := h.Second
 	h.Second = 0
 	v := region.Ref(models.TypeNativeBlock, i)
 	defer func() {
@@ -66,12 +69,18 @@ func (m *Memory[M]) destroy(i region.Index) {
 			gc.Release(&m.r, i)
 		}
 	}()
-	destroy(m, v)
+	// A restored memory may name a destructor that its user has not registered.
+	if id == M(LayerDestructor) && m.layer.Dispose != nil {
+		_, data := m.r.Parts(h)
+		m.layer.Dispose(data)
+	} else if uint(id) <= uint(len(m.destructors)) {
+		m.destructors[id-1](m, v)
+	}
 }
 
 // destroyAll runs the destructors that are due, then those of the living.
 func (m *Memory[M]) destroyAll() {
-	if len(m.destructors) == 0 {
+	if len(m.destructors) == 0 && m.layer.Dispose == nil {
 		return
 	}
 	finished := false

@@ -13,6 +13,7 @@ var (
 	ErrOutOfMemory = errors.New("headroom: out of memory")
 	ErrSize        = errors.New("headroom: invalid size")
 	ErrClosed      = errors.New("headroom: the memory is closed")
+	ErrStone       = errors.New("headroom: the value is stone")
 	ErrPinned      = errors.New("headroom: the block is pinned")
 )
 

@@ -11,6 +11,8 @@ import (
 	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -36,6 +38,9 @@ type Memory[M models.Model] struct {
 	destructing bool
 	closing     bool
 	probe       Probe
+
+	images Images
+	layer  Layer
 }
 
 // Region returns the layout of m.
@@ -48,7 +53,7 @@ func (m *Memory[M]) Closed() bool { return m.r.Bytes == nil }
 const firstHeads = 32
 
 // New returns an empty memory, in buffer if that is not nil.
-func New[M models.Model](budget int, buffer []byte) (*Memory[M], error) {
+func New[M models.Model](budget int, buffer []byte, images Images) (*Memory[M], error) {
 	if buffer != nil {
 		if budget < 0 || budget > len(buffer) {
 			return nil, fmt.Errorf("headroom: a budget of %d bytes does not fit a buffer of %d", budget, len(buffer))
@@ -84,6 +89,9 @@ func New[M models.Model](budget int, buffer []byte) (*Memory[M], error) {
 	r.Peak = r.Weight()
 	m.SetProbe(nil)
 	m.scheduleCollection()
+	if err := m.mount(images); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
@@ -98,6 +106,8 @@ func (m *Memory[M]) Fork() (*Memory[M], error) {
 	if err := fork.move(extent, m.r.Pins > 0); err != nil {
 		return nil, err
 	}
+	fork.images, fork.layer.Dispose = m.images, m.layer.Dispose
+	m.images.each((*image.Image).Hold)
 	return fork, nil
 }
 
@@ -109,6 +119,7 @@ func (m *Memory[M]) Close() (err error) {
 	m.closing = true
 	defer func() {
 		err = m.backing.release()
+		m.images.each((*image.Image).Drop)
 		*m = Memory[M]{}
 	}()
 	m.destroyAll()
@@ -120,7 +131,7 @@ func (m *Memory[M]) Check() error {
 	if m.Closed() {
 		return ErrClosed
 	}
-	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M]} {
+	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M], layout.Check[M]} {
 		if err := check(&m.r); err != nil {
 			return fmt.Errorf("headroom: broken invariant: %w", err)
 		}
@@ -142,7 +153,7 @@ func checkReserved[M models.Model](r *region.Region[M]) error {
 
 var reservedKinds = [region.Reserved]region.Kind{
 	region.StackHead: region.Slots, region.ShadowsHead: region.WeakMap,
-	region.AtomsHead: region.WeakSet, region.RootsHead: region.Slots,
+	region.AtomsHead: region.WeakSet, region.SeedHead: region.NativeHead,
 }
 
 // Used returns the bytes that m would take if it were compacted and trimmed.

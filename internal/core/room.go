@@ -207,6 +207,9 @@ func (m *Memory[M]) Collect() {
 	for m.collect() && m.r.Suspect {
 	}
 	if !m.Closed() {
+		if m.layer.Merge != nil {
+			m.layer.Merge()
+		}
 		m.trimSlack(newHead)
 	}
 }
@@ -215,6 +218,9 @@ func (m *Memory[M]) Collect() {
 func (m *Memory[M]) trimSlack(growing region.Index) {
 	if growing != region.StackHead {
 		_ = m.Resize(region.StackHead, 4*region.Size(m.r.Heads[region.StackHead].Second)) // Shrinking cannot fail.
+	}
+	if m.layer.Trim != nil {
+		m.layer.Trim(growing)
 	}
 }
 

@@ -9,6 +9,9 @@ import (
 // A budget is a ceiling, so it is not charged against the overcommit limit.
 const noReserve = unix.MAP_NORESERVE
 
+// A file is mapped to be read through at once, which is quicker with no page faults.
+const populate = unix.MAP_POPULATE
+
 // Discard gives the system back the whole pages of mapping[from:to].
 func Discard(mapping []byte, from, to int) {
 	page := os.Getpagesize()

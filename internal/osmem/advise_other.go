@@ -2,7 +2,7 @@
 
 package osmem
 
-const noReserve = 0
+const noReserve, populate = 0, 0
 
 // Discard does nothing here.
 func Discard([]byte, int, int) {}

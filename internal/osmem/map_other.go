@@ -2,7 +2,10 @@
 
 package osmem
 
-import "errors"
+import (
+	"errors"
+	"os"
+)
 
 // Supported says whether Reserve can work here.
 const Supported = false
@@ -12,3 +15,6 @@ func Reserve(int) ([]byte, error) { return nil, errors.ErrUnsupported }
 
 // Unmap fails: this system has no mappings.
 func Unmap([]byte) error { return errors.ErrUnsupported }
+
+// MapFile fails: this system has no mappings.
+func MapFile(*os.File, int64) ([]byte, error) { return nil, errors.ErrUnsupported }

@@ -2,7 +2,12 @@
 
 package osmem
 
-import "golang.org/x/sys/unix"
+import (
+	"math"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
 
 // Supported says whether Reserve can work here.
 const Supported = true
@@ -14,3 +19,11 @@ func Reserve(n int) ([]byte, error) {
 
 // Unmap gives back a whole mapping.
 func Unmap(mapping []byte) error { return unix.Munmap(mapping) }
+
+// MapFile returns a file's bytes, read-only, with all their pages in place.
+func MapFile(file *os.File, size int64) ([]byte, error) {
+	if size > math.MaxInt {
+		return nil, unix.ENOMEM
+	}
+	return unix.Mmap(int(file.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED|populate)
+}

@@ -1,6 +1,7 @@
 package region
 
 import (
+	"encoding/binary"
 	"unsafe"
 
 	"github.com/headroom/headroom/models"
@@ -109,7 +110,7 @@ func (r *Region[M]) Block(h *Head[M]) []byte {
 	if h.First <= ^M(0)>>1 {
 		return r.Payload(Offset(h.First))
 	}
-	return r.ROM[h.First>>(8*unsafe.Sizeof(h.First)-2)&1].Payload(h.First)
+	return r.ImageAt(h.First).Payload(h.First)
 }
 
 // Head returns head i, in whichever space it is.
@@ -132,6 +133,8 @@ func (r *Region[M]) Parts(h *Head[M]) (slots []Value, raw []byte) {
 		block = block[GrainSize[M]():]
 	case k >= Object:
 		return Cast[Value](block), nil
+	case k >= Shape:
+		return Cast[Value](block[TableHeader:])[:n:n], nil
 	}
 	return Cast[Value](block)[:n:n], block[min(SlotBytes[M](n), Size(len(block))):]
 }
@@ -167,20 +170,39 @@ func Cast[T any](b []byte) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b))/unsafe.Sizeof(t))
 }
 
-// Image is the heads and blocks of a mounted ROM.
+// Image is the heads and blocks of a mounted ROM. In both models its offsets
+// count units of 4 bytes, and a block's header is its length in 4 bytes.
 type Image[M models.Model] struct {
 	Heads  []Head[M]
 	Blocks []byte
 }
 
+// ImageGrain is the unit of an image's offsets, and the size of its block headers.
+const ImageGrain = 4
+
 // Payload returns the bytes of the block at an offset, whose prefix is ignored.
 func (im *Image[M]) Payload(offset M) []byte {
-	block := im.Blocks[Size(offset&(^M(0)>>2))*GrainSize[M]():]
-	end := GrainSize[M]() + Size(Cast[Header[M]](block)[0].Len)
-	return block[GrainSize[M]():end:end]
+	block := im.Blocks[uint(offset&(^M(0)>>2))*ImageGrain:]
+	end := ImageGrain + uint(binary.LittleEndian.Uint32(block))
+	return block[ImageGrain:end:end]
+}
+
+// Holds reports whether a whole block lies at an offset, whose prefix is ignored.
+func (im *Image[M]) Holds(offset M) bool {
+	at := Size(offset&(^M(0)>>2)) * ImageGrain
+	room := Size(len(im.Blocks)) - at - ImageGrain
+	return room >= 0 && room >= Size(binary.LittleEndian.Uint32(im.Blocks[at:]))
+}
+
+// ImageAt returns the image that a ROM offset points into.
+func (r *Region[M]) ImageAt(offset M) *Image[M] {
+	return &r.ROM[offset>>(8*unsafe.Sizeof(offset)-2)&1]
 }
 
 // Preamble returns the first grain of the Destructible block of head i.
 func (r *Region[M]) Preamble(i Index) *Preamble[M] {
 	return &Cast[Preamble[M]](r.Block(&r.Heads[i]))[0]
 }
+
+// BytesOf returns the bytes of s, which must not be written.
+func BytesOf(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }

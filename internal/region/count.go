@@ -87,3 +87,17 @@ func (r *Region[M]) dropSpill(s *Spill) {
 	*s = r.Spills[last]
 	r.Spills = r.Spills[:last]
 }
+
+// RetainLinks adds a reference to all that h refers to. Its kind must have links.
+func (r *Region[M]) RetainLinks(h *Head[M]) {
+	a, b, slots := r.Links(h)
+	if a != 0 {
+		r.Retain(a)
+	}
+	if b != 0 {
+		r.Retain(b)
+	}
+	for _, v := range slots {
+		r.RetainValue(v)
+	}
+}

@@ -18,7 +18,7 @@ const (
 	StackHead   Index = iota // Slots: the global stack, with Second as its depth
 	ShadowsHead              // WeakMap: from a ROM object to its copy in RAM
 	AtomsHead                // WeakSet: the interned strings
-	RootsHead                // Slots: what the object layer keeps for itself
+	SeedHead                 // NativeHead: the secret of this memory's hash tables
 	Reserved
 )
 

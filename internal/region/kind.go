@@ -6,79 +6,100 @@ import "github.com/headroom/headroom/models"
 // hand. Images and snapshots store these numbers: add kinds, never renumber.
 type Kind uint8
 
-// Kinds are grouped so that HasBlock and HasLinks are one test of a bit each.
+// Kinds are ordered so that HasBlock and HasLinks are one comparison each.
 const (
 	Free       Kind = 0
 	NativeHead Kind = 1 // both data words are the user's bytes
 	Double     Kind = 2 // a float64, or a float32 in the small model
 	Int32      Kind = 3 // a double of the small model that is an int32
 
-	Symbol     Kind = linksBit | 0 // one value: the description
-	Microscope Kind = linksBit | 1 // as many values as fit
-	Accessor   Kind = linksBit | 2 // two head indices, 0 for none
-	WeakRef    Kind = linksBit | 3 // one weak value
+	Symbol     Kind = 4 // one value: the description
+	Microscope Kind = 5 // as many values as fit
+	Accessor   Kind = 6 // two head indices, 0 for none
+	WeakRef    Kind = 7 // one weak value
 
-	// From here on First is the offset of a block.
+	// From here on First is the offset of a block. These blocks begin with
+	// Second values; raw bytes follow at the next grain.
 
-	Bytes      Kind = blockBit | 0 // Second repeats the length
-	String     Kind = blockBit | 1 // Second is the hash
-	BigInt     Kind = blockBit | 2 // Second is 1 if negative
-	WideDouble Kind = blockBit | 3 // a float64 in the small model
+	Slots         Kind = 10
+	FunctionState Kind = 11 // the resume point, then the saved stack
+	Frame         Kind = 12 // the parent frame, then variables
+	Code          Kind = 13 // name, arity, native index, constants; then bytecode
+	Elements      Kind = 14 // values under integer keys from 0; the raw bytes are slack
+	Sparse        Kind = 15 // Elements, the key of their first, and a Dictionary of the others
 
-	// These begin with Second values; raw bytes follow at the next grain.
+	// These have TableHeader bytes before their Second values.
 
-	Slots         Kind = blockBit | linksBit | 0
-	FunctionState Kind = blockBit | linksBit | 1
-	Shape         Kind = blockBit | linksBit | 2
-	Table         Kind = blockBit | linksBit | 3 // a part of an object: elements, a dictionary, a blob's bits
+	Shape      Kind = 18
+	Dictionary Kind = 19
 
 	// These are all values, but for a Destructible.
 
-	Object       Kind = blockBit | linksBit | 4 // Second is the index of its shape
-	WeakMap      Kind = blockBit | linksBit | 5 // a MapHeader, then entries whose keys are weak
-	WeakSet      Kind = blockBit | linksBit | 6 // a MapHeader, then weak values
-	Destructible Kind = blockBit | linksBit | 7 // a Preamble, then as Slots; Second is the destructor
+	Object       Kind = 20 // Second is the index of its shape
+	WeakMap      Kind = 21 // a MapHeader, then entries whose keys are weak
+	WeakSet      Kind = 22 // a MapHeader, then weak values
+	Destructible Kind = 23 // a Preamble, then as Slots; Second is the destructor
 
-	linksBit = 8
-	blockBit = 16
+	// These are all raw bytes.
+
+	Bytes      Kind = 24 // Second repeats the length
+	Bits       Kind = 25 // Second is the number of unused bits in the last byte
+	BigInt     Kind = 26 // Second is 1 if negative
+	WideDouble Kind = 27 // a float64 in the small model
+	String     Kind = 28 // Second is the hash, or 0; NotASCII and Interned make four kinds of it
+
+	NotASCII Kind = 1
+	Interned Kind = 2
+
 	kindMask = 31
 )
 
+// TableHeader is the size of the raw header of a Shape or a Dictionary.
+const TableHeader = 16
+
 // HasBlock reports whether First is the offset of a block.
-func (k Kind) HasBlock() bool { return k&blockBit != 0 }
+func (k Kind) HasBlock() bool { return k >= Slots }
 
 // HasLinks reports whether a head of this kind can refer to others.
-func (k Kind) HasLinks() bool { return k&linksBit != 0 }
+func (k Kind) HasLinks() bool { return k-Symbol < Bytes-Symbol }
+
+// Mutable reports whether a value of this kind can change behind its identity,
+// and so needs a copy in RAM when it is in ROM.
+func (k Kind) Mutable() bool {
+	return k == Object || k == Frame || k == Microscope || k == FunctionState
+}
+
+// Native reports whether this kind belongs to the allocator's user, and not to the object layer.
+func (k Kind) Native() bool {
+	return k == NativeHead || k == WeakRef || k == Slots || k >= WeakMap && k <= Bytes
+}
 
 // Type returns the type of the values that refer to a head of this kind. It is
 // TypeUndefined for a free head and for a number that is no kind.
 func (k Kind) Type() models.Type { return kindTypes[k&kindMask] }
 
+const nativeBlock = models.TypeNativeBlock
+
 var kindTypes = [kindMask + 1]models.Type{
 	NativeHead: models.TypeNativeHead, WeakRef: models.TypeNativeHead,
 	Double: models.TypeDouble, Int32: models.TypeDouble, WideDouble: models.TypeDouble,
-	Symbol: models.TypeSymbol, Microscope: models.TypeMicroscope, Accessor: models.TypeAccessor,
-	String: models.TypeString, BigInt: models.TypeBigInt, Object: models.TypeObject,
-	FunctionState: models.TypeFunctionState,
-	Bytes:         models.TypeNativeBlock, Slots: models.TypeNativeBlock, Destructible: models.TypeNativeBlock,
-	Shape: models.TypeNativeBlock, Table: models.TypeNativeBlock,
-	WeakMap: models.TypeNativeBlock, WeakSet: models.TypeNativeBlock,
+	Microscope: models.TypeMicroscope, Frame: models.TypeMicroscope,
+	Symbol: models.TypeSymbol, Accessor: models.TypeAccessor, BigInt: models.TypeBigInt,
+	Object: models.TypeObject, FunctionState: models.TypeFunctionState,
+	String: models.TypeString, String | NotASCII: models.TypeString,
+	String | Interned: models.TypeString, String | Interned | NotASCII: models.TypeString,
+	Bytes: nativeBlock, Slots: nativeBlock, Destructible: nativeBlock, WeakMap: nativeBlock, WeakSet: nativeBlock,
+	Code: nativeBlock, Elements: nativeBlock, Sparse: nativeBlock, Shape: nativeBlock, Dictionary: nativeBlock, Bits: nativeBlock,
+}
+
+var kindNames = [kindMask + 1]string{
+	Free: "free head", WeakRef: "weak reference", WeakMap: "weak map", WeakSet: "weak set", Frame: "frame",
+	Code: "code", Elements: "elements", Sparse: "sparse elements", Shape: "shape", Dictionary: "dictionary", Bits: "bits",
 }
 
 func (k Kind) String() string {
-	switch k {
-	case Free:
-		return "free head"
-	case WeakRef:
-		return "weak reference"
-	case WeakMap:
-		return "weak map"
-	case WeakSet:
-		return "weak set"
-	case Shape:
-		return "shape"
-	case Table:
-		return "table"
+	if name := kindNames[k&kindMask]; name != "" {
+		return name
 	}
 	return k.Type().String()
 }

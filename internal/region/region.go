@@ -198,3 +198,6 @@ func Aligned(b []byte) []byte {
 	end := skip + (len(b)-skip)&^(Align-1)
 	return b[skip:end:end]
 }
+
+// IsAligned reports whether b starts on a multiple of n.
+func IsAligned(b []byte, n uintptr) bool { return uintptr(unsafe.Pointer(unsafe.SliceData(b)))%n == 0 }

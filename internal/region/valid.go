@@ -55,22 +55,14 @@ func (r *Region[M]) CheckLayout(h *Head[M]) error {
 	if !kind.HasBlock() {
 		return nil
 	}
-	if h.First >= TopBit[M]() {
-		image := &r.ROM[h.First/(TopBit[M]()>>1)&1]
-		at := Size(h.First&(^M(0)>>2)) * GrainSize[M]()
-		room := Size(len(image.Blocks)) - at - GrainSize[M]()
-		if room < 0 || room < Size(Cast[Header[M]](image.Blocks[at:])[0].Len) {
-			return errors.New("its block is outside its image")
-		}
-		if kind >= WeakMap {
-			return errors.New("its block is in ROM")
-		}
+	if h.First >= TopBit[M]() && !r.ImageAt(h.First).Holds(h.First) {
+		return errors.New("its block is outside its image")
 	}
 	block := r.Block(h)
 	size, slots := Size(len(block)), Size(h.Second)
 	switch {
-	case kind == Bytes && (slots != size || h.First >= TopBit[M]()):
-		return fmt.Errorf("it has a length of %d, and no such block in RAM", slots)
+	case kind == Bytes && slots != size:
+		return fmt.Errorf("it has a length of %d, and a block of %d", slots, size)
 	case !kind.HasLinks():
 		return nil
 	case kind == Destructible:
@@ -80,6 +72,8 @@ func (r *Region[M]) CheckLayout(h *Head[M]) error {
 		slots = Size(Cast[Preamble[M]](block)[0].Slots)
 	case kind >= Object:
 		slots = (size + 3) / 4
+	case kind >= Shape:
+		size -= TableHeader
 	}
 	if 4*slots > size {
 		return fmt.Errorf("%d slots do not fit in its %d bytes", slots, size)
@@ -105,6 +99,9 @@ func (r *Region[M]) CheckLinks(h *Head[M]) error {
 		values, _ = r.Parts(h)
 	default:
 		inline = [...]Value{h.Value(0), h.Value(1)}
+		if kind != Microscope && HeadValues[M]() == 2 && h.Second != 0 {
+			return errors.New("its second word is not 0")
+		}
 	}
 	for n, v := range values {
 		if !r.Valid(v) {

@@ -1,0 +1,245 @@
+package object
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// An atom is the one value that stands for all with the same content, so that
+// keys and shapes compare by identity. An image has its atoms in a sorted table,
+// where a search takes logarithmic time whatever collides. RAM has its own in a
+// weak hash table under a secret seed.
+
+// content is what makes two strings, doubles, bigints or shapes the same.
+type content struct {
+	t        models.Type
+	negative uint32
+	bytes    []byte
+}
+
+func (c content) compare(other content) int {
+	return cmp.Or(cmp.Compare(c.t, other.t), cmp.Compare(c.negative, other.negative), bytes.Compare(c.bytes, other.bytes))
+}
+
+func numberContent(f float64, scratch []byte) content {
+	return content{t: models.TypeDouble, bytes: binary.LittleEndian.AppendUint64(scratch, math.Float64bits(f))}
+}
+
+func (h *Heap) contentOf(v Value) content { return h.contentIn(v, h.scratch()) }
+
+func (h *Heap) contentIn(v Value, scratch []byte) content {
+	t := v.Type()
+	if t == models.TypeDouble {
+		return numberContent(h.Float(v), scratch)
+	}
+	block, second := h.Counted(region.IndexOf(v))
+	switch t {
+	case models.TypeBigInt:
+		return content{t, second, block}
+	case models.TypeString:
+		return content{t, 0, block}
+	}
+	return content{t, 0, block[:region.TableHeader+4*second]}
+}
+
+// searchImage returns an image's atom for c, or Undefined.
+func (h *Heap) searchImage(im *image.Image, c content, hash uint32) Value {
+	if im == nil {
+		return models.Undefined
+	}
+	// A search may outlast the scratch that c is in, so it takes none itself.
+	var scratch [8]byte
+	atoms := im.Atoms()
+	low, high := 0, len(atoms)
+	for low < high {
+		middle := int(uint(low+high) >> 1)
+		order := cmp.Compare(atoms[middle].Hash, hash)
+		if order == 0 {
+			if order = h.contentIn(atoms[middle].Value, scratch[:0]).compare(c); order == 0 {
+				return atoms[middle].Value
+			}
+		}
+		if order < 0 {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return models.Undefined
+}
+
+// atomTable is a view of the WeakSet of RAM atoms.
+type atomTable struct {
+	*region.MapHeader
+	places []Value
+}
+
+func (h *Heap) atomTable(i region.Index) (t atomTable) {
+	if block := h.Block(i); len(block) > 0 {
+		t = atomTable{&region.Cast[region.MapHeader](block)[0], region.Cast[Value](block)[2:]}
+	}
+	return t
+}
+
+// vacancy returns the first place from a hash on that has no atom.
+func (t atomTable) vacancy(hash uint32) *Value {
+	for ; ; hash++ {
+		if place := &t.places[hash&uint32(len(t.places)-1)]; !place.IsRef() {
+			return place
+		}
+	}
+}
+
+func (h *Heap) secretHash(c content) uint32 { return uint32(layout.Hash(c.bytes, h.seed)) }
+
+// searchRAM returns the RAM atom for c, or Undefined.
+func (h *Heap) searchRAM(c content, hash uint32) Value {
+	var scratch [8]byte
+	for places := h.atomTable(region.AtomsHead).places; len(places) > 0; hash++ {
+		v := places[hash&uint32(len(places)-1)]
+		if v == models.Undefined || v.Type() == c.t && h.contentIn(v, scratch[:0]).compare(c) == 0 {
+			return v
+		}
+	}
+	return models.Undefined
+}
+
+// findAtom returns the atom for a string, a double or a bigint, or Undefined. It
+// may be held only weakly, so it must be retained before the next allocation.
+func (h *Heap) findAtom(c content) Value {
+	if h.images[0] != nil || h.images[1] != nil {
+		hash := layout.PublicHash(c.bytes, h.limits.Grain)
+		for _, im := range slices.Backward(h.images[:]) {
+			if v := h.searchImage(im, c, hash); v != models.Undefined {
+				return v
+			}
+		}
+	}
+	return h.searchRAM(c, h.secretHash(c))
+}
+
+// addAtom makes v, which is in RAM and has no atom yet, the atom for its content.
+func (h *Heap) addAtom(v Value, hash uint32) error {
+	t := h.atomTable(region.AtomsHead)
+	if t.MapHeader == nil || 4*(t.Used.Int()+1) > 3*len(t.places) {
+		if err := h.rebuildAtoms(); err != nil {
+			return err
+		}
+		t = h.atomTable(region.AtomsHead)
+	}
+	place := t.vacancy(hash)
+	if *place == models.Undefined {
+		t.Used = models.Int(t.Used.Int() + 1)
+	}
+	*place, t.Live = h.Retain(v), models.Int(t.Live.Int()+1)
+	h.MarkWeak(v)
+	if v.Type() == models.TypeString {
+		h.SetKind(region.IndexOf(v), h.KindOf(v)|region.Interned)
+	}
+	return nil
+}
+
+// atomPlaces returns the length of a table that the present atoms fill by under half.
+func (h *Heap) atomPlaces() int {
+	if t := h.atomTable(region.AtomsHead); t.MapHeader != nil {
+		return max(4, 1<<bits.Len(uint(2*t.Live.Int())))
+	}
+	return 4
+}
+
+func (h *Heap) rebuildAtoms() error {
+	places := h.atomPlaces()
+	temporary, err := h.Alloc(region.Slots, 4*region.Size(2+places))
+	if err != nil {
+		// The collection before the failure may have left fewer atoms.
+		if h.atomPlaces() < places {
+			return h.rebuildAtoms()
+		}
+		return err
+	}
+	table, live := h.atomTable(temporary), 0
+	for _, v := range h.atomTable(region.AtomsHead).places {
+		if v.IsRef() {
+			*table.vacancy(h.secretHash(h.contentOf(v))) = v
+			live++
+		}
+	}
+	table.Live, table.Used = models.Int(live), models.Int(live)
+	h.SwapBlocks(region.AtomsHead, temporary)
+	h.ReleaseHead(temporary)
+	return nil
+}
+
+// Intern returns the atom for v, which the caller must release. A value that
+// does not compare by content is its own atom.
+func (h *Heap) Intern(v Value) (Value, error) {
+	if !layout.Internable(v) {
+		return h.Retain(v), nil
+	}
+	if v.Type() == models.TypeString && h.KindOf(v)&region.Interned != 0 {
+		return h.Retain(h.trueKey(v)), nil
+	}
+	if atom := h.findAtom(h.contentOf(v)); atom != models.Undefined {
+		return h.Retain(atom), nil
+	}
+	atom, err := h.inRAM(v)
+	if err != nil {
+		return 0, err
+	}
+	if err := h.addAtom(atom, h.secretHash(h.contentOf(atom))); err != nil {
+		h.Release(atom)
+		return 0, err
+	}
+	return atom, nil
+}
+
+// inRAM returns a reference to v if it is in RAM, and else to a copy. The copy
+// of a string is a head alone, which points at the block in ROM.
+func (h *Heap) inRAM(v Value) (Value, error) {
+	if v.Space() == models.RAM {
+		return h.Retain(v), nil
+	}
+	if v.Type() != models.TypeString {
+		i, err := h.Copy(region.IndexOf(v))
+		return region.Ref(v.Type(), i), err
+	}
+	i, err := h.Alloc(h.KindOf(v), 0)
+	if err == nil {
+		h.ShareBlock(i, region.IndexOf(v))
+	}
+	return region.Ref(models.TypeString, i), err
+}
+
+// twin returns the atom with the content of key in an image, or key if it has none.
+func (h *Heap) twin(key Value, im *image.Image) Value {
+	if !layout.Internable(key) {
+		return key
+	}
+	c := h.contentOf(key)
+	return cmp.Or(h.searchImage(im, c, layout.PublicHash(c.bytes, h.limits.Grain)), key)
+}
+
+// trueKey returns the identity of a key that was read from a table.
+func (h *Heap) trueKey(key Value) Value {
+	if h.twins && key.Space() == models.UserROM {
+		return h.twin(key, h.images[1])
+	}
+	return key
+}
+
+// keyIn returns what a key is called in the table at head i.
+func (h *Heap) keyIn(i region.Index, key Value) Value {
+	if h.twins && i&^region.PositionMask == region.UserROM && key.Space() == models.EngineROM {
+		return h.twin(key, h.images[0])
+	}
+	return key
+}

@@ -1,0 +1,124 @@
+package object
+
+import (
+	"slices"
+
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Dictionary returns the view of the dictionary at head i.
+func (h *Heap) Dictionary(i region.Index) layout.Dictionary {
+	return layout.DictionaryOf(h.Counted(i))
+}
+
+// NewDictionary returns an empty dictionary with room for some entries, until the next allocation.
+func (h *Heap) NewDictionary(capacity int) (region.Index, error) {
+	i, err := h.Alloc(region.Dictionary, layout.TableSize(capacity))
+	if err == nil {
+		h.slack = true
+		h.relay(i, capacity)
+	}
+	return i, err
+}
+
+// relay lays out a dictionary with no deleted entries for a capacity, in a block of that size.
+func (h *Heap) relay(i region.Index, capacity int) {
+	block, values := h.Counted(i)
+	region.Cast[layout.DictionaryHeader](block)[0].Capacity = uint32(capacity)
+	clear(block[region.TableHeader+4*values:])
+	d := layout.DictionaryOf(block, values)
+	d.SetSeed(h.seed)
+	d.Reindex()
+}
+
+// adopt makes the copy of a ROM dictionary fit for RAM: its seed was public.
+func (h *Heap) adopt(i region.Index) {
+	d := h.Dictionary(i)
+	h.trueKeys(d.Entries)
+	h.relay(i, int(d.Capacity))
+}
+
+// resizeDictionary drops the deleted entries, and makes room for at least the
+// others. It fails only if it has to grow.
+func (h *Heap) resizeDictionary(i region.Index, capacity int) error {
+	if size := layout.TableSize(capacity); size > region.Size(len(h.Block(i))) {
+		if err := h.Resize(i, size); err != nil {
+			return err
+		}
+	}
+	block, values := h.Counted(i)
+	entries := region.Cast[layout.Entry](block[region.TableHeader:])[:values/layout.EntryValues]
+	entries = slices.DeleteFunc(entries, func(e layout.Entry) bool { return e.Key == models.None })
+	h.SetSecond(i, uint32(layout.EntryValues*len(entries)))
+	h.shrink(i, layout.TableSize(capacity))
+	h.relay(i, capacity)
+	return nil
+}
+
+// Lookup returns the entry of a key in the dictionary at head i, or nil.
+func (h *Heap) Lookup(i region.Index, key Value) *layout.Entry {
+	d := h.Dictionary(i)
+	if n := d.Find(h.keyIn(i, key)); n >= 0 {
+		return &d.Entries[n]
+	}
+	return nil
+}
+
+// Put sets the entry of a key in a dictionary that can be written.
+func (h *Heap) Put(i region.Index, key, meta, v Value) error {
+	if e := h.Lookup(i, key); e != nil {
+		e.Meta = meta
+		h.Store(&e.Value, v)
+		return nil
+	}
+	if d := h.Dictionary(i); len(d.Entries) == int(d.Capacity) {
+		// Slack is given up by halves, so that filling the budget stays linear.
+		live := int(d.Live)
+		for spare := live/2 + 2; ; spare /= 2 {
+			size := layout.TableSize(live + 1 + spare)
+			if spare > 0 && (size > region.Size(h.limits.MaxBlock) || size-layout.TableSize(live+1) > h.Free()/2) {
+				continue
+			}
+			if err := h.resizeDictionary(i, live+1+spare); err == nil {
+				break
+			} else if spare == 0 {
+				return err
+			}
+			spare = 1
+		}
+		h.slack = true
+	}
+	h.appendEntry(i, layout.Entry{Key: h.Retain(key), Meta: meta, Value: h.Retain(v)})
+	return nil
+}
+
+// appendEntry moves an entry's references into a dictionary that has room.
+func (h *Heap) appendEntry(i region.Index, e layout.Entry) {
+	d := h.Dictionary(i)
+	d.Entries = append(d.Entries, e)
+	d.Insert(len(d.Entries) - 1)
+	d.Live++
+	h.SetSecond(i, uint32(layout.EntryValues*len(d.Entries)))
+}
+
+// Drop deletes the entry of a key from a dictionary that can be written. A
+// tombstone keeps its place until most entries are tombstones.
+func (h *Heap) Drop(i region.Index, key Value) bool {
+	e := h.Lookup(i, key)
+	if e == nil {
+		return false
+	}
+	old := *e
+	e.Key, e.Value = models.None, models.Undefined
+	d := h.Dictionary(i)
+	d.Live--
+	h.slack = true
+	if live := int(d.Live); live < int(d.Capacity)/4 {
+		_ = h.resizeDictionary(i, 2*live) // It does not grow.
+	}
+	h.Release(old.Key)
+	h.Release(old.Value)
+	return true
+}

@@ -1,0 +1,243 @@
+// Package object is the storage of the object layer: text, numbers, shapes,
+// properties and elements, in any space. Package objects and the VM each put
+// their own rules of lookup on top of it, and it trusts their arguments.
+//
+// Arguments are borrowed. A function whose name begins with New, and one that
+// says so, returns a value that the caller must release; the others lend. A
+// slice of the memory lasts until the next allocation or release.
+package object
+
+import (
+	"errors"
+	"math/rand/v2"
+
+	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Value is models.Value.
+type Value = models.Value
+
+// Memory is a core.Memory of either model.
+type Memory interface {
+	Limits() models.Limits
+	Images() core.Images
+	Closed() bool
+	InDestructor() bool
+	Free() region.Size
+	High() region.Index
+	MustBeValid(v Value)
+	Reject(v Value, wanted string)
+	CheckSize(n int, unit, extra region.Size, units string) error
+	SetLayer(l core.Layer) bool
+
+	Alloc(kind region.Kind, n region.Size) (region.Index, error)
+	AllocUninit(kind region.Kind, n region.Size) (region.Index, error)
+	AllocMixed(kind region.Kind, slots int, raw region.Size) (region.Index, error)
+	AllocDestructible(id core.DestructorID, slots int, raw region.Size) (region.Index, error)
+	Resize(i region.Index, n region.Size) error
+	Copy(i region.Index) (region.Index, error)
+	SwapBlocks(a, b region.Index)
+	ShareBlock(i, rom region.Index)
+	ReleaseHead(i region.Index)
+	MarkWeak(v Value)
+
+	Ref(i region.Index) Value
+	Writable(v Value) (region.Index, error)
+	Exclusive(i region.Index) bool
+	Stone(v Value) error
+	IsStone(i region.Index) bool
+	Links(i region.Index, visit func(Value))
+
+	SetKind(i region.Index, kind region.Kind)
+	SetSecond(i region.Index, word uint32)
+	SetShape(i, shape region.Index)
+	Data(i region.Index) uint64
+	SetData(i region.Index, data uint64)
+	Pair(i region.Index) (first, second Value)
+	SetPair(i region.Index, first, second Value)
+	Parts(i region.Index) ([]Value, []byte)
+	Slot(i region.Index, n int) Value
+	SetSlot(i region.Index, n int, v Value)
+}
+
+// Heap is the object layer of one memory. It has no type parameter, so that
+// what is built on it is compiled once. The few calls that every operation
+// makes branch on the model, which is quicker than the interface.
+type Heap struct {
+	Memory
+	small *core.Memory[models.Small]
+	large *core.Memory[models.Large]
+
+	limits models.Limits
+	images core.Images
+	// seed is the secret that places keys in this memory's hash tables.
+	seed uint64
+	// twins is set when a user image was built without the mounted engine, so
+	// that a key may have one identity in each. The engine's is the true one.
+	twins bool
+	// slack is set when a block may have room to spare, and scattered when an
+	// integer key may be outside its object's dense elements.
+	slack, scattered bool
+
+	// Float32 rounds the numbers of the small model that would take a block.
+	Float32 bool
+
+	entries    []layout.Entry // scratch for a shape
+	bytes      []byte         // scratch for a shape's block
+	shorts     [16][8]byte    // what Text and content return for values that have no block
+	nextShorts uint8
+}
+
+// Attach gives a memory its object layer. dispose may be nil.
+func Attach[M models.Model](m *core.Memory[M], dispose func(data []byte)) (*Heap, error) {
+	if m.Closed() {
+		return nil, core.ErrClosed
+	}
+	h := &Heap{Memory: m, limits: m.Limits(), images: m.Images(), slack: true, scattered: true}
+	h.small, _ = h.Memory.(*core.Memory[models.Small])
+	h.large, _ = h.Memory.(*core.Memory[models.Large])
+	if !m.SetLayer(core.Layer{Trim: h.trim, Merge: h.merge, Dispose: dispose}) {
+		return nil, errors.New("headroom: the memory already has an object layer")
+	}
+	// A fork or a restored memory has tables under its old seed.
+	for m.Data(region.SeedHead) == 0 {
+		m.SetData(region.SeedHead, rand.Uint64())
+	}
+	h.seed = m.Data(region.SeedHead)
+	if user := h.images[0]; user != nil && h.images[1] != nil {
+		h.twins = user.Info().Engine != h.images[1].Info().ID
+	}
+	return h, nil
+}
+
+// Kind returns the kind of head i.
+func (h *Heap) Kind(i region.Index) region.Kind {
+	if h.large != nil {
+		return h.large.Kind(i)
+	}
+	return h.small.Kind(i)
+}
+
+// KindOf returns the kind of v, which is Free for a constant.
+func (h *Heap) KindOf(v Value) region.Kind {
+	if !v.IsRef() {
+		return region.Free
+	}
+	return h.Kind(region.IndexOf(v))
+}
+
+// Second returns the second data word of head i.
+func (h *Heap) Second(i region.Index) uint32 {
+	if h.large != nil {
+		return h.large.Second(i)
+	}
+	return h.small.Second(i)
+}
+
+// Block returns the block of head i.
+func (h *Heap) Block(i region.Index) []byte {
+	if h.large != nil {
+		return h.large.Block(i)
+	}
+	return h.small.Block(i)
+}
+
+// Counted returns the block of head i with its second word, which counts its values.
+func (h *Heap) Counted(i region.Index) ([]byte, uint32) {
+	if h.large != nil {
+		return h.large.Block(i), h.large.Second(i)
+	}
+	return h.small.Block(i), h.small.Second(i)
+}
+
+// Current returns the head with the present state of the reference v.
+func (h *Heap) Current(v Value) region.Index {
+	switch {
+	case int32(v) >= 0:
+		return region.IndexOf(v)
+	case h.large != nil:
+		return h.large.Current(v)
+	}
+	return h.small.Current(v)
+}
+
+// ObjectAt returns the shape and the slots of the object at head i.
+func (h *Heap) ObjectAt(i region.Index) (shape region.Index, slots []Value) {
+	if h.large != nil {
+		return h.large.Object(i)
+	}
+	return h.small.Object(i)
+}
+
+// Retain adds a reference to v, and returns it.
+func (h *Heap) Retain(v Value) Value {
+	switch {
+	case region.Target(v) == 0:
+	case h.large != nil:
+		h.large.Retain(v)
+	default:
+		h.small.Retain(v)
+	}
+	return v
+}
+
+// Release drops a reference to v.
+func (h *Heap) Release(v Value) {
+	if i := region.Target(v); i != 0 {
+		h.ReleaseHead(i)
+	}
+}
+
+// Store retains v, puts it in a slot, and releases the old value.
+func (h *Heap) Store(slot *Value, v Value) { h.put(slot, h.Retain(v)) }
+
+// put is Store for a reference that the caller gives away.
+func (h *Heap) put(slot *Value, v Value) {
+	old := *slot
+	*slot = v
+	h.Release(old)
+}
+
+// Part returns the value of a head that is a part of an object.
+func Part(i region.Index) Value { return region.Ref(models.TypeNativeBlock, i) }
+
+// grow makes the block of head i at least need bytes long, and ample bytes if
+// there is room to spare. New bytes are not cleared.
+func (h *Heap) grow(i region.Index, need, ample region.Size) error {
+	ample = min(ample, region.Size(h.limits.MaxBlock)&^3)
+	if ample > need && ample-need < h.Free()/4 && h.Resize(i, ample) == nil {
+		h.slack = true
+		return nil
+	}
+	return h.Resize(i, need)
+}
+
+// shrink cuts the block of head i, which cannot fail.
+func (h *Heap) shrink(i region.Index, n region.Size) { _ = h.Resize(i, n) }
+
+// ownPart returns the part in slot n of a RAM head, ready to be written. Clones
+// share their parts, and a ROM object's copy has its parts in ROM, until then.
+func (h *Heap) ownPart(holder region.Index, n int) (region.Index, error) {
+	part := region.IndexOf(h.Slot(holder, n))
+	if h.Exclusive(part) {
+		return part, nil
+	}
+	copied, err := h.Copy(part)
+	if err != nil {
+		return 0, err
+	}
+	if part >= region.UserROM && h.Kind(part) == region.Dictionary {
+		h.adopt(copied)
+	}
+	h.givePart(holder, n, copied)
+	return copied, nil
+}
+
+// givePart moves the caller's reference to a part into slot n of a RAM head.
+func (h *Heap) givePart(holder region.Index, n int, part region.Index) {
+	slots, _ := h.Parts(holder)
+	h.put(&slots[n], Part(part))
+}

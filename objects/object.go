@@ -1,0 +1,311 @@
+package objects
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Flags describe a slot.
+type Flags uint8
+
+// The flags of a slot.
+const (
+	// Writable lets Set change the slot by its own key.
+	Writable = Flags(layout.Writable)
+	// Enumerable puts the key in Keys.
+	Enumerable = Flags(layout.Enumerable)
+	// Configurable lets Delete and Define change the slot.
+	Configurable = Flags(layout.Configurable)
+	// Default is what a slot that Set adds has.
+	Default = Writable | Enumerable | Configurable
+
+	// Static keeps the value in the shape, where it costs clones nothing.
+	// Changing it gives that one object another shape.
+	Static = Flags(layout.Static)
+	// Setter makes a slot whose Value is the key of a slot of the same object. A
+	// Set or Send with the setter's key stores there, Writable or not.
+	Setter = Flags(layout.Setter)
+	// Parent makes lookups go on in the slot's value, if that is an object.
+	// Parents are searched depth first, in order. One needs no key, and is never Configurable.
+	Parent = Flags(layout.Parent)
+)
+
+// Slot describes a slot of an object. One with an integer key can have only the flags of Default.
+type Slot struct {
+	Key   Value
+	Value Value
+	Flags Flags
+}
+
+// maxShaped is the most named slots that NewObject puts in a shape. An object
+// with more is more likely a table than a record.
+const maxShaped = 128
+
+// NewObject returns an object with the given slots. Objects whose keys, flags
+// and static values are the same share a shape, and hold only their other values.
+// Of two slots with one key, the later's value and flags count.
+func (h *Heap) NewObject(slots ...Slot) (Value, error) {
+	h.use()
+	return h.newObject(layout.Plain, 0, slots)
+}
+
+func (h *Heap) newObject(class layout.Class, internal uint8, slots []Slot) (Value, error) {
+	// Interned in Go's stack frame if they are few.
+	var few [16]Slot
+	own := few[:0]
+	defer func() {
+		for _, s := range own {
+			h.releaseSlot(s)
+		}
+	}()
+	for _, s := range slots {
+		s, err := h.internSlot(s)
+		if err != nil {
+			return 0, err
+		}
+		own = append(own, s)
+	}
+	d := h.heap.NewDraft(class, internal)
+	shaped, err := h.draft(&d, own)
+	if err != nil {
+		return 0, err
+	}
+	// The draft is scratch, so the positions are read from the shape.
+	o, err := h.heap.NewObject(&d)
+	if err != nil {
+		return 0, err
+	}
+	shape, values := h.heap.ObjectAt(region.IndexOf(o))
+	entries := h.heap.Shape(shape).Entries
+	parent, other := 0, int(d.Parents)
+	for _, s := range own[:shaped] {
+		n := &other
+		if s.Flags&Parent != 0 {
+			n = &parent
+		}
+		if entries[*n].InInstance() {
+			values[entries[*n].Position()] = h.heap.Retain(s.Value)
+		}
+		*n++
+	}
+	for _, s := range own[shaped:] {
+		if err := h.heap.Define(o, s.Key, s.Value, layout.Flags(s.Flags)); err != nil {
+			h.heap.Release(o)
+			return 0, err
+		}
+	}
+	for _, s := range own {
+		if s.Flags&Setter != 0 {
+			if err := h.checkSetter(o, s); err != nil {
+				h.heap.Release(o)
+				return 0, err
+			}
+		}
+	}
+	return o, nil
+}
+
+// draft adds to d the slots that go in the shape. It moves them to the front,
+// keeping their order, and returns their number.
+func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
+	named := 0
+	for _, s := range slots {
+		switch {
+		case s.Flags&Parent == 0:
+			if !object.IsNumber(s.Key) {
+				named++
+			}
+		case d.Parents == math.MaxUint8:
+			return 0, fmt.Errorf("%w: an object has at most %d parents", ErrRange, d.Parents)
+		case s.Key != models.Undefined && drafted(d, s.Key):
+			return 0, fmt.Errorf("%w: two parents have the key %s", ErrType, h.heap.KeyPath(s.Key))
+		default:
+			d.Add(s.Key, layout.Flags(s.Flags), s.Value)
+		}
+	}
+	var rest []Slot
+	for _, s := range slots {
+		parent := s.Flags&Parent != 0
+		if !parent && s.Flags&Setter != 0 && drafted(&object.Draft{Entries: d.Entries[:d.Parents]}, s.Key) {
+			return 0, fmt.Errorf("%w: a setter and a parent have the key %s", ErrType, h.heap.KeyPath(s.Key))
+		}
+		if !parent && (named > maxShaped || object.IsNumber(s.Key) || drafted(d, s.Key)) {
+			rest = append(rest, s)
+			continue
+		}
+		if !parent {
+			d.Add(s.Key, layout.Flags(s.Flags), s.Value)
+		}
+		slots[shaped] = s
+		shaped++
+	}
+	copy(slots[shaped:], rest)
+	return shaped, nil
+}
+
+func drafted(d *object.Draft, key Value) bool {
+	table := layout.Table{Entries: d.Entries}
+	return table.Find(key) >= 0
+}
+
+// internSlot checks a slot, and returns it with keys that releaseSlot releases.
+func (h *Heap) internSlot(s Slot) (_ Slot, err error) {
+	h.use(s.Key, s.Value)
+	switch {
+	case s.Flags >= 2*Parent, s.Flags&Setter != 0 && s.Flags&(Static|Parent) != 0:
+		return s, fmt.Errorf("%w: no slot can have the flags %#b", ErrType, s.Flags)
+	case s.Value == models.None:
+		return s, typeError(s.Value, "a value that a slot can hold")
+	case s.Flags&Parent != 0:
+		if s.Flags &^= Configurable; s.Key == models.Undefined {
+			return s, nil
+		}
+	}
+	if s.Key, err = h.heap.NewKey(s.Key); err != nil {
+		return s, err
+	}
+	if object.IsNumber(s.Key) && s.Flags&^Default != 0 {
+		err = fmt.Errorf("%w: the integer key %s cannot be static, a setter or a parent", ErrType, h.heap.KeyPath(s.Key))
+	} else if s.Flags&Setter != 0 {
+		s.Value, err = h.heap.NewKey(s.Value)
+	}
+	if err != nil {
+		h.heap.Release(s.Key)
+	}
+	return s, err
+}
+
+func (h *Heap) releaseSlot(s Slot) {
+	if h.heap.Release(s.Key); s.Flags&Setter != 0 {
+		h.heap.Release(s.Value)
+	}
+}
+
+// checkSetter returns an error unless a setter names a slot that it can set.
+func (h *Heap) checkSetter(o Value, s Slot) error {
+	target, found := h.heap.Own(o, s.Value)
+	if flags := Flags(target.Flags); !found || s.Key == s.Value || flags&Setter != 0 || flags&(Static|Parent) == Static|Parent {
+		return fmt.Errorf("%w: the setter %s names %s, which is missing, a setter or a static parent", ErrType, h.heap.KeyPath(s.Key), h.heap.KeyPath(s.Value))
+	}
+	return nil
+}
+
+// Clone returns an object with the shape and the values of o, which is not
+// stone even if o is. A host object's data has one owner, so it cannot be cloned.
+func (h *Heap) Clone(o Value) (Value, error) {
+	if err := h.need(models.TypeObject, o); err != nil {
+		return 0, err
+	}
+	if kind := h.kindOf(o); kind.hasData() {
+		return 0, fmt.Errorf("%w: a %s has data, and cannot be cloned", ErrType, kind.Name)
+	}
+	return h.heap.NewClone(o)
+}
+
+// SameShape reports whether a and b are objects that share a shape.
+func (h *Heap) SameShape(a, b Value) bool {
+	if h.use(a, b); a.Type() != models.TypeObject || b.Type() != models.TypeObject {
+		return false
+	}
+	x, _ := h.heap.ObjectAt(h.heap.Current(a))
+	y, _ := h.heap.ObjectAt(h.heap.Current(b))
+	return x == y
+}
+
+// Own returns the slot that o itself has under a key, with no virtual function,
+// parent or accessor consulted. The caller releases its Value.
+func (h *Heap) Own(o, key Value) (slot Slot, found bool, err error) {
+	err = h.withKey(o, key, func(interned Value) error {
+		var p object.Property
+		p, found = h.heap.Own(o, interned)
+		slot = Slot{key, h.heap.Retain(p.Value), Flags(p.Flags)}
+		return nil
+	})
+	return slot, found, err
+}
+
+// Define gives o itself a slot, in place of one that is Configurable. Only
+// NewObject makes parents, and a slot that is Static stays so.
+func (h *Heap) Define(o Value, slot Slot) error {
+	if err := h.need(models.TypeObject, o); err != nil {
+		return err
+	}
+	s, err := h.internSlot(slot)
+	if err != nil {
+		return err
+	}
+	defer h.releaseSlot(s)
+	if s.Flags&Parent != 0 {
+		return fmt.Errorf("%w: a parent cannot be added to an object", ErrType)
+	}
+	if old, found := h.heap.Own(o, s.Key); found && old.Flags&layout.Configurable == 0 {
+		return h.protected(s.Key, "configurable")
+	}
+	if s.Flags&Setter != 0 {
+		if err := h.checkSetter(o, s); err != nil {
+			return err
+		}
+	}
+	return h.heap.Define(o, s.Key, s.Value, layout.Flags(s.Flags))
+}
+
+func (h *Heap) protected(key Value, lack string) error {
+	return fmt.Errorf("%w: %s is not %s", ErrReadOnly, h.heap.KeyPath(key), lack)
+}
+
+// NewArray returns an array: an object with integer keys from 0, and a length of its own.
+func (h *Heap) NewArray(values ...Value) (Value, error) {
+	h.use(values...)
+	d := h.heap.ArrayDraft()
+	shape, err := h.heap.NewShape(&d)
+	if err != nil {
+		return 0, err
+	}
+	defer h.heap.ReleaseHead(shape)
+	return h.heap.NewArray(shape, values)
+}
+
+// IsArray reports whether v is an array.
+func (h *Heap) IsArray(v Value) bool {
+	h.use(v)
+	return h.heap.Is(v, layout.Array)
+}
+
+// Len returns the length of an array. For another object it is one more than
+// its highest integer key, and for any other value 0.
+func (h *Heap) Len(o Value) int {
+	if h.use(o); o.Type() != models.TypeObject {
+		return 0
+	}
+	return int(min(uint64(h.heap.Len(o)), math.MaxInt))
+}
+
+// Append gives any object the value v under the key Len.
+func (h *Heap) Append(o, v Value) error {
+	switch err := h.need(models.TypeObject, o, v); {
+	case err != nil:
+		return err
+	case v == models.None:
+		return typeError(v, "a value that a slot can hold")
+	case h.heap.Len(o) > object.MaxIndex:
+		return fmt.Errorf("%w: the object has the highest integer key", ErrRange)
+	}
+	return h.heap.Append(o, v)
+}
+
+// SetLen deletes the integer keys of any object from n up, whatever their
+// flags. If it is an array, n becomes its length.
+func (h *Heap) SetLen(o Value, n int) error {
+	if err := h.need(models.TypeObject, o); err != nil {
+		return err
+	}
+	if uint64(n) > math.MaxUint32 {
+		return fmt.Errorf("%w: a length of %d", ErrRange, n)
+	}
+	return h.heap.SetLen(o, uint32(n))
+}

@@ -1,0 +1,110 @@
+// Package rom opens ROM images: object graphs that are used in place, with no
+// parsing and no Go heap, by any number of memories on any goroutines.
+//
+// Mount an image through headroom.Options and read it through package objects,
+// which also builds images, as does the command `headroom rom build`.
+package rom
+
+import (
+	"cmp"
+	"encoding/hex"
+	"slices"
+
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/models"
+)
+
+// Errors for an image or a snapshot, to match with [errors.Is].
+var (
+	// ErrFormat means that the data is something else altogether.
+	ErrFormat = image.ErrFormat
+	// ErrVersion means that a later release wrote the data.
+	ErrVersion = image.ErrVersion
+	// ErrDamaged means that the data is truncated, altered or inconsistent.
+	ErrDamaged = image.ErrDamaged
+	// ErrMismatch means that the data is for another model, space or image.
+	ErrMismatch = image.ErrMismatch
+	// ErrTooLarge means that a graph has more heads or bytes than an image of its model.
+	ErrTooLarge = image.ErrTooLarge
+	// ErrClosed means that the image has been closed.
+	ErrClosed = image.ErrClosed
+)
+
+// Image is an open image. It is safe for concurrent use.
+type Image image.Image
+
+// Open maps a file read-only and verifies its checksum and every offset, index
+// and length. Where files cannot be mapped, it reads it. The file must not be
+// changed while it is open; replacing it by a rename is safe.
+func Open(path string) (*Image, error) {
+	im, err := image.Open(path)
+	return (*Image)(im), err
+}
+
+// FromBytes is Open for bytes, such as those of go:embed, which must not change
+// afterwards. They are used in place, unless they are not aligned to 4 and the
+// processor needs that (it is none of amd64, 386, arm64 and wasm).
+func FromBytes(data []byte) (*Image, error) {
+	im, err := image.FromBytes(data)
+	return (*Image)(im), err
+}
+
+// Close unmaps the image once the memories that have it mounted are closed too.
+func (im *Image) Close() error {
+	(*image.Image)(im).Close()
+	return nil
+}
+
+// Root returns the value that the image was built from. It is valid in every
+// memory that mounts the image, and needs no Release.
+func (im *Image) Root() models.Value { return (*image.Image)(im).Info().Root }
+
+// Info describes an image.
+type Info struct {
+	Version  int
+	Model    string // "small" or "large"
+	Space    models.Space
+	ID       string // a hash of the contents
+	Engine   string // the ID of the engine image that it refers to, if any
+	Bytes    int64
+	Sections []Usage // in the order of the file
+}
+
+// Usage is what a section, or the values of a type, take in an image.
+type Usage struct {
+	Name  string
+	Count int // of heads, or of atoms
+	Bytes int64
+}
+
+// Info returns what the image's header says.
+func (im *Image) Info() Info {
+	h := (*image.Image)(im).Info()
+	heads, atoms, blocks := h.Sections()
+	info := Info{
+		Version: int(h.Version), Model: h.Limits().Name, Space: h.Space, ID: hex.EncodeToString(h.ID[:]), Bytes: int64(h.Length),
+		Sections: []Usage{
+			{"header", 0, image.HeaderSize}, {"heads", int(h.Heads), int64(heads)},
+			{"atoms", int(h.Atoms), int64(atoms)}, {"blocks", 0, int64(blocks)},
+		},
+	}
+	if h.Engine != (image.ID{}) {
+		info.Engine = hex.EncodeToString(h.Engine[:])
+	}
+	return info
+}
+
+// Types reads all heads and returns what each type takes, heads and blocks
+// together, the largest first. A closed image has none.
+func (im *Image) Types() (types []Usage) {
+	for _, u := range (*image.Image)(im).Usage() {
+		n := slices.IndexFunc(types, func(t Usage) bool { return t.Name == u.Kind.String() })
+		if n < 0 {
+			n, types = len(types), append(types, Usage{Name: u.Kind.String()})
+		}
+		types[n].Count += u.Heads
+		types[n].Bytes += int64(u.Bytes)
+	}
+	slices.SortStableFunc(types, func(a, b Usage) int { return cmp.Compare(b.Bytes, a.Bytes) })
+	return types
+}
