@@ -70,7 +70,7 @@ func (v *verifier[M]) plainObject(shape, firstOffset M, words, slots []models.Va
 	}
 	header := layout.HeaderOf(v.own.Blocks[4*at+4:])
 	if header.Class == layout.Plain && header.Elements|header.Dictionary == 0 {
-		return int(header.Size) <= len(slots)
+		return int(header.Size) == len(slots)
 	}
 	return layout.CheckObject(&v.r, header, slots) == nil
 }

@@ -105,6 +105,11 @@ func CheckObject[M models.Model](r *region.Region[M], shape *ShapeHeader, slots 
 	if len(slots) < int(shape.Size) || max(shape.Elements, shape.Dictionary, internalSlots(shape.Class)) > shape.Size {
 		return fmt.Errorf("it has %d slots, too few for its shape", len(slots))
 	}
+	for _, v := range slots[shape.Size:] {
+		if v != models.Undefined {
+			return fmt.Errorf("its slack holds %v", v)
+		}
+	}
 	if shape.Elements != 0 {
 		if v := slots[shape.Elements-1]; !optional(r, v, region.Elements) && kindOf(r, v) != region.Sparse {
 			return fmt.Errorf("its elements are %v", v)

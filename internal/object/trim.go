@@ -20,8 +20,7 @@ func (h *Heap) trim(except region.Index) {
 		case i == except:
 		case kind == region.Object:
 			shape, slots := h.ObjectAt(i)
-			// Only a restored object can have a value past its shape's size.
-			if size := int(h.Header(shape).Size); size < len(slots) && allUndefined(slots[size:]) {
+			if size := int(h.Header(shape).Size); size < len(slots) {
 				h.shrink(i, 4*region.Size(size))
 			}
 		case kind == region.Elements:
@@ -32,15 +31,6 @@ func (h *Heap) trim(except region.Index) {
 			}
 		}
 	}
-}
-
-func allUndefined(values []Value) bool {
-	for _, v := range values {
-		if v != models.Undefined {
-			return false
-		}
-	}
-	return true
 }
 
 // merge tidies what needs room to be tidied: scattered keys, and a table of atoms that is mostly empty.
