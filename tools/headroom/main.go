@@ -15,6 +15,7 @@ func newRoot() *command {
 		subcommands: []*command{
 			// Keep these in alphabetical order.
 			replayCommand(),
+			romCommand(),
 			stressCommand(),
 		},
 	}

@@ -1,0 +1,211 @@
+package peers
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/jsondata"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/objects"
+	"github.com/headroom/headroom/rom"
+)
+
+const (
+	smallFile = 5e6
+	largeFile = 50e6
+)
+
+// A recordStyle writes record n of a compact JSON array. Every record has its position as "id".
+type recordStyle struct {
+	name  string
+	write func(w io.Writer, n int, random *rand.Rand)
+}
+
+var recordStyles = []recordStyle{
+	{"people", func(w io.Writer, n int, r *rand.Rand) {
+		first, last := word(r, 2), word(r, 3)
+		tags := make([]string, r.IntN(5))
+		for i := range tags {
+			tags[i] = fmt.Sprintf(`"topic-%d"`, r.IntN(200))
+		}
+		fmt.Fprintf(w, `{"id":%d,"name":"%s %s","email":"%s.%s%d@example.com","age":%d,"active":%t,"balance":%.2f,`+
+			`"address":{"street":"%d %s Street","city":"City %d","zip":"%05d","lat":%.6f,"lon":%.6f},"tags":[%s]}`,
+			n, first, last, first, last, n, 18+r.IntN(70), r.IntN(2) == 0, 1e5*r.Float64(),
+			r.IntN(999), word(r, 3), r.IntN(2000), r.IntN(1e5), 180*r.Float64()-90, 360*r.Float64()-180, strings.Join(tags, ","))
+	}},
+	{"numbers", func(w io.Writer, n int, r *rand.Rand) {
+		fmt.Fprintf(w, `{"id":%d,"time":%d,"sensor":%d,"x":%.6f,"y":%.6f,"z":%.6f,"celsius":%.1f}`,
+			n, 1_700_000_000+n, r.IntN(500), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), 40*r.Float64())
+	}},
+	{"short-strings", func(w io.Writer, n int, r *rand.Rand) {
+		fmt.Fprintf(w, `{"id":%d,"sku":"%08x","word":"%s","stem":"%s","lang":"%s","see":["%s","%s","%s"]}`,
+			n, r.Uint32(), word(r, 4), word(r, 2), word(r, 1), word(r, 3), word(r, 3), word(r, 3))
+	}},
+	{"prose", func(w io.Writer, n int, r *rand.Rand) {
+		words := make([]string, 10+r.IntN(40))
+		for i := range words {
+			words[i] = word(r, 1+r.IntN(4))
+		}
+		fmt.Fprintf(w, `{"id":%d,"author":"%s","stars":%d,"text":"%s"}`, n, word(r, 4), r.IntN(6), strings.Join(words, " "))
+	}},
+}
+
+func word(r *rand.Rand, syllables int) string {
+	var text []byte
+	for range syllables {
+		text = append(text, "bcdfghjklmnprstvwz"[r.IntN(18)], "aeiou"[r.IntN(5)])
+	}
+	return string(text)
+}
+
+// file writes records up to a size, and returns the path and their number.
+func (s recordStyle) file(b *testing.B, size int) (path string, records int) {
+	text, random := bytes.NewBufferString("["), rand.New(rand.NewPCG(1, 2))
+	for ; text.Len() < size; records++ {
+		s.write(text, records, random)
+		text.WriteByte(',')
+	}
+	text.Bytes()[text.Len()-1] = ']'
+	path = filepath.Join(b.TempDir(), "records.json")
+	check(os.WriteFile(path, text.Bytes(), 0o600))
+	return path, records
+}
+
+func buildImage(jsonPath string) (path string, size int) {
+	m := must(headroom.New[models.Large](headroom.Options{Budget: 1 << 30}))
+	defer m.Close()
+	heap, text := must(objects.New(m, objects.Options{})), must(os.Open(jsonPath))
+	defer text.Close()
+	image := must(heap.Image(must(jsondata.Read(heap, text)).Root, objects.ImageOptions{}))
+	check(os.WriteFile(jsonPath+".rom", image, 0o600))
+	return jsonPath + ".rom", len(image)
+}
+
+// A loader opens a data set, reads the id of record n, and calls held before it lets go.
+type loader func(n int, held func()) (id float64)
+
+func loadImage(path string) loader {
+	return func(n int, held func()) float64 {
+		image := must(rom.Open(path))
+		defer image.Close()
+		m := must(headroom.New[models.Large](headroom.Options{Budget: 1 << 20, User: image}))
+		defer m.Close()
+		heap := must(objects.New(m, objects.Options{}))
+		id, _ := heap.Number(must(heap.Field(must(heap.At(image.Root(), n)), "id")))
+		held()
+		runtime.KeepAlive(heap)
+		return id
+	}
+}
+
+func loadJSON(path string) loader {
+	return func(n int, held func()) float64 {
+		var data any
+		check(json.Unmarshal(must(os.ReadFile(path)), &data))
+		held()
+		return data.([]any)[n].(map[string]any)["id"].(float64)
+	}
+}
+
+func liveHeap() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.GC() // The first leaves what pools hold.
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc)
+}
+
+// heap returns the bytes of Go's heap that holding the data set takes.
+func (load loader) heap() (held float64) {
+	before := liveHeap()
+	load(0, func() { held = liveHeap() - before })
+	return held
+}
+
+// reading is a contender that starts with no garbage of the other's to collect.
+func (load loader) reading(b *testing.B, n int) func() time.Duration {
+	return func() time.Duration {
+		runtime.GC()
+		return timed(func() {
+			if id := load(n, func() {}); id != float64(n) {
+				b.Fatalf("record %d has the id %v", n, id)
+			}
+		})()
+	}
+}
+
+// Open 50 MB of records, read one field and close, beside encoding/json into any.
+// Both files are in the page cache.
+func BenchmarkROMOpen(b *testing.B) {
+	for _, style := range recordStyles {
+		b.Run(style.name, func(b *testing.B) {
+			jsonPath, records := style.file(b, largeFile)
+			imagePath, imageSize := buildImage(jsonPath)
+			peer, own := loadJSON(jsonPath), loadImage(imagePath)
+			ownHeap, peerHeap := own.heap(), peer.heap()
+			times := race(b, peer.reading(b, records/2), own.reading(b, records/2))
+			b.ReportMetric(times[0]/1e6, "ms/json")
+			b.ReportMetric(times[1]/1e6, "ms/image")
+			b.ReportMetric(times[0]/times[1], "x-faster")
+			b.ReportMetric(ownHeap, "B/image-heap")
+			b.ReportMetric(peerHeap/1e6, "MB/json-heap")
+			b.ReportMetric(float64(imageSize)/1e6, "MB/image")
+			b.ReportMetric(float64(imageSize)/peerHeap, "image/json-heap")
+		})
+	}
+}
+
+// peakMemory returns the most RAM that a build has had, or NaN where there is no
+// /proc. It looks while the build waits to write the rest of its image to a
+// pipe. The figure from wait4 would include the RAM of this process.
+func peakMemory(tool, jsonPath string) float64 {
+	build := exec.Command(tool, "rom", "build", "-o", "-", jsonPath)
+	image := must(build.StdoutPipe())
+	check(build.Start())
+	must(image.Read(make([]byte, 1)))
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", build.Process.Pid))
+	must(io.Copy(io.Discard, image))
+	check(build.Wait())
+	_, rest, found := strings.Cut(string(status), "VmHWM:")
+	if !found {
+		return math.NaN()
+	}
+	var kibibytes float64
+	must(fmt.Sscan(rest, &kibibytes))
+	return 1024 * kibibytes
+}
+
+// Run the command on 5 MB and on 50 MB, as a script would.
+func BenchmarkROMBuildScript(b *testing.B) {
+	tool := filepath.Join(b.TempDir(), "headroom.exe")
+	if output, err := exec.Command("go", "build", "-C", "../..", "-o", tool, "./tools/headroom").CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, output)
+	}
+	building := func(path string) func() time.Duration {
+		return timed(func() { check(exec.Command(tool, "rom", "build", "-o", path+".rom", path).Run()) })
+	}
+	for _, style := range recordStyles {
+		b.Run(style.name, func(b *testing.B) {
+			small, _ := style.file(b, smallFile)
+			large, _ := style.file(b, largeFile)
+			smallPeak, largePeak := peakMemory(tool, small), peakMemory(tool, large)
+			times := race(b, building(small), building(large))
+			b.ReportMetric(times[1]/1e6, "ms/50MB")
+			b.ReportMetric(times[1]/times[0], "time-x-5MB")
+			b.ReportMetric(largePeak/1e6, "peak-MB/50MB")
+			b.ReportMetric(largePeak/smallPeak, "peak-x-5MB")
+		})
+	}
+}

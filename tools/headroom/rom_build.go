@@ -1,0 +1,226 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
+
+	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/jsondata"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/objects"
+	"github.com/headroom/headroom/rom"
+)
+
+func romBuildCommand() *command {
+	return &command{
+		name:    "build",
+		summary: "Build an image from JSON",
+		details: fmt.Sprintf(`
+INPUT is a JSON file in UTF-8 or UTF-16, or - for standard input. It may have
+up to %d GiB, nest %s deep, and have numbers of %s characters. An integer
+that a double cannot hold becomes a bigint.
+
+The same input gives the same bytes. OUT is replaced in one step, so a failed
+build leaves the old file.`, jsondata.MaxSize>>30, humanize.Comma(jsondata.MaxDepth), humanize.Comma(jsondata.MaxNumber)),
+		example: `
+headroom rom build -o cities.rom cities.json
+headroom rom build --model small --format hex --address 0x08004000 -o menu.hex menu.json
+headroom rom build --format go --package atlas --name Cities -o cities.go cities.json`,
+		operands: []string{"INPUT"},
+		setup: func(flags *pflag.FlagSet) action {
+			f := buildFlags{
+				output: flags.StringP("output", "o", "", "the `OUT` file, or - for standard output (required)"),
+				model:  modelFlag(flags, largeModel, "the model of the memories that will mount the image"),
+				format: declareFormatFlags(flags),
+				stone:  flags.Bool("stone", false, "make the data immutable, so that a write is an error and not a copy in RAM"),
+				json:   jsonFlag(flags),
+			}
+			return f.run
+		},
+	}
+}
+
+type buildFlags struct {
+	output      *string
+	model       *modelName
+	format      *formatFlags
+	stone, json *bool
+}
+
+type buildReport struct {
+	Output   string     `json:"output"`
+	Format   formatName `json:"format"`
+	Model    modelName  `json:"model"`
+	ID       string     `json:"id"`
+	Bytes    int64      `json:"bytes"`
+	Stone    bool       `json:"stone"`
+	Address  *uint32    `json:"address,omitempty"`
+	Package  string     `json:"package,omitempty"`
+	Name     string     `json:"name,omitempty"`
+	Warnings []string   `json:"warnings"`
+}
+
+func (f buildFlags) run(c *console, operands []string) error {
+	if *f.output == "" {
+		return usagef("missing flag -o OUT")
+	}
+	format, err := f.format.resolve(operands[0], *f.output)
+	if err != nil {
+		return usageError{err}
+	}
+	in, err := c.openInput(operands[0])
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	out, err := c.findOutput(*f.output, c.fileOf(in))
+	switch {
+	case err != nil:
+		return err
+	case out.isStdout() && *f.json:
+		return usagef("the image and the --json report cannot both go to standard output")
+	case out.terminal && format.kind == binFormat:
+		return usagef("a raw image is not for a terminal: name a file with -o, or choose another --format")
+	}
+	report, err := f.build(c, in, out, format)
+	if err != nil {
+		return err
+	}
+	for _, warning := range report.Warnings {
+		c.warnf("%s", warning)
+	}
+	if *f.json {
+		return c.writeJSON(report)
+	}
+	if !out.isStdout() {
+		fmt.Fprintf(c.stdout, "%s: an image of the %s model, %s\n", report.Output, report.Model, formatBytes(report.Bytes))
+	}
+	return nil
+}
+
+func (f buildFlags) build(c *console, in *input, out *output, format outputFormat) (*buildReport, error) {
+	bar := c.startProgress("reading", in.size)
+	defer bar.finish()
+	load, err := chooseLoader(in, bar)
+	if err != nil {
+		return nil, err
+	}
+	build := buildImage[models.Large]
+	if *f.model == smallModel {
+		build = buildImage[models.Small]
+	}
+	data, warnings, err := build(in.name, load, *f.stone, bar)
+	if err != nil {
+		return nil, err
+	}
+	// What would not open is never written.
+	im, err := rom.FromBytes(data)
+	if err != nil {
+		return nil, fileError{"the image just built", err}
+	}
+	defer im.Close()
+	if err := format.checkSize(len(data)); err != nil {
+		return nil, err
+	}
+	bar.finish()
+	if err := out.write(func(w io.Writer) error { return format.write(w, data) }); err != nil {
+		return nil, err
+	}
+	return &buildReport{
+		Output: *f.output, Format: format.kind, Model: *f.model, ID: im.Info().ID, Bytes: im.Info().Bytes, Stone: *f.stone,
+		Address: format.address, Package: format.pkg, Name: format.name, Warnings: append([]string{}, warnings...),
+	}, nil
+}
+
+// A loader builds the graph of one kind of input. Its messages name the input.
+type loader func(heap *objects.Heap) (root models.Value, warnings []string, err error)
+
+// chooseLoader tells the kind of an input.
+func chooseLoader(in *input, bar *progress) (loader, error) {
+	source := bufio.NewReader(bar.reader(in))
+	start, err := source.Peek(len(image.ImageFormat.Magic))
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, fileError{in.name, err}
+	case string(start) == image.ImageFormat.Magic || string(start) == image.SnapshotFormat.Magic:
+		return nil, fmt.Errorf("%s is an image or a snapshot, not JSON; 'headroom rom dump' prints an image as JSON", in.name)
+	case bytes.HasPrefix(start, []byte(gzipMagic)):
+		return nil, fmt.Errorf("%s is compressed with gzip: pipe it through gunzip, and give - as the input", in.name)
+	case in.size > jsondata.MaxSize:
+		return nil, fileError{in.name, jsondata.ErrTooLong}
+	case err != nil:
+		return jsonLoader(in.name, bytes.NewReader(start)), nil // A terminal would wait for a second end.
+	}
+	return jsonLoader(in.name, source), nil
+}
+
+func jsonLoader(name string, text io.Reader) loader {
+	return func(heap *objects.Heap) (root models.Value, warnings []string, err error) {
+		doc, err := jsondata.Read(heap, text)
+		if located, ok := errors.AsType[*jsondata.Error](err); ok {
+			err = fmt.Errorf("%s:%w", name, located)
+		}
+		for _, warning := range doc.Warnings {
+			warnings = append(warnings, fmt.Sprintf("%s:%v", name, warning))
+		}
+		if doc.Unlisted > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s: and %s more", name, humanize.Comma(doc.Unlisted)))
+		}
+		return doc.Root, warnings, err
+	}
+}
+
+func buildImage[M models.Model](name string, load loader, stone bool, bar *progress) (data []byte, warnings []string, err error) {
+	defer func() {
+		if isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge) {
+			err = tooLarge(name, models.LimitsOf[M](), err)
+		}
+	}()
+	m, err := newMemory[M](headroom.Options{})
+	if err != nil {
+		return nil, nil, err
+	}
+	defer m.Close()
+	heap, err := objects.New(m, objects.Options{})
+	if err != nil {
+		return nil, nil, err
+	}
+	root, warnings, err := load(heap)
+	if err != nil {
+		return nil, nil, err
+	}
+	bar.restart("building", 0)
+	bar.set(0)
+	if stone {
+		err = heap.Stone(root)
+	}
+	if err == nil {
+		data, err = heap.Image(root, objects.ImageOptions{})
+	}
+	if err != nil {
+		return nil, nil, fileError{name, err}
+	}
+	return data, warnings, nil
+}
+
+// tooLarge states the limit that data is past, and what to do about it.
+func tooLarge(name string, limits models.Limits, cause error) error {
+	if located, ok := errors.AsType[*jsondata.Error](cause); ok {
+		name, cause = fmt.Sprintf("%s:%d:%d", name, located.Line, located.Column), located.Err
+	}
+	const what = "strings, doubles, objects and arrays"
+	if modelName(limits.Name) == largeModel {
+		return fileError{name, fmt.Errorf("%w; a build takes at most %s heads, for its %s, and %s", cause,
+			humanize.Comma(int64(limits.MaxHeads)), what, humanize.IBytes(uint64(limits.MaxHeap)))}
+	}
+	heads, blocks := image.Capacity(limits)
+	return fmt.Errorf("%s: the data is too large for the small model, whose image holds at most %s heads, for its %s, and %s of blocks; try --model large",
+		name, humanize.Comma(int64(heads)), what, formatBytes(int64(blocks)))
+}
