@@ -9,7 +9,8 @@ import (
 
 // Snapshot writes all of m to w, for [Restore] on any host. It writes live
 // blocks only; but the bytes of an AllocUninit block that were never written
-// are live too, and may be those of a freed one.
+// are live too, and may be those of a freed one. So are dead cycles and keys
+// that are no longer in use, until Collect.
 func (m *Memory[M]) Snapshot(w io.Writer) error { return m.core().Snapshot(w) }
 
 // Restore reads one snapshot from r, and no byte past it, into a new memory in

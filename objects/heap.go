@@ -151,6 +151,11 @@ func (h *Heap) Stone(v Value) error {
 func (h *Heap) IsStone(v Value) bool {
 	h.use(v)
 	kind := h.heap.KindOf(v)
+	if kind == region.Accessor {
+		// One in ROM has no copy to take the mark.
+		getter, setter := h.heap.Pair(region.IndexOf(v))
+		return h.IsStone(getter) && h.IsStone(setter)
+	}
 	return !kind.HasLinks() && !kind.Native() || kind == region.Symbol || h.heap.IsStone(h.heap.Current(v))
 }
 

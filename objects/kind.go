@@ -110,7 +110,7 @@ func (h *Heap) kindOf(o Value) *Kind {
 func disposer(hosts []Kind) func([]byte) {
 	return func(block []byte) {
 		if len(block) >= dataHeader {
-			if id := binary.LittleEndian.Uint16(block); int(id) < len(hosts) {
+			if id := binary.LittleEndian.Uint16(block); int(id) < len(hosts) && len(block)-dataHeader == hosts[id].Data {
 				hosts[id].Dispose(block[dataHeader:])
 			}
 		}
@@ -166,8 +166,10 @@ func (h *Heap) internals(o Value) int {
 func (h *Heap) Data(o Value) ([]byte, bool) {
 	if n := h.internals(o); n > 0 && h.kindOf(o).hasData() {
 		if data := h.heap.Internal(o, n-1); h.heap.KindOf(data) == region.Destructible {
-			_, block := h.heap.Parts(region.IndexOf(data))
-			return block[min(dataHeader, len(block)):], true
+			// A snapshot may have been taken with other kinds.
+			if _, block := h.heap.Parts(region.IndexOf(data)); len(block)-dataHeader == h.kindOf(o).Data {
+				return block[dataHeader:], true
+			}
 		}
 	}
 	return nil, false

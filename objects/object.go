@@ -25,7 +25,7 @@ const (
 	Default = Writable | Enumerable | Configurable
 
 	// Static keeps the value in the shape, where it costs clones nothing.
-	// Changing it gives that one object another shape.
+	// Changing it gives that one object another shape. A dictionary has no such slots.
 	Static = Flags(layout.Static)
 	// Setter makes a slot whose Value is the key of a slot of the same object. A
 	// Set or Send with the setter's key stores there, Writable or not.
@@ -48,7 +48,8 @@ const maxShaped = 128
 
 // NewObject returns an object with the given slots. Objects whose keys, flags
 // and static values are the same share a shape, and hold only their other values.
-// Of two slots with one key, the later's value and flags count.
+// Of two slots with one key the later replaces the earlier, as with Define; a
+// parent's key must be its alone.
 func (h *Heap) NewObject(slots ...Slot) (Value, error) {
 	h.use()
 	return h.newObject(layout.Plain, 0, slots)
@@ -122,7 +123,7 @@ func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
 			}
 		case d.Parents == math.MaxUint8:
 			return 0, fmt.Errorf("%w: an object has at most %d parents", ErrRange, d.Parents)
-		case s.Key != models.Undefined && drafted(d, s.Key):
+		case s.Key != models.Undefined && drafted(d.Entries, s.Key):
 			return 0, fmt.Errorf("%w: two parents have the key %s", ErrType, h.heap.KeyPath(s.Key))
 		default:
 			d.Add(s.Key, layout.Flags(s.Flags), s.Value)
@@ -131,10 +132,10 @@ func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
 	var rest []Slot
 	for _, s := range slots {
 		parent := s.Flags&Parent != 0
-		if !parent && s.Flags&Setter != 0 && drafted(&object.Draft{Entries: d.Entries[:d.Parents]}, s.Key) {
-			return 0, fmt.Errorf("%w: a setter and a parent have the key %s", ErrType, h.heap.KeyPath(s.Key))
+		if !parent && drafted(d.Entries[:d.Parents], s.Key) {
+			return 0, fmt.Errorf("%w: a parent and another slot have the key %s", ErrType, h.heap.KeyPath(s.Key))
 		}
-		if !parent && (named > maxShaped || object.IsNumber(s.Key) || drafted(d, s.Key)) {
+		if !parent && (named > maxShaped || object.IsNumber(s.Key) || drafted(d.Entries, s.Key)) {
 			rest = append(rest, s)
 			continue
 		}
@@ -148,8 +149,8 @@ func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
 	return shaped, nil
 }
 
-func drafted(d *object.Draft, key Value) bool {
-	table := layout.Table{Entries: d.Entries}
+func drafted(entries []layout.Entry, key Value) bool {
+	table := layout.Table{Entries: entries}
 	return table.Find(key) >= 0
 }
 
@@ -229,8 +230,33 @@ func (h *Heap) Own(o, key Value) (slot Slot, found bool, err error) {
 	return slot, found, err
 }
 
+// OwnKeys is the Keys of a plain object, with those that are not Enumerable too.
+func (h *Heap) OwnKeys(o Value) ([]Value, error) { return h.ownKeys(o, 0) }
+
+func (h *Heap) ownKeys(o Value, flags layout.Flags) ([]Value, error) {
+	if err := h.need(models.TypeObject, o); err != nil {
+		return nil, err
+	}
+	keys := h.heap.AppendKeys(nil, o, flags)
+	for _, key := range keys {
+		h.heap.Retain(key)
+	}
+	return keys, nil
+}
+
+// Parents returns the values of the parent slots of o, in the order of a search.
+func (h *Heap) Parents(o Value) (parents []Value, err error) {
+	if err := h.need(models.TypeObject, o); err != nil {
+		return nil, err
+	}
+	for n := range h.heap.Parents(o) {
+		parents = append(parents, h.heap.Retain(h.heap.Parent(o, n)))
+	}
+	return parents, nil
+}
+
 // Define gives o itself a slot, in place of one that is Configurable. Only
-// NewObject makes parents, and a slot that is Static stays so.
+// NewObject makes parents, and only a new key's slot takes its Static from here.
 func (h *Heap) Define(o Value, slot Slot) error {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return err
@@ -256,56 +282,4 @@ func (h *Heap) Define(o Value, slot Slot) error {
 
 func (h *Heap) protected(key Value, lack string) error {
 	return fmt.Errorf("%w: %s is not %s", ErrReadOnly, h.heap.KeyPath(key), lack)
-}
-
-// NewArray returns an array: an object with integer keys from 0, and a length of its own.
-func (h *Heap) NewArray(values ...Value) (Value, error) {
-	h.use(values...)
-	d := h.heap.ArrayDraft()
-	shape, err := h.heap.NewShape(&d)
-	if err != nil {
-		return 0, err
-	}
-	defer h.heap.ReleaseHead(shape)
-	return h.heap.NewArray(shape, values)
-}
-
-// IsArray reports whether v is an array.
-func (h *Heap) IsArray(v Value) bool {
-	h.use(v)
-	return h.heap.Is(v, layout.Array)
-}
-
-// Len returns the length of an array. For another object it is one more than
-// its highest integer key, and for any other value 0.
-func (h *Heap) Len(o Value) int {
-	if h.use(o); o.Type() != models.TypeObject {
-		return 0
-	}
-	return int(min(uint64(h.heap.Len(o)), math.MaxInt))
-}
-
-// Append gives any object the value v under the key Len.
-func (h *Heap) Append(o, v Value) error {
-	switch err := h.need(models.TypeObject, o, v); {
-	case err != nil:
-		return err
-	case v == models.None:
-		return typeError(v, "a value that a slot can hold")
-	case h.heap.Len(o) > object.MaxIndex:
-		return fmt.Errorf("%w: the object has the highest integer key", ErrRange)
-	}
-	return h.heap.Append(o, v)
-}
-
-// SetLen deletes the integer keys of any object from n up, whatever their
-// flags. If it is an array, n becomes its length.
-func (h *Heap) SetLen(o Value, n int) error {
-	if err := h.need(models.TypeObject, o); err != nil {
-		return err
-	}
-	if uint64(n) > math.MaxUint32 {
-		return fmt.Errorf("%w: a length of %d", ErrRange, n)
-	}
-	return h.heap.SetLen(o, uint32(n))
 }

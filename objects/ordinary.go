@@ -41,7 +41,8 @@ func ordinarySet(h *Heap, self, key, v Value) error {
 			}
 		case found.Flags&Setter != 0:
 			target, ok := h.heap.Own(found.holder, found.Value)
-			if flags := Flags(target.Flags); !ok || flags&Setter != 0 || flags&(Static|Parent) == Static|Parent {
+			// In a crafted image a setter may name None, the key of deleted entries.
+			if flags := Flags(target.Flags); !ok || found.Value == models.None || flags&Setter != 0 || flags&(Static|Parent) == Static|Parent {
 				return h.protected(key, "the setter of a slot that is still there")
 			}
 			return h.heap.Define(found.holder, found.Value, v, target.Flags)
@@ -87,13 +88,4 @@ func ordinaryDelete(h *Heap, self, key Value) error {
 	})
 }
 
-func ordinaryKeys(h *Heap, self Value) ([]Value, error) {
-	if err := h.need(models.TypeObject, self); err != nil {
-		return nil, err
-	}
-	keys := h.heap.AppendKeys(nil, self, layout.Enumerable)
-	for _, key := range keys {
-		h.heap.Retain(key)
-	}
-	return keys, nil
-}
+func ordinaryKeys(h *Heap, self Value) ([]Value, error) { return h.ownKeys(self, layout.Enumerable) }

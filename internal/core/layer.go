@@ -27,6 +27,9 @@ func (m *Memory[M]) SetLayer(l Layer) bool {
 	return true
 }
 
+// CollectCycles is the collection that any allocation may start. It reports whether anything died.
+func (m *Memory[M]) CollectCycles() bool { return m.r.Suspect && m.collect() }
+
 // Limits returns the limits of the model.
 func (m *Memory[M]) Limits() models.Limits { return models.LimitsOf[M]() }
 

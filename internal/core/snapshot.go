@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/image"
@@ -226,6 +227,9 @@ func (m *Memory[M]) load(in *bufio.Reader, header snapshotHeader) error {
 		var spill region.Spill
 		if err := binary.Read(in, binary.LittleEndian, &spill); err != nil {
 			return err
+		}
+		if slices.ContainsFunc(r.Spills, func(s region.Spill) bool { return s.Head == spill.Head }) {
+			return fmt.Errorf("%w: the snapshot has two counts for head %d", image.ErrDamaged, spill.Head)
 		}
 		// A smaller budget has a smaller table. A count with no entry sticks, which is safe.
 		if len(r.Spills) < cap(r.Spills) {

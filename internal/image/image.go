@@ -27,8 +27,9 @@ type Image struct {
 	closed  atomic.Bool
 
 	// What an image holds of an engine's can be checked only beside that engine.
-	mutex  sync.Mutex
-	linked bool
+	// Any file can claim an ID, so the check holds for the one that was at hand.
+	mutex      sync.Mutex
+	checkedFor *Image
 }
 
 // Open maps and verifies the image in a file.
@@ -194,11 +195,11 @@ func suits[M models.Model](im *Image, space models.Space, engine *Image) error {
 	}
 	im.mutex.Lock()
 	defer im.mutex.Unlock()
-	if !im.linked {
+	if im.checkedFor != engine {
 		if err := newVerifier[M](im, engine).run(nil); err != nil {
 			return err
 		}
-		im.linked = true
+		im.checkedFor = engine
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ func Check[M models.Model](r *region.Region[M]) error {
 	}
 	shadows := region.Cast[region.Entry](r.Block(&r.Heads[region.ShadowsHead]))
 	for _, e := range shadows[min(1, len(shadows)):] {
-		if kind := kindOf(r, e.Key); e.Key.IsRef() && (region.Target(e.Key) != 0 || region.Target(e.Value) == 0 || !kind.Mutable() || kindOf(r, e.Value) != kind) {
+		if e.Key.IsRef() && !isCopy(r, e.Key, e.Value) {
 			return fmt.Errorf("%v cannot be the copy of %v", e.Value, e.Key)
 		}
 	}
@@ -35,6 +35,18 @@ func Check[M models.Model](r *region.Region[M]) error {
 		}
 	}
 	return nil
+}
+
+func isCopy[M models.Model](r *region.Region[M], original, copied Value) bool {
+	kind := kindOf(r, original)
+	if region.Target(original) != 0 || region.Target(copied) == 0 || !kind.Mutable() || kindOf(r, copied) != kind {
+		return false
+	}
+	return kind != region.Object || shapeOf(r, r.Head(region.IndexOf(original))).Class == shapeOf(r, r.Head(region.IndexOf(copied))).Class
+}
+
+func shapeOf[M models.Model](r *region.Region[M], object *region.Head[M]) *ShapeHeader {
+	return HeaderOf(r.Block(r.Head(region.Unpack(object.Second))))
 }
 
 // Internable reports whether v is of a type that has a head and compares by content.
@@ -57,20 +69,23 @@ func optional[M models.Model](r *region.Region[M], v Value, kind region.Kind) bo
 // CheckHead checks a head whose layout and links are sound. So must be the
 // layout of all heads that it refers to.
 func CheckHead[M models.Model](r *region.Region[M], h *region.Head[M]) error {
+	if kind := h.Kind(); h.IsStone() && (kind == region.WeakRef || kind == region.WeakMap || kind == region.WeakSet) {
+		return errors.New("it is stone, so the collector would not clear it")
+	}
 	if !h.Kind().HasBlock() {
 		return nil
 	}
 	block, ok := r.Block(h), true
-	slots, _ := r.Parts(h)
+	slots, raw := r.Parts(h)
 	switch h.Kind() {
 	case region.Object:
-		return CheckObject(r, HeaderOf(r.Block(r.Head(region.Unpack(h.Second)))), slots)
+		return CheckObject(r, shapeOf(r, h), slots)
 	case region.Shape:
 		return checkShape(block, uint32(h.Second))
 	case region.Dictionary:
 		return checkDictionary(block, uint32(h.Second))
 	case region.Sparse:
-		ok = len(slots) == SparseSlots && optional(r, slots[SparseDense], region.Elements) &&
+		ok = len(slots) == SparseSlots && len(raw) == SparseRaw && optional(r, slots[SparseDense], region.Elements) &&
 			slots[SparseBase].Type() == models.TypeInt && optional(r, slots[SparseScattered], region.Dictionary)
 		if ok && slots[SparseDense] != models.Undefined {
 			ok = int64(slots[SparseBase].Int())+int64(r.Head(region.IndexOf(slots[SparseDense])).Second) <= models.MaxInt+1
@@ -168,7 +183,7 @@ func checkShape(block []byte, values uint32) error {
 		if !parent {
 			skipHidden()
 		}
-		if e.Meta.Type() != models.TypeInt || parent != (n < int(s.Parents)) || parent && e.Flags()&Setter != 0 || e.InInstance() && e.Position() != next {
+		if e.Key == models.None || e.Meta.Type() != models.TypeInt || parent != (n < int(s.Parents)) || parent && e.Flags()&Setter != 0 || e.InInstance() && e.Position() != next {
 			return fmt.Errorf("its entry %d is malformed", n)
 		}
 		if e.InInstance() {

@@ -93,13 +93,14 @@ func (t *Table) Find(key Value) int {
 	}
 }
 
-// Insert puts entry n in the index.
+// Insert puts entry n in the index. It takes the place of a deleted entry, or a
+// key that comes and goes would leave an ever longer run of them.
 func (t *Table) Insert(n int) {
 	if len(t.Index) == 0 {
 		return
 	}
 	at, mask := t.home(t.Entries[n].Key), uint32(len(t.Index)-1)
-	for t.Index[at&mask] != 0 {
+	for t.Index[at&mask] != 0 && t.Entries[t.Index[at&mask]-1].Key != models.None {
 		at++
 	}
 	t.Index[at&mask] = uint32(n + 1)
@@ -155,6 +156,10 @@ const (
 	CodeNative // an index into the natives, or undefined for bytecode
 	CodeConstants
 )
+
+// SparseRaw is the length of the raw bytes of a Sparse block. They are its end,
+// a uint32 that all its scattered keys are below.
+const SparseRaw = 4
 
 // The values of a Sparse block.
 const (

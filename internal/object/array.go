@@ -35,7 +35,12 @@ func (h *Heap) NewArray(shape region.Index, values []Value) (Value, error) {
 	_, slots := h.ObjectAt(region.IndexOf(array))
 	slots[layout.LengthSlot], slots[h.Header(shape).Elements-1] = models.Int(len(dense)), chunk
 	for n := len(dense); n < len(values); n++ {
-		if err := h.Append(array, values[n]); err != nil {
+		if values[n] == models.None {
+			err = h.SetLen(array, uint32(n+1))
+		} else {
+			err = h.Append(array, values[n])
+		}
+		if err != nil {
 			h.Release(array)
 			return 0, err
 		}
@@ -62,14 +67,33 @@ func (h *Heap) Len(o Value) (n uint32) {
 	if last > 0 {
 		n = uint32(e.base + last)
 	}
-	if e.scattered != 0 {
-		for _, entry := range h.Dictionary(e.scattered).Entries {
-			if index, ok := h.IndexOf(entry.Key); ok {
-				n = max(n, index+1)
-			}
+	if e.scattered != 0 && *h.end(e.sparse) > n {
+		end := h.trueEnd(e)
+		if n = max(n, end); e.sparse < region.UserROM {
+			*h.end(e.sparse) = end
 		}
 	}
 	return n
+}
+
+// trueEnd returns one more than the highest scattered key. Deleting that key
+// leaves the end too high, so it tries those below, and in the end reads them all.
+func (h *Heap) trueEnd(e elements) uint32 {
+	d, end := h.Dictionary(e.scattered), *h.end(e.sparse)
+	for tries := d.Live; tries > 0 && end > 0; tries, end = tries-1, end-1 {
+		h.passed++
+		if key, found := h.findIndexKey(end - 1); found && h.Lookup(e.scattered, key) != nil {
+			return end
+		}
+	}
+	h.passed += int64(len(d.Entries))
+	end = 0
+	for _, entry := range d.Entries {
+		if index, ok := h.IndexOf(entry.Key); ok {
+			end = max(end, index+1)
+		}
+	}
+	return end
 }
 
 // Append gives o the value v under the key Len, which must be at most MaxIndex.
@@ -99,11 +123,11 @@ func (h *Heap) SetLen(o Value, n uint32) error {
 	var chunk, scattered region.Index
 	slot, e := h.elementsAt(i)
 	kept := int(max(min(int64(n)-int64(e.base), int64(len(e.chunk))), 0))
-	array, old := h.ClassOf(o) == layout.Array, h.Len(o)
+	cutsScattered := e.scattered != 0 && n < *h.end(e.sparse)
 	if kept < len(e.chunk) {
 		chunk, err = h.ownChunk(i, slot)
 	}
-	if err == nil && e.scattered != 0 && n < old {
+	if err == nil && cutsScattered {
 		scattered, err = h.ownScattered(i, slot)
 	}
 	if err != nil {
@@ -113,9 +137,12 @@ func (h *Heap) SetLen(o Value, n uint32) error {
 		h.Cut(chunk, kept)
 	}
 	if scattered != 0 {
+		end := h.end(region.IndexOf(h.Slot(i, slot)))
+		old := *end
+		*end = n
 		h.cutScattered(scattered, n, old)
 	}
-	if array {
+	if h.ClassOf(o) == layout.Array {
 		h.SetSlot(i, layout.LengthSlot, length)
 	}
 	return nil
@@ -125,6 +152,7 @@ func (h *Heap) SetLen(o Value, n uint32) error {
 // fewer: the indices or the entries.
 func (h *Heap) cutScattered(scattered region.Index, from, to uint32) {
 	if to-from <= h.Dictionary(scattered).Live {
+		h.passed += int64(to - from)
 		for index := from; index < to; index++ {
 			if key, found := h.findIndexKey(index); found {
 				h.Drop(scattered, key)
@@ -132,6 +160,7 @@ func (h *Heap) cutScattered(scattered region.Index, from, to uint32) {
 		}
 		return
 	}
+	h.passed += int64(len(h.Dictionary(scattered).Entries))
 	for n := range h.Dictionary(scattered).Entries {
 		d := h.Dictionary(scattered)
 		old := d.Entries[n]

@@ -58,13 +58,17 @@ func (h *Heap) searchImage(im *image.Image, c content, hash uint32) Value {
 	}
 	// A search may outlast the scratch that c is in, so it takes none itself.
 	var scratch [8]byte
-	atoms := im.Atoms()
+	return searchAtoms(im.Atoms(), hash, func(atom Value) int { return h.contentIn(atom, scratch[:0]).compare(c) })
+}
+
+// searchAtoms returns the atom with a hash that compare finds equal, or Undefined.
+func searchAtoms(atoms []image.Atom, hash uint32, compare func(atom Value) int) Value {
 	low, high := 0, len(atoms)
 	for low < high {
 		middle := int(uint(low+high) >> 1)
 		order := cmp.Compare(atoms[middle].Hash, hash)
 		if order == 0 {
-			if order = h.contentIn(atoms[middle].Value, scratch[:0]).compare(c); order == 0 {
+			if order = compare(atoms[middle].Value); order == 0 {
 				return atoms[middle].Value
 			}
 		}
@@ -148,24 +152,31 @@ func (h *Heap) addAtom(v Value, hash uint32) error {
 	return nil
 }
 
-// atomPlaces returns the length of a table that the present atoms fill by under half.
+// atomPlaces returns the length of a table that the present atoms fill by under
+// half or, if no block is that long, by under three quarters.
 func (h *Heap) atomPlaces() int {
+	live := 0
 	if t := h.atomTable(region.AtomsHead); t.MapHeader != nil {
-		return max(4, 1<<bits.Len(uint(2*t.Live.Int())))
+		live = t.Live.Int()
 	}
-	return 4
+	places := max(4, 1<<bits.Len(uint(2*live)))
+	if 4*int64(2+places) > h.limits.MaxBlock && 4*(live+1) <= 3*(places/2) {
+		return places / 2
+	}
+	return places
 }
 
 func (h *Heap) rebuildAtoms() error {
 	places := h.atomPlaces()
 	temporary, err := h.Alloc(region.Slots, 4*region.Size(2+places))
 	if err != nil {
-		// The collection before the failure may have left fewer atoms.
-		if h.atomPlaces() < places {
+		// A collection may leave fewer atoms. A table too long for a block fails before any.
+		if h.CollectCycles(); h.atomPlaces() < places {
 			return h.rebuildAtoms()
 		}
 		return err
 	}
+	h.passed += int64(places)
 	table, live := h.atomTable(temporary), 0
 	for _, v := range h.atomTable(region.AtomsHead).places {
 		if v.IsRef() {

@@ -18,7 +18,8 @@ import (
 var ErrNative = errors.New("headroom: a native value cannot go to ROM")
 
 // A builder copies a graph into an image, breadth first. The image depends only
-// on the graph: not on where its heads were, on its slack or on its memory's seed.
+// on the graph: not on where its heads were, on its slack, on which of its
+// integer keys were scattered, or on its memory's seed.
 type builder struct {
 	h   *Heap
 	out *image.Writer
@@ -32,15 +33,19 @@ type builder struct {
 	// same finds an equal string, number or shape by its type, sign and bytes.
 	same  map[string]Value
 	atoms map[Value]struct{}
+	// elements has what became of the integer keys that several objects may share.
+	elements map[Value]Value
 
 	current int // the position of the head being filled, or -1
 	scratch []byte
+	values  []Value
 	err     error
 }
 
 type source struct {
 	value  Value
 	holder int32 // the position of the first head to refer to it, or -1
+	filled bool
 }
 
 // BuildImage returns an image of all that root reaches. With link, values of
@@ -48,7 +53,7 @@ type source struct {
 func (h *Heap) BuildImage(root Value, space models.Space, link bool) ([]byte, error) {
 	b := &builder{
 		h: h, out: image.NewWriter(h.limits, space), linked: link && h.images[1] != nil,
-		same: map[string]Value{}, atoms: map[Value]struct{}{}, current: -1,
+		same: map[string]Value{}, atoms: map[Value]struct{}{}, elements: map[Value]Value{}, current: -1,
 	}
 	b.forward[models.RAM] = make([]Value, h.High())
 	for n, im := range h.images {
@@ -58,9 +63,8 @@ func (h *Heap) BuildImage(root Value, space models.Space, link bool) ([]byte, er
 	}
 	root = b.move(root)
 	for b.current = 0; b.current < len(b.sources) && b.err == nil; b.current++ {
-		from := b.sources[b.current].value
-		if kind := h.KindOf(from); kind.HasLinks() && kind != region.Shape {
-			b.fill(region.Ref(from.Type(), image.Prefix(space)+region.Index(b.current)), h.Current(from))
+		if from := b.sources[b.current]; !from.filled && h.KindOf(from.value).HasLinks() {
+			b.fill(region.Ref(from.value.Type(), image.Prefix(space)+region.Index(b.current)), h.Current(from.value))
 		}
 	}
 	if b.err != nil {
@@ -111,13 +115,14 @@ func (b *builder) move(v Value) Value {
 func (b *builder) add(from Value, kind region.Kind) Value {
 	to, err := b.out.Add(kind)
 	if b.fail(err); b.err == nil {
-		b.sources = append(b.sources, source{from, int32(b.current)})
+		b.sources = append(b.sources, source{value: from, holder: int32(b.current)})
 	}
 	return to
 }
 
 func (b *builder) setBlock(to Value, block []byte, second uint32) {
 	if b.err == nil {
+		b.sources[region.IndexOf(to)&region.PositionMask].filled = true
 		b.fail(b.out.SetBlock(to, block, second))
 	}
 }
@@ -171,10 +176,12 @@ func (b *builder) moveEntries(from []layout.Entry) []layout.Entry {
 		if e.Key == models.None {
 			continue
 		}
+		// Shapes are moved at once, so one that held another could recurse without end.
+		if b.err == nil && (b.h.KindOf(e.Key) == region.Shape || b.h.KindOf(e.Value) == region.Shape) {
+			b.fail(fmt.Errorf("%w: %s holds a shape", ErrNative, b.pathTo(e.Value)))
+		}
 		if e.Key = b.moveKey(e.Key); e.Flags()&layout.Setter != 0 {
 			e.Value = b.moveKey(e.Value)
-		} else if b.h.KindOf(e.Value) == region.Shape {
-			b.fail(fmt.Errorf("%w: %s holds a shape", ErrNative, b.pathTo(e.Value)))
 		} else {
 			e.Value = b.move(e.Value)
 		}
@@ -198,7 +205,8 @@ func (b *builder) moveShape(v Value) Value {
 // fill writes the head to from the head at i, which has links.
 func (b *builder) fill(to Value, i region.Index) {
 	h, kind := b.h, b.h.Kind(i)
-	if kind.Mutable() {
+	// Whether a part is stone depends on who else has it, and does not matter in ROM.
+	if kind.Mutable() || kind == region.Code {
 		b.out.Head(to).Stone = h.IsStone(i)
 	}
 	switch kind {
@@ -215,27 +223,53 @@ func (b *builder) fill(to Value, i region.Index) {
 	case region.Dictionary:
 		b.fillDictionary(to, b.moveEntries(h.Dictionary(i).Entries))
 	case region.Object:
-		shape, slots := h.ObjectAt(i)
-		second := b.out.Pack(b.move(Part(shape)))
-		b.fillSlots(to, slots[:h.Header(shape).Size], nil, second, b.move)
-	case region.Code:
-		// Bytecode names properties by its constants.
-		slots, raw := h.Parts(i)
-		b.fillSlots(to, slots, raw, uint32(len(slots)), b.moveKey)
+		b.fillObject(to, i)
 	default:
-		slots, _ := h.Parts(i)
-		b.fillSlots(to, slots, nil, uint32(len(slots)), b.move)
+		slots, raw := h.Parts(i)
+		move := b.move
+		switch kind {
+		case region.Code:
+			move = b.moveKey // Bytecode names properties by its constants.
+		case region.Elements:
+			raw = nil
+		}
+		b.setSlots(to, b.moveAll(slots, move), raw, uint32(len(slots)))
 	}
 }
 
-func (b *builder) fillSlots(to Value, slots []Value, raw []byte, second uint32, move func(Value) Value) {
-	for _, v := range slots {
-		move(v)
+func (b *builder) fillObject(to Value, i region.Index) {
+	shape, slots := b.h.ObjectAt(i)
+	header, second := b.h.Header(shape), b.out.Pack(b.move(Part(shape)))
+	slots = slots[:header.Size]
+	slot, elements := int(header.Elements)-1, models.Undefined
+	if slot >= 0 {
+		elements = b.moveElements(slots[slot])
 	}
-	// All are forwarded now, so the scratch stays as it is.
-	block := b.scratch[:0]
+	b.values = b.values[:0]
+	for n, v := range slots {
+		if n == slot {
+			b.values = append(b.values, elements)
+		} else {
+			b.values = append(b.values, b.move(v))
+		}
+	}
+	b.setSlots(to, b.values, nil, second)
+}
+
+// moveAll returns what some values are in the image, in scratch.
+func (b *builder) moveAll(values []Value, move func(Value) Value) []Value {
+	b.values = slices.Grow(b.values[:0], len(values))
+	for _, v := range values {
+		b.values = append(b.values, move(v))
+	}
+	return b.values
+}
+
+// setSlots gives a head a block of values that have been moved, and raw bytes.
+func (b *builder) setSlots(to Value, slots []Value, raw []byte, second uint32) {
+	block := slices.Grow(b.scratch[:0], 4*len(slots))
 	for _, v := range slots {
-		block = binary.LittleEndian.AppendUint32(block, uint32(move(v)))
+		block = binary.LittleEndian.AppendUint32(block, uint32(v))
 	}
 	if len(raw) > 0 {
 		block = append(append(block, make([]byte, -len(block)&(b.h.limits.Grain-1))...), raw...)

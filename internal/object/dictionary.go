@@ -25,6 +25,7 @@ func (h *Heap) NewDictionary(capacity int) (region.Index, error) {
 
 // relay lays out a dictionary with no deleted entries for a capacity, in a block of that size.
 func (h *Heap) relay(i region.Index, capacity int) {
+	h.passed += int64(capacity)
 	block, values := h.Counted(i)
 	region.Cast[layout.DictionaryHeader](block)[0].Capacity = uint32(capacity)
 	clear(block[region.TableHeader+4*values:])

@@ -2,7 +2,6 @@ package object
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/headroom/headroom/internal/layout"
@@ -14,13 +13,18 @@ import (
 // holds one chunk of values for the keys from 0, with None for a hole. Or it
 // holds a Sparse: a chunk that may begin at any key, and a dictionary of
 // scattered keys, which are far from it or have flags that a chunk cannot say.
-// Scattered keys are merged into the chunk when they have become dense.
+// Scattered keys are merged into the chunk when they have become dense, and a
+// chunk that has become thin is scattered instead of growing.
 
 const (
 	// maxHoles is the longest run of holes that a chunk grows over.
 	maxHoles = 16
 	// A merged chunk has at most this many places for each key.
 	maxPlacesPerKey = 4
+	// A chunk with this many is thin, unless it is shorter than leastThin. It
+	// is well above the other, so that keys do not move to and fro.
+	thinPlacesPerKey = 8
+	leastThin        = 64
 )
 
 // elements is a view of an object's integer keys.
@@ -28,6 +32,7 @@ type elements struct {
 	chunk     []Value
 	base      int // the key of chunk[0]
 	scattered region.Index
+	sparse    region.Index
 }
 
 // Chunk returns the values of the Elements at head i.
@@ -38,7 +43,8 @@ func (h *Heap) Chunk(i region.Index) []Value {
 
 func (h *Heap) elementsOf(v Value) (e elements) {
 	if h.KindOf(v) == region.Sparse {
-		parts := h.Chunk(region.IndexOf(v))
+		e.sparse = region.IndexOf(v)
+		parts := h.Chunk(e.sparse)
 		v, e.base, e.scattered = parts[layout.SparseDense], parts[layout.SparseBase].Int(), region.IndexOf(parts[layout.SparseScattered])
 	}
 	if v != models.Undefined {
@@ -85,18 +91,29 @@ func (h *Heap) elementsAt(i region.Index) (int, elements) {
 
 // ownSparse returns the Sparse in a slot of the object at head i, made if need be.
 func (h *Heap) ownSparse(i region.Index, slot int) (region.Index, error) {
-	if h.KindOf(h.Slot(i, slot)) == region.Sparse {
+	if h.scattered = true; h.KindOf(h.Slot(i, slot)) == region.Sparse {
 		return h.ownPart(i, slot)
 	}
-	sparse, err := h.AllocMixed(region.Sparse, layout.SparseSlots, 0)
+	sparse, err := h.AllocMixed(region.Sparse, layout.SparseSlots, layout.SparseRaw)
 	if err != nil {
 		return 0, err
 	}
 	h.SetSlot(sparse, layout.SparseDense, h.Slot(i, slot))
 	h.SetSlot(sparse, layout.SparseBase, models.Int(0))
 	h.givePart(i, slot, sparse)
-	h.scattered = true
 	return sparse, nil
+}
+
+// end returns the number that all scattered keys of a Sparse are below.
+func (h *Heap) end(sparse region.Index) *uint32 {
+	_, raw := h.Parts(sparse)
+	return &region.Cast[uint32](raw)[0]
+}
+
+// raiseEnd makes room below the end for a key, in the object's own Sparse.
+func (h *Heap) raiseEnd(i region.Index, slot int, index uint32) {
+	end := h.end(region.IndexOf(h.Slot(i, slot)))
+	*end = max(*end, index+1)
 }
 
 // ownChunk returns the chunk of the object at head i, made if need be.
@@ -181,6 +198,9 @@ func (h *Heap) storeElement(i region.Index, key, v Value, flags layout.Flags) er
 	place, length, inChunk := e.place(key), len(e.chunk), e.inChunk(key)
 	near := place >= 0 && place <= length+maxHoles && place < h.maxChunk()
 	if flags == layout.Attributes && near && (inChunk || e.scattered == 0 || h.Lookup(e.scattered, key) == nil) {
+		if place >= cap(e.chunk) && h.scatterIfThin(i, slot) {
+			return h.storeElement(i, key, v, flags)
+		}
 		chunk, err := h.ownChunk(i, slot)
 		if err == nil && place >= length {
 			err = h.Extend(chunk, place+1)
@@ -203,8 +223,10 @@ func (h *Heap) storeElement(i region.Index, key, v Value, flags layout.Flags) er
 	if err := h.Put(scattered, key, layout.Meta(flags, 0), v); err != nil {
 		return err
 	}
-	if inChunk {
+	index, _ := h.IndexOf(key)
+	if h.raiseEnd(i, slot, index); inChunk {
 		h.Store(&h.Chunk(chunk)[place], models.None)
+		h.Cut(chunk, length)
 	}
 	// A merge costs the length of the chunk, so it is tried only when the
 	// dictionary is full, and its keys are enough to pay for it.
@@ -212,79 +234,6 @@ func (h *Heap) storeElement(i region.Index, key, v Value, flags layout.Flags) er
 		h.mergeElements(i, slot)
 	}
 	return nil
-}
-
-// mergeElements moves the scattered keys that a chunk can hold into one with
-// the others, if it would be dense and there is room. The Sparse must be the object's own.
-func (h *Heap) mergeElements(i region.Index, slot int) {
-	_, e := h.elementsAt(i)
-	low, high, keys, merged := math.MaxInt, -1, 0, 0
-	note := func(key int) { low, high, keys = min(low, key), max(high, key), keys+1 }
-	for n, v := range e.chunk {
-		if v != models.None {
-			note(e.base + n)
-		}
-	}
-	var scattered []layout.Entry
-	if e.scattered != 0 {
-		scattered = h.Dictionary(e.scattered).Entries
-	}
-	for n := range scattered {
-		if mergeable(&scattered[n]) {
-			note(scattered[n].Key.Int())
-			merged++
-		}
-	}
-	if low <= maxHoles || keys == 0 {
-		low = 0
-	}
-	places := high - low + 1
-	whole := e.scattered == 0 || merged == int(h.Dictionary(e.scattered).Live)
-	if merged == 0 && (!whole || low != 0) || places > maxPlacesPerKey*keys+maxHoles || places > h.maxChunk() || 4*region.Size(places) > h.Free()/2 {
-		return
-	}
-	sparse := region.IndexOf(h.Slot(i, slot))
-	if e.scattered != 0 {
-		if _, err := h.ownPart(sparse, layout.SparseScattered); err != nil {
-			return
-		}
-	}
-	chunk, err := h.AllocMixed(region.Elements, places, 0)
-	if err != nil {
-		return
-	}
-
-	_, e = h.elementsAt(i)
-	values := h.Chunk(chunk)
-	for n := range values {
-		values[n] = models.None
-	}
-	for n, v := range e.chunk {
-		if v != models.None {
-			values[e.base+n-low] = h.Retain(v)
-		}
-	}
-	if e.scattered != 0 {
-		d := h.Dictionary(e.scattered)
-		for n := range d.Entries {
-			if entry := &d.Entries[n]; mergeable(entry) {
-				values[entry.Key.Int()-low] = entry.Value
-				entry.Key, entry.Value = models.None, models.Undefined
-				d.Live--
-			}
-		}
-		_ = h.resizeDictionary(e.scattered, int(d.Live)) // It does not grow.
-	}
-	if whole && low == 0 {
-		h.givePart(i, slot, chunk)
-		return
-	}
-	h.SetSlot(sparse, layout.SparseBase, models.Int(low))
-	h.givePart(sparse, layout.SparseDense, chunk)
-}
-
-func mergeable(e *layout.Entry) bool {
-	return e.Key.Type() == models.TypeInt && e.Key.Int() >= 0 && e.Flags() == layout.Attributes
 }
 
 func (h *Heap) removeElement(i region.Index, key Value) error {

@@ -32,6 +32,7 @@ type Memory interface {
 	Reject(v Value, wanted string)
 	CheckSize(n int, unit, extra region.Size, units string) error
 	SetLayer(l core.Layer) bool
+	CollectCycles() bool
 
 	Alloc(kind region.Kind, n region.Size) (region.Index, error)
 	AllocUninit(kind region.Kind, n region.Size) (region.Index, error)
@@ -81,6 +82,9 @@ type Heap struct {
 	// slack is set when a block may have room to spare, and scattered when an
 	// integer key may be outside its object's dense elements.
 	slack, scattered bool
+	// passed counts the places that passes over whole tables and chunks have
+	// visited. It has to stay in proportion to the calls that were made.
+	passed int64
 
 	// Float32 rounds the numbers of the small model that would take a block.
 	Float32 bool
@@ -204,11 +208,12 @@ func (h *Heap) put(slot *Value, v Value) {
 // Part returns the value of a head that is a part of an object.
 func Part(i region.Index) Value { return region.Ref(models.TypeNativeBlock, i) }
 
-// grow makes the block of head i at least need bytes long, and ample bytes if
-// there is room to spare. New bytes are not cleared.
+// grow makes the block of head i at least need bytes long, and up to ample bytes
+// as far as a share of the free ones allows. New bytes are not cleared.
 func (h *Heap) grow(i region.Index, need, ample region.Size) error {
-	ample = min(ample, region.Size(h.limits.MaxBlock)&^3)
-	if ample > need && ample-need < h.Free()/4 && h.Resize(i, ample) == nil {
+	h.passed += int64(need / 4)
+	ample = min(ample, need+h.Free()/4, region.Size(h.limits.MaxBlock)) &^ 3
+	if ample > need && h.Resize(i, ample) == nil {
 		h.slack = true
 		return nil
 	}

@@ -8,6 +8,10 @@ import (
 // trim gives back the slack of all blocks but one. It runs inside any
 // allocation, so an operation makes the room that it counts on last.
 func (h *Heap) trim(except region.Index) {
+	// A destructor that allocates may have interrupted such an operation.
+	if h.InDestructor() {
+		return
+	}
 	if t := h.atomTable(region.AtomsHead); t.MapHeader != nil && t.Live == models.Int(0) {
 		h.shrink(region.AtomsHead, 0)
 	}
