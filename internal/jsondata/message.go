@@ -103,7 +103,9 @@ func hintFor(token string) string {
 	switch strings.ToLower(token) {
 	case "/", "#":
 		return "JSON has no comments"
-	case "'", "`":
+	case "`":
+		return "JSON has no backquotes; if this is a Markdown fence, remove it"
+	case "'":
 		return "JSON strings take double quotes, not single quotes"
 	case "“", "”", "„", "‘", "’", "«":
 		return `JSON strings take straight double quotes (")`

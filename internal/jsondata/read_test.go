@@ -143,6 +143,7 @@ var mistakes = [][3]string{
 	{"[\r1,\r// note\r2]", "3:1", "no comments"},
 	{"{} /* note */", "1:4", "no comments"},
 	{"{'a':1}", "1:2", "single quotes"},
+	{"```json\n1\n```", "1:1", "Markdown"},
 	{"{“a”:1}", "1:2", "straight"},
 	{"{name:1}", "1:2", `a key in double quotes, but found "name"`},
 	{"{\"a\":1}\n{\"a\":2}\n", "2:1", "JSON Lines"},

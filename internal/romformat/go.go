@@ -62,14 +62,17 @@ func CheckGoName(name string) error {
 }
 
 // The compiler takes a string literal as one token, where a list of bytes costs
-// it a node for each. At package level it does the conversion itself, so the
-// bytes are in the executable's data and are never copied.
+// it a node for each. At package level it joins and converts the literals itself,
+// so the bytes are in the executable's data and are never copied.
 const goStart = `// %[1]s
 
 package %[2]s
 
 // %[3]s is a Headroom image, to open with rom.FromBytes. It must not be changed.
 var %[3]s = []byte("`
+
+// literalSize is the bytes in each literal. The compiler's time is quadratic in the length of one over 1 MiB.
+const literalSize = 64 << 10
 
 // WriteGo writes image as a variable of the type []byte.
 func WriteGo(w io.Writer, image []byte, pkg, name string) error {
@@ -82,8 +85,10 @@ func WriteGo(w io.Writer, image []byte, pkg, name string) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, goStart, generated, pkg, name)
 	var text []byte
-	for part := range slices.Chunk(image, 4<<10) {
-		text = text[:0]
+	for part := range slices.Chunk(image, literalSize) {
+		if text != nil {
+			text = append(text[:0], "\" +\n\t\""...)
+		}
 		for _, b := range part {
 			if ' ' <= b && b <= '~' && b != '"' && b != '\\' {
 				text = append(text, b)

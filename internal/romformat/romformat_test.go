@@ -50,11 +50,11 @@ func TestBadNames(t *testing.T) {
 
 func TestGoIsFormatted(t *testing.T) {
 	var out bytes.Buffer
-	if err := WriteGo(&out, []byte("\x00\"\\\n\xff"), "atlas", "Cities"); err != nil {
+	if err := WriteGo(&out, bytes.Repeat([]byte("\x00\"\\\n\xff"), literalSize), "atlas", "Cities"); err != nil {
 		t.Fatal(err)
 	}
 	if formatted, err := format.Source(out.Bytes()); err != nil || !bytes.Equal(formatted, out.Bytes()) {
-		t.Errorf("gofmt gives %v for\n%s", err, &out)
+		t.Errorf("gofmt gives %v for\n%.300s", err, &out)
 	}
 }
 

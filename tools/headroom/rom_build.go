@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
@@ -129,7 +130,9 @@ func (f buildFlags) build(c *console, in *input, out *output, format outputForma
 	if err := format.checkSize(len(data)); err != nil {
 		return nil, err
 	}
-	bar.finish()
+	if !out.terminal {
+		defer bar.spin("writing")()
+	}
 	if err := out.write(func(w io.Writer) error { return format.write(w, data) }); err != nil {
 		return nil, err
 	}
@@ -196,8 +199,7 @@ func buildImage[M models.Model](name string, load loader, stone bool, bar *progr
 	if err != nil {
 		return nil, nil, err
 	}
-	bar.restart("building", 0)
-	bar.set(0)
+	defer bar.spin("building")()
 	if stone {
 		err = heap.Stone(root)
 	}
@@ -223,4 +225,25 @@ func tooLarge(name string, limits models.Limits, cause error) error {
 	heads, blocks := image.Capacity(limits)
 	return fmt.Errorf("%s: the data is too large for the small model, whose image holds at most %s heads, for its %s, and %s of blocks; try --model large",
 		name, humanize.Comma(int64(heads)), what, formatBytes(int64(blocks)))
+}
+
+// spin shows work that has no steps to count. Until stop, p belongs to another goroutine.
+func (p *progress) spin(label string) (stop func()) {
+	p.restart(label, 0)
+	done := make(chan struct{})
+	go func() {
+		ticks := time.Tick(progressRefresh)
+		for step := int64(1); ; step++ {
+			select {
+			case <-ticks:
+				p.set(step)
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() {
+		done <- struct{}{}
+		p.finish()
+	}
 }
