@@ -126,7 +126,7 @@ const (
 	// the interpreter's own; for the others code may use the first two itself.
 
 	IterOpen  // A, A+1, A+2 = an iteration of B, in the IterMode X
-	IterNext  // A = the next value of the iteration B; if it is done, A = undefined and jump by the signed C
+	IterNext  // A = the next value of the iteration B; if it is done, A = undefined and jump by the signed C; if X is 1, the value is not wanted, and must not be read
 	IterClose // closes the iteration A unless it is done, and makes it done; if X is 1, ignores what that throws
 	ForInOpen // A, A+1, A+2 = an enumeration of B, which may be null or undefined
 	ForInNext // A = the next key of the enumeration B; if there is none, jump by the signed C

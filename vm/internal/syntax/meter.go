@@ -63,11 +63,12 @@ func (m *Meter) Charge(bytes int) {
 func (m *Meter) Step(pos Pos) {
 	m.at = pos
 	if m.steps++; m.steps%pollInterval == 0 {
-		m.poll()
+		m.Poll()
 	}
 }
 
-func (m *Meter) poll() {
+// Poll aborts if there is an interrupt.
+func (m *Meter) Poll() {
 	if m.interrupt == nil {
 		return
 	}

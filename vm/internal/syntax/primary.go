@@ -82,7 +82,7 @@ func (p *parser) regExp() Expr {
 		return x
 	}
 	if err := p.checkRegExp(x.Pattern, x.Flags); err != nil {
-		p.meter.poll()
+		p.meter.Poll()
 		if limit := (*LimitError)(nil); errors.As(err, &limit) {
 			p.meter.Abort(err)
 		}
