@@ -177,12 +177,10 @@ func plainName(key syntax.Expr) (string, bool) {
 	return s.Value, s.Value == "" || strings.Trim(s.Value, "0123456789") != ""
 }
 
-// isPrimitive reports whether the form of x shows that its value is no object.
+// isPrimitive reports whether the value of x is certain to be no object.
 func isPrimitive(x syntax.Expr) bool {
-	switch x.(type) {
-	case *syntax.Number, *syntax.String, *syntax.BigInt, *syntax.Bool, *syntax.Null,
-		*syntax.Template, *syntax.Unary, *syntax.Binary, *syntax.Update:
-		return true
+	if id, ok := x.(*syntax.Ident); ok {
+		return id.Binding != nil && !id.Dynamic && id.Binding.Primitive
 	}
-	return false
+	return syntax.GivesPrimitive(x)
 }

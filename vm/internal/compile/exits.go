@@ -65,25 +65,49 @@ func (f *function) endGuard() {
 	f.popTarget()
 }
 
+// soleExit returns the break or continue that is all there is to stmt.
+func soleExit(stmt syntax.Stmt) (exit, bool) {
+	switch s := stmt.(type) {
+	case *syntax.Break:
+		return exit{s.Target, false}, true
+	case *syntax.Continue:
+		return exit{s.Target, true}, true
+	case *syntax.Block:
+		if len(s.Body) == 1 {
+			return soleExit(s.Body[0])
+		}
+	}
+	return exit{}, false
+}
+
+// firstStep returns where e jumps to from here, and the guard if that is a stub.
+// Only a return can have neither.
+func (f *function) firstStep(e exit) (label, *guard) {
+	for _, t := range slices.Backward(f.targets) {
+		if t.guard != nil {
+			return f.stubFor(t.guard, e), t.guard
+		}
+		if t.exit == e {
+			return t.to, nil
+		}
+	}
+	return 0, nil
+}
+
 // leaveBy takes the first step of e. value is what a return returns.
 func (f *function) leaveBy(e exit, value reg) {
 	if f.unreachable {
 		return
 	}
-	for _, t := range slices.Backward(f.targets) {
-		if g := t.guard; g != nil {
-			if e.statement == nil {
-				f.move(g.value, value)
-			}
-			f.jump(f.stubFor(g, e))
-			return
-		}
-		if t.exit == e {
-			f.jump(t.to)
-			return
-		}
+	switch to, g := f.firstStep(e); {
+	case e.statement != nil:
+		f.jump(to)
+	case g != nil:
+		f.move(g.value, value)
+		f.jump(to)
+	default:
+		f.op(bc.Return, 0, value, 0, 0)
 	}
-	f.op(bc.Return, 0, value, 0, 0)
 }
 
 func (f *function) stubFor(g *guard, e exit) label {

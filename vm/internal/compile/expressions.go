@@ -179,14 +179,22 @@ func (f *function) unaryExpr(dst reg, x *syntax.Unary) {
 	f.unary(unaryOps[x.Op], dst, r)
 }
 
+// immediate returns y, if it can be part of the instruction for op.
+func immediate(op syntax.Op, y syntax.Expr) (int16, bool) {
+	if op != syntax.Add && op != syntax.Sub {
+		return 0, false
+	}
+	n, isConstant := constantNumber(y)
+	i, isInteger := asInt32(n)
+	return int16(i), isConstant && isInteger && math.MinInt16 <= i && i <= math.MaxInt16
+}
+
 // binary computes left op y, for the operator at.
 func (f *function) binary(dst reg, op syntax.Op, left reg, y syntax.Expr, at syntax.Node) {
-	if n, ok := constantNumber(y); ok && (op == syntax.Add || op == syntax.Sub) {
-		if i, ok := asInt32(n); ok && math.MinInt16 <= i && i <= math.MaxInt16 {
-			f.at(at)
-			f.emit(bc.AddInt+bc.Op(bit(op == syntax.Sub)), 0, dst, left, uint32(i))
-			return
-		}
+	if n, ok := immediate(op, y); ok {
+		f.at(at)
+		f.emit(bc.AddInt+bc.Op(bit(op == syntax.Sub)), 0, dst, left, uint32(n))
+		return
 	}
 	spare := dst
 	if left == dst {

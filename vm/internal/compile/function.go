@@ -56,8 +56,9 @@ type function struct {
 	completion reg   // of a script or eval code; nowhere if statements need not set it
 	chainEnd   label // where the innermost optional chain goes on null or undefined
 	carry      reg   // the value of a syntax.Carry
-	// hoisted has the constants that the loops around keep in registers, by their bits.
-	hoisted    []hoistedNumber
+	// hoisted are the constants that the loops around keep in the registers hoistedIn.
+	hoisted    numberSet
+	hoistedIn  [maxHoisted]reg
 	fieldNames map[string]bool // the properties that are assigned to this
 }
 

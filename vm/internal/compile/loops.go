@@ -13,7 +13,7 @@ func (f *function) loopBody(loop, body syntax.Stmt) {
 
 // forLoop puts the test at the bottom, so that an iteration takes one jump.
 func (f *function) forLoop(s *syntax.For) {
-	scope, hoisted := f.enter(s.Scope), len(f.hoisted)
+	scope := f.enter(s.Scope)
 	renew := func() {
 		if s.Scope != nil && s.Scope.PerIteration {
 			f.runtime(f.innermostFrame(), bc.CopyFrame, f.innermostFrame())
@@ -26,7 +26,7 @@ func (f *function) forLoop(s *syntax.For) {
 	}
 	renew()
 	f.resetCompletion()
-	f.hoistBound(s.Test)
+	outer := f.hoistNumbers(s.Body, s.Test, s.Update)
 	f.beginExit(exit{s, false})
 	test := f.newLabel()
 	if truth, known := constantTruth(s.Test); !known || !truth {
@@ -39,17 +39,19 @@ func (f *function) forLoop(s *syntax.For) {
 	f.bind(test)
 	f.test(s.Test, true, again)
 	f.endExit()
-	f.hoisted = f.hoisted[:hoisted]
+	f.hoisted = outer
 	f.leave(scope)
 }
 
 func (f *function) doWhile(s *syntax.DoWhile) {
 	f.resetCompletion()
+	outer := f.hoistNumbers(s.Body, s.Test, nil)
 	f.beginExit(exit{s, false})
 	again := f.here()
 	f.loopBody(s, s.Body)
 	f.test(s.Test, true, again)
 	f.endExit()
+	f.hoisted = outer
 }
 
 // An iteration is the three registers of IterOpen.
@@ -80,6 +82,7 @@ func (f *function) forEach(s *syntax.ForEach) {
 	if s.Of {
 		f.describe(s.X)
 	}
+	outer := f.hoistNumbers(s.Body, nil, nil)
 	item, done := f.temp(), f.beginExit(exit{s, false})
 	again := f.here()
 	switch {
@@ -90,9 +93,9 @@ func (f *function) forEach(s *syntax.ForEach) {
 		f.jumpIfDone(item, done)
 		f.emit(bc.GetProp, 0, item, item, f.name("value"))
 	case s.Of:
-		f.next(bc.IterNext, item, it.first, done)
+		f.branch(bc.IterNext, false, item, it.first, done)
 	default:
-		f.next(bc.ForInNext, item, it.first, done)
+		f.branch(bc.ForInNext, false, item, it.first, done)
 	}
 	var g *guard
 	if s.Of {
@@ -107,6 +110,7 @@ func (f *function) forEach(s *syntax.ForEach) {
 		f.closeOnExit(g, it)
 	}
 	f.endExit()
+	f.hoisted = outer
 }
 
 // jumpIfDone checks the result of an iterator's method, and jumps if it says done.

@@ -1,9 +1,6 @@
 package compile
 
 import (
-	"math"
-
-	bc "github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/syntax"
 )
 
@@ -68,105 +65,38 @@ func writable(t syntax.Target, how mode) *syntax.Binding {
 // mayAssign reports whether evaluating list may change b, which is in a register: only code that
 // is written in this function can. It takes constant time, and says yes when in doubt.
 func mayAssign(b *syntax.Binding, list ...syntax.Expr) bool {
-	const nodes = 64
-	s := assignmentSearch{b, nodes}
-	return b.Assigned && s.finds(list...)
-}
-
-type assignmentSearch struct {
-	binding *syntax.Binding
-	budget  int
-}
-
-func (s *assignmentSearch) finds(list ...syntax.Expr) bool {
-	for _, x := range list {
-		if s.budget--; s.budget < 0 || s.findsIn(x) {
-			return true
-		}
-	}
-	return false
-}
-
-func (s *assignmentSearch) findsIn(expr syntax.Expr) bool {
-	switch x := expr.(type) {
-	case nil, *syntax.Ident, *syntax.This, *syntax.NewTarget, *syntax.Null, *syntax.Bool, *syntax.Number,
-		*syntax.BigInt, *syntax.String, *syntax.RegExp, *syntax.Function:
+	if !b.Assigned {
 		return false
-	case *syntax.Assign:
-		return s.findsTarget(x.Target) || s.finds(x.Value)
-	case *syntax.Update:
-		return s.findsTarget(x.Target)
-	case *syntax.Unary:
-		return s.finds(x.X)
-	case *syntax.Binary:
-		return s.finds(x.X, x.Y)
-	case *syntax.Logical:
-		return s.finds(x.List...)
-	case *syntax.Conditional:
-		return s.finds(x.Test, x.Then, x.Else)
-	case *syntax.Member:
-		return s.finds(x.X)
-	case *syntax.PrivateMember:
-		return s.finds(x.X)
-	case *syntax.Index:
-		return s.finds(x.X, x.Key)
-	case *syntax.Call:
-		return s.finds(x.Callee) || s.finds(x.Args...)
-	case *syntax.New:
-		return s.finds(x.Callee) || s.finds(x.Args...)
-	case *syntax.Array:
-		return s.finds(x.Elements...)
-	case *syntax.Template:
-		return s.finds(x.Exprs...)
-	case *syntax.Await:
-		return s.finds(x.X)
 	}
-	return true
-}
-
-func (s *assignmentSearch) findsTarget(t syntax.Target) bool {
-	if id, ok := t.(*syntax.Ident); ok {
-		return id.Binding == s.binding
-	}
-	x, ok := t.(syntax.Expr)
-	return !ok || s.finds(x)
-}
-
-// A hoistedNumber is a constant that was loaded before a loop.
-type hoistedNumber struct {
-	bits uint64
-	in   reg
+	const nodes = 64
+	s := survey{budget: nodes, watched: b}
+	s.exprs(list...)
+	return s.assigns || s.incomplete
 }
 
 func (f *function) hoistedRegister(x syntax.Expr) (reg, bool) {
-	if len(f.hoisted) == 0 {
-		return 0, false
-	}
-	if n, ok := constantNumber(x); ok {
-		for _, h := range f.hoisted {
-			if h.bits == math.Float64bits(n) {
-				return h.in, true
+	if f.hoisted.count > 0 {
+		if n, ok := constantNumber(x); ok {
+			if at := f.hoisted.index(n); at >= 0 {
+				return f.hoistedIn[at], true
 			}
 		}
 	}
 	return 0, false
 }
 
-// hoistBound loads the constant that the test of a loop compares with, if there is one.
-func (f *function) hoistBound(test syntax.Expr) {
-	const maxHoisted = 8
-	x, ok := test.(*syntax.Binary)
-	if !ok || len(f.hoisted) == maxHoisted || comparisons[x.Op].jump == 0 {
-		return
+// hoistNumbers loads, before a loop, the constants that its parts use as operands.
+// The result is for f.hoisted after the loop.
+func (f *function) hoistNumbers(body syntax.Stmt, test, update syntax.Expr) (outer numberSet) {
+	const nodes = 400
+	s := survey{budget: nodes, numbers: f.hoisted}
+	s.exprs(test, update)
+	s.statement(body)
+	outer, f.hoisted = f.hoisted, s.numbers
+	for n := outer.count; n < s.numbers.count; n++ {
+		f.hoistedIn[n] = f.temp()
+		f.loadNumber(f.hoistedIn[n], s.numbers.values[n])
 	}
-	_, known := f.hoistedRegister(x.Y)
-	if n, ok := constantNumber(x.Y); ok && !known {
-		f.hoisted = syntax.Append(f.meter, f.hoisted, hoistedNumber{math.Float64bits(n), f.push(x.Y)})
-		f.locals = f.top
-	}
-}
-
-// next emits IterNext or ForInNext.
-func (f *function) next(op bc.Op, dst, iteration reg, done label) {
-	f.branch(op, false, dst, iteration, done)
+	f.locals = f.top
+	return outer
 }

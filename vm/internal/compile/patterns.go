@@ -157,7 +157,7 @@ func (f *function) arrayElements(p *syntax.ArrayPattern, how mode, iteration reg
 		f.op(bc.NewArray, 0, array, 0, 0)
 		again := f.here()
 		f.at(p)
-		f.next(bc.IterNext, item, iteration, done)
+		f.branch(bc.IterNext, false, item, iteration, done)
 		f.op(bc.ArrayPush, 0, array, item, 0)
 		f.jump(again)
 		f.bind(done)

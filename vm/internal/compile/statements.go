@@ -22,7 +22,8 @@ func (f *function) statement(stmt syntax.Stmt) {
 	if stmt == nil {
 		return
 	}
-	defer f.release(f.top)
+	top, locals := f.top, f.locals
+	defer func() { f.top, f.locals = top, locals }()
 	f.at(stmt)
 	switch f.meter.Step(f.pos); s := stmt.(type) {
 	case *syntax.ExprStmt:
@@ -63,10 +64,9 @@ func (f *function) statement(stmt syntax.Stmt) {
 		f.beginExit(exit{s, false})
 		f.statement(s.Body)
 		f.endExit()
-	case *syntax.Break:
-		f.leaveBy(exit{s.Target, false}, nowhere)
-	case *syntax.Continue:
-		f.leaveBy(exit{s.Target, true}, nowhere)
+	case *syntax.Break, *syntax.Continue:
+		e, _ := soleExit(s)
+		f.leaveBy(e, nowhere)
 	case *syntax.Return:
 		f.returnStatement(s)
 	case *syntax.Throw:
@@ -95,6 +95,11 @@ func (f *function) ifStatement(s *syntax.If) {
 	f.resetCompletion()
 	end := f.newLabel()
 	for _, branch := range s.Branches {
+		if e, ok := soleExit(branch.Body); ok {
+			to, _ := f.firstStep(e)
+			f.test(branch.Test, true, to)
+			continue
+		}
 		otherwise := f.newLabel()
 		f.test(branch.Test, false, otherwise)
 		f.statement(branch.Body)

@@ -268,7 +268,7 @@ func (h hoister) declareVars() {
 	}
 	for _, decl := range h.blockFunctions {
 		decl.AlsoVar.Binding = h.variable(decl.AlsoVar, syntax.BindVar)
-		decl.AlsoVar.Binding.Assigned = true
+		decl.AlsoVar.Binding.Assigned, decl.AlsoVar.Binding.Primitive = true, false
 	}
 }
 
@@ -292,5 +292,6 @@ func (h hoister) variable(id *syntax.Ident, kind syntax.BindingKind) *syntax.Bin
 	case isArguments:
 		b.Kind, h.fn.Arguments = syntax.BindArguments, b
 	}
+	b.Primitive = b.Kind == syntax.BindVar && b.InitFrom == nil
 	return b
 }

@@ -47,7 +47,7 @@ func exposeToEval(s *syntax.Scope) {
 }
 
 func exposeBinding(b *syntax.Binding) {
-	b.Used = true
+	b.Used, b.Primitive = true, false
 	b.Assigned = b.Kind < syntax.BindPrivate && !b.Kind.IsImmutable()
 	b.CheckTDZ = b.CheckTDZ || startsUninitialized(b)
 	capture(b)

@@ -144,6 +144,7 @@ func startsUninitialized(b *syntax.Binding) bool {
 // add makes a binding in s, without making it visible.
 func (r *resolver) add(s *syntax.Scope, kind syntax.BindingKind, name string) *syntax.Binding {
 	b := syntax.Alloc(r.meter, syntax.Binding{Name: name, Kind: kind, Scope: s})
+	b.Primitive = kind == syntax.BindVar || kind == syntax.BindLet || kind == syntax.BindConst
 	s.Bindings = syntax.Append(r.meter, s.Bindings, b)
 	return b
 }

@@ -113,11 +113,11 @@ func (r *resolver) declarator(d syntax.Declarator, how access) {
 		r.ident(id, mention)
 	case isName && isFunction:
 		// Nothing can call the function before it is stored.
-		r.ident(id, how)
+		r.target(id, how)
 		r.expr(d.Init)
 	default:
 		r.expr(d.Init)
-		r.target(d.Target, how)
+		r.targetOf(d.Target, how, d.Init == nil || syntax.GivesPrimitive(d.Init))
 	}
 }
 
@@ -142,11 +142,22 @@ func (r *resolver) element(e syntax.Element, how access) {
 	r.target(e.Target, how)
 }
 
+// targetOf is target, where it may be known that the value is primitive.
+func (r *resolver) targetOf(target syntax.Target, how access, primitive bool) {
+	if id, isName := target.(*syntax.Ident); isName && primitive {
+		r.ident(id, how)
+	} else {
+		r.target(target, how)
+	}
+}
+
 func (r *resolver) target(target syntax.Target, how access) {
 	switch t := target.(type) {
 	case *syntax.Ident:
 		r.meter.Step(t.Pos)
-		r.ident(t, how)
+		if r.ident(t, how); t.Binding != nil {
+			t.Binding.Primitive = false
+		}
 	case *syntax.ArrayPattern:
 		for _, e := range t.Elements {
 			r.element(e, how)
@@ -199,7 +210,7 @@ func (r *resolver) expr(expr syntax.Expr) {
 	case *syntax.Unary:
 		r.expr(x.X)
 	case *syntax.Update:
-		r.target(x.Target, write)
+		r.targetOf(x.Target, write, true)
 	case *syntax.Binary:
 		r.expr(x.X)
 		r.expr(x.Y)
@@ -213,7 +224,7 @@ func (r *resolver) expr(expr syntax.Expr) {
 		r.expr(x.Then)
 		r.expr(x.Else)
 	case *syntax.Assign:
-		r.target(x.Target, write)
+		r.targetOf(x.Target, write, syntax.GivesPrimitive(x) || syntax.GivesPrimitive(x.Value))
 		r.expr(x.Value)
 	case *syntax.Sequence:
 		r.exprs(x.List)

@@ -13,6 +13,17 @@ func IsAnonymous(x Expr) bool {
 	return false
 }
 
+// GivesPrimitive reports whether the form of x shows that its value is no object.
+func GivesPrimitive(x Expr) bool {
+	switch x := x.(type) {
+	case *Number, *String, *BigInt, *Bool, *Null, *Template, *Unary, *Binary, *Update:
+		return true
+	case *Assign:
+		return x.Op != NoOp && !x.Op.isLogical()
+	}
+	return false
+}
+
 // IsEvalCall reports whether c has the form of a direct eval.
 func IsEvalCall(c *Call) bool {
 	id, ok := c.Callee.(*Ident)

@@ -104,10 +104,11 @@ type Binding struct {
 
 	// A direct eval that can see the binding counts as every use that it could make.
 
-	Captured bool // another function uses it, or a mapped arguments object does
-	Assigned bool // it can change once initialised; "var x = 1" counts, as x starts undefined
-	Used     bool // it is read or written, other than by its declarations
-	CheckTDZ bool // some use checks whether it is initialised
+	Captured  bool // another function uses it, or a mapped arguments object does
+	Assigned  bool // it can change once initialised; "var x = 1" counts, as x starts undefined
+	Used      bool // it is read or written, other than by its declarations
+	CheckTDZ  bool // some use checks whether it is initialised
+	Primitive bool // it is a var, let or const that is never given what may be an object
 
 	Private PrivateKind // of a BindPrivate
 	Static  bool        // of a BindPrivate
