@@ -131,7 +131,7 @@ func (m *Memory[M]) Check() error {
 	if m.Closed() {
 		return ErrClosed
 	}
-	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M], layout.Check[M]} {
+	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M], checkWeakMaps[M], layout.Check[M]} {
 		if err := check(&m.r); err != nil {
 			return fmt.Errorf("headroom: broken invariant: %w", err)
 		}

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"fmt"
 	"math/bits"
 
 	"github.com/headroom/headroom/gc"
@@ -45,12 +46,40 @@ func (w weakMap) used() *Value { return &w[0].Value }
 // step is 1 as the content of an integer.
 const step Value = 1 << 4
 
+// home is Fibonacci hashing, which spreads the runs of indices that lowest-first allocation gives.
+func home(key Value, mask uint32) uint32 {
+	return uint32(key>>4) * 0x9e3779b9 >> bits.LeadingZeros32(mask)
+}
+
+// checkWeakMaps returns an error unless find would come to every entry of every weak map.
+func checkWeakMaps[M models.Model](r *region.Region[M]) error {
+	for i := range r.High {
+		if r.Heads[i].Kind() != region.WeakMap || r.Heads[i].First == 0 {
+			continue
+		}
+		table, seen := region.Cast[region.Entry](r.Block(&r.Heads[i]))[1:], map[Value]bool{}
+		// The first round only measures the run of entries that wraps around.
+		for n, mask, run := uint32(0), uint32(len(table)-1), uint32(0); n <= 2*mask+1; n++ {
+			key := table[n&mask].Key
+			if run++; key == models.Undefined {
+				run = 0
+			}
+			if n > mask && key.IsRef() {
+				if seen[key] || (n-home(key, mask))&mask >= run {
+					return fmt.Errorf("the weak map of head %d has the key %v twice or out of place", i, key)
+				}
+				seen[key] = true
+			}
+		}
+	}
+	return nil
+}
+
 // find returns the entry of key or, if there is none, the one to put it in.
 func (w weakMap) find(key Value) (entry *region.Entry, found bool) {
 	table := w[1:]
 	mask := uint32(len(table) - 1)
-	// Fibonacci hashing spreads the runs of indices that lowest-first allocation gives.
-	for n := uint32(key>>4) * 0x9e3779b9 >> bits.LeadingZeros32(mask); ; n++ {
+	for n := home(key, mask); ; n++ {
 		switch e := &table[n&mask]; {
 		case e.Key == key:
 			return e, true
