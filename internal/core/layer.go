@@ -33,6 +33,11 @@ func (m *Memory[M]) CollectCycles() bool { return m.r.Suspect && m.collect() }
 // Limits returns the limits of the model.
 func (m *Memory[M]) Limits() models.Limits { return models.LimitsOf[M]() }
 
+// BlockRoom is Free without the bytes that, in the small model, only heads can take.
+func (m *Memory[M]) BlockRoom() region.Size {
+	return min(m.Free(), (region.MaxGrains[M]()-region.Size(m.r.Taken))*region.GrainSize[M]())
+}
+
 // High returns one past the highest live head.
 func (m *Memory[M]) High() region.Index { return m.r.High }
 

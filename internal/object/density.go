@@ -34,7 +34,7 @@ func (h *Heap) scatterIfThin(i region.Index, slot int) bool {
 			return false
 		}
 	}
-	if layout.TableSize(capacity) > min(h.Free()/2, region.Size(h.limits.MaxBlock)) {
+	if layout.TableSize(capacity) > min(h.BlockRoom()/2, region.Size(h.limits.MaxBlock)) {
 		return false
 	}
 	scattered, err := h.ownScattered(i, slot)
@@ -80,7 +80,7 @@ func (h *Heap) mergeElements(i region.Index, slot int) {
 	}
 	places := high - low + 1
 	whole := e.scattered == 0 || merged == int(h.Dictionary(e.scattered).Live)
-	if merged == 0 && (!whole || low != 0) || places > maxPlacesPerKey*keys+maxHoles || places > h.maxChunk() || 4*region.Size(places) > h.Free()/2 {
+	if merged == 0 && (!whole || low != 0) || places > maxPlacesPerKey*keys+maxHoles || places > h.maxChunk() || 4*region.Size(places) > h.BlockRoom()/2 {
 		return
 	}
 	sparse := region.IndexOf(h.Slot(i, slot))

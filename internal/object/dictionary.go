@@ -79,7 +79,7 @@ func (h *Heap) Put(i region.Index, key, meta, v Value) error {
 		live := int(d.Live)
 		for spare := live/2 + 2; ; spare /= 2 {
 			size := layout.TableSize(live + 1 + spare)
-			if spare > 0 && (size > region.Size(h.limits.MaxBlock) || size-layout.TableSize(live+1) > h.Free()/2) {
+			if spare > 0 && (size > region.Size(h.limits.MaxBlock) || size-layout.TableSize(live+1) > h.BlockRoom()/2) {
 				continue
 			}
 			if err := h.resizeDictionary(i, live+1+spare); err == nil {

@@ -27,6 +27,7 @@ type Memory interface {
 	Closed() bool
 	InDestructor() bool
 	Free() region.Size
+	BlockRoom() region.Size
 	High() region.Index
 	MustBeValid(v Value)
 	Reject(v Value, wanted string)
@@ -212,7 +213,7 @@ func Part(i region.Index) Value { return region.Ref(models.TypeNativeBlock, i) }
 // as far as a share of the free ones allows. New bytes are not cleared.
 func (h *Heap) grow(i region.Index, need, ample region.Size) error {
 	h.passed += int64(need / 4)
-	ample = min(ample, need+h.Free()/4, region.Size(h.limits.MaxBlock)) &^ 3
+	ample = min(ample, need+h.BlockRoom()/4, region.Size(h.limits.MaxBlock)) &^ 3
 	if ample > need && h.Resize(i, ample) == nil {
 		h.slack = true
 		return nil
