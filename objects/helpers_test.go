@@ -4,10 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
+	"strings"
 	"testing"
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
@@ -27,17 +30,40 @@ type memory interface {
 	Close() error
 	Snapshot(w io.Writer) error
 	Alloc(n int) (Value, error)
+	AllocHead() (Value, error)
+	AllocBlock(layout headroom.Layout) (Value, error)
 	AllocWeak(target Value) (Value, error)
+	WeakTarget(weak Value) (Value, bool)
+	AllocWeakMap() (Value, error)
+	WeakMapSet(weakMap, key, v Value) error
+	WeakMapGet(weakMap, key Value) (Value, bool)
+	Bytes(v Value) []byte
+	Slot(v Value, n int) Value
+	SetSlot(holder Value, n int, v Value)
+	Push(v Value) error
+	StackSlot(n int) Value
+}
+
+// inside is what the tests need of a core.Memory of either model.
+type inside interface {
+	SetProbe(p core.Probe)
+	High() region.Index
+	Kind(i region.Index) region.Kind
+	Ref(i region.Index) Value
+	Links(i region.Index, visit func(Value))
+	Images() core.Images
 }
 
 // A world is a memory and its object layer.
 type world struct {
 	*objects.Heap
 	memory
-	t        testing.TB
-	model    model
-	setProbe func(core.Probe)
-	fork     func() *world
+	t          testing.TB
+	model      model
+	inside     inside
+	count      func(region.Index) (int64, bool)
+	fork       func() *world
+	destructor func(destroy func(v Value)) headroom.Destructor
 }
 
 // A model makes worlds, so that a test needs no type parameter.
@@ -53,7 +79,11 @@ func modelOf[M models.Model]() (md model) {
 		t.Cleanup(func() { ok(m.Close()) })
 		h, err := objects.New(m, layer)
 		fork := func() *world { return must(attach(t, must(m.Fork()), layer)) }
-		return &world{h, m, t, md, (*core.Memory[M])(m).SetProbe, fork}, err
+		destructor := func(destroy func(Value)) headroom.Destructor {
+			return m.RegisterDestructor(func(_ *headroom.Memory[M], v Value) { destroy(v) })
+		}
+		c := (*core.Memory[M])(m)
+		return &world{h, m, t, md, c, c.Region().Count, fork, destructor}, err
 	}
 	md.Limits = models.LimitsOf[M]()
 	md.open = func(t testing.TB, snapshot io.Reader, options headroom.Options, layer objects.Options) (_ *world, err error) {
@@ -110,6 +140,15 @@ func (md model) new(t testing.TB, images ...*rom.Image) *world {
 	return must(md.open(t, nil, headroom.Options{Budget: roomyBudget, User: images[0], Engine: images[1]}, zooOptions))
 }
 
+// with returns a memory with no images.
+func (md model) with(t testing.TB, budget int, layer objects.Options) *world {
+	return must(md.open(t, nil, headroom.Options{Budget: budget}, layer))
+}
+
+func (md model) restore(t testing.TB, snapshot []byte, options headroom.Options) (*world, error) {
+	return md.open(t, bytes.NewReader(snapshot), options, zooOptions)
+}
+
 func must[T any](v T, err error) T {
 	ok(err)
 	return v
@@ -144,6 +183,19 @@ func refused(t testing.TB, what string, err, want error) {
 	}
 }
 
+func mentions(t testing.TB, err error, text string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), text) {
+		t.Errorf("got the error %v, want one that says %s", err, text)
+	}
+}
+
+func panicOf(f func()) (message any) {
+	defer func() { message = recover() }()
+	f()
+	return nil
+}
+
 func (w *world) check() {
 	w.t.Helper()
 	if err := w.Check(); err != nil {
@@ -157,6 +209,56 @@ func (w *world) empty() {
 	w.Collect()
 	w.check()
 	same(w.t, "live allocations", w.Stats().Live, 0)
+}
+
+// unheld fails if anything is held from outside the memory.
+func (w *world) unheld() {
+	w.t.Helper()
+	inner := make([]int64, w.inside.High())
+	for i := range w.inside.High() {
+		w.inside.Links(i, func(v Value) { inner[region.Target(v)]++ })
+	}
+	for i := region.Reserved; i < w.inside.High(); i++ {
+		if count, exact := w.count(i); exact && count != inner[i] {
+			w.t.Fatalf("head %d (%v) has %d references, and %d of them are from heads", i, w.inside.Kind(i), count, inner[i])
+		}
+	}
+}
+
+// used returns the bytes in use after a collection, without the free heads
+// that temporaries have left among the live ones.
+func (w *world) used() int {
+	w.Collect()
+	free := int(w.inside.High()-region.Reserved) - w.Stats().Live
+	return w.Stats().Used - free*(2*w.model.HeadSize+1)/2
+}
+
+// costs checks what each further result of create takes: heads, and blocks of the given lengths.
+func (w *world) costs(what string, create func(n int) Value, heads int, blocks ...int) {
+	w.t.Helper()
+	const times = 150
+	create(0) // It may bring a shape and keys, which the others share.
+	before := w.used()
+	for n := range times {
+		create(1 + n)
+	}
+	want, grain := float64(heads)*(float64(w.model.HeadSize)+0.5), w.model.Grain
+	for _, length := range blocks {
+		want += float64(grain + (length+grain-1)/grain*grain)
+	}
+	if got := float64(w.used()-before) / times; math.Abs(got-want) > 0.25 { // The table of atoms may have grown once.
+		w.t.Errorf("%s takes %.2f bytes, want %.1f", what, got, want)
+	}
+}
+
+// keys returns the keys of o, described and joined by spaces.
+func (w *world) keys(o Value) string {
+	var names []string
+	for _, key := range must(w.Keys(o)) {
+		names = append(names, w.describe(key))
+		w.Release(key)
+	}
+	return strings.Join(names, " ")
 }
 
 func (w *world) key(name string) Value  { return must(w.Key(name)) }

@@ -1,7 +1,6 @@
 package objects_test
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"math/big"
@@ -103,7 +102,7 @@ func (w *world) zoo() Value {
 			Slot{w.key("mixin"), w.Retain(wide), objects.Parent | objects.Writable | objects.Enumerable},
 			Slot{w.key("x"), models.Int(3), objects.Enumerable},
 			Slot{w.key("set x"), w.key("x"), objects.Setter | objects.Enumerable},
-			Slot{w.key("method"), w.Retain(closure), objects.Static | objects.Enumerable},
+			Slot{w.key("method"), w.Retain(closure), objects.Static},
 		),
 	)
 	ok(w.SetField(root, "self", root))
@@ -116,16 +115,12 @@ type describer struct {
 	*world
 	out  strings.Builder
 	seen map[Value]int
-	// met has every reference that was met. They are lent.
-	met []Value
 }
 
-func (w *world) describe(v Value) string { return w.walk(v).out.String() }
-
-func (w *world) walk(v Value) *describer {
+func (w *world) describe(v Value) string {
 	d := &describer{world: w, seen: map[Value]int{}}
 	d.value(w.Retain(v), "\n")
-	return d
+	return d.out.String()
 }
 
 func (d *describer) printf(format string, args ...any) { fmt.Fprintf(&d.out, format, args...) }
@@ -133,13 +128,10 @@ func (d *describer) printf(format string, args ...any) { fmt.Fprintf(&d.out, for
 // value releases v.
 func (d *describer) value(v Value, indent string) {
 	defer d.Release(v)
-	if v.IsRef() {
-		d.met = append(d.met, v)
-	}
 	if text, isText := d.Text(v); isText {
 		d.printf("%+q", text)
 	} else if f, isNumber := d.Number(v); isNumber {
-		d.printf("%v", f)
+		d.printf("%.11g", f)
 	} else if n, isBig := d.BigInt(v); isBig {
 		d.printf("%vn", n)
 	} else if !v.IsRef() {
@@ -210,15 +202,24 @@ func (d *describer) object(o Value, indent string) {
 	if internal := upToError(func(n int) (Value, error) { return d.Internal(o, n) }); internal != nil {
 		d.list("internal", indent, internal...)
 	}
-	keys, err := d.Keys(o)
-	if err != nil {
-		d.printf(" with no keys")
+	if parents := must(d.Parents(o)); parents != nil {
+		d.list("parents", indent, parents...)
+	}
+	keys := must(d.OwnKeys(o))
+	if len(keys) == 0 {
+		keys, _ = d.Keys(o) // A class has those of another object.
 	}
 	for _, key := range keys {
 		d.printf("%s", indent)
 		slot, found, _ := d.Own(o, key)
 		if !found {
 			slot.Value, _ = d.Get(o, key)
+		}
+		if name, is := d.Text(key); is {
+			interned, _ := d.Key(name)
+			if d.Release(interned); interned != key {
+				d.printf("not interned ")
+			}
 		}
 		d.value(key, indent)
 		if slot.Flags != objects.Default {
@@ -238,7 +239,7 @@ func TestTheZooIsTheSameInEverySpace(t *testing.T) {
 		same(w.t, "user ROM", mounted.describe(user.Root()), want)
 		same(w.t, "engine ROM", mounted.describe(engine.Root()), want)
 		mounted.empty()
-		restored := must(w.model.open(w.t, bytes.NewReader(w.snapshot()), headroom.Options{}, zooOptions))
+		restored := must(w.model.restore(w.t, w.snapshot(), headroom.Options{}))
 		same(w.t, "restored", restored.describe(root), want)
 		same(w.t, "forked", w.fork().describe(root), want)
 		w.Release(root)
