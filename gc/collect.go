@@ -103,6 +103,14 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) {
 	}
 }
 
+// takeWork returns a head from the work list, or 0.
+func takeWork[M models.Model](r *region.Region[M]) region.Index {
+	if r.Work.Empty() {
+		return 0
+	}
+	return region.Index(r.Work.Take())
+}
+
 // sweep frees the unmarked heads and gives the marked ones their counts back.
 func sweep[M models.Model](r *region.Region[M]) {
 	for i := range r.High {
@@ -119,7 +127,7 @@ func sweep[M models.Model](r *region.Region[M]) {
 			Dispose(r, i)
 		}
 	}
-	freeFrom(r, takeWork(r))
+	Drain(r)
 }
 
 func restore[M models.Model](r *region.Region[M], h *region.Head[M]) {

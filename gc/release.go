@@ -14,6 +14,13 @@ import (
 // Release drops a reference to head i, and frees all that dies with it. Heads
 // with a destructor are only queued.
 func Release[M models.Model](r *region.Region[M], i region.Index) {
+	if r.Deferred {
+		if !r.Uncount(i).IsHeld() {
+			r.Work.Add(uint32(i))
+			r.Grace--
+		}
+		return
+	}
 	if dead := drop(r, i, 0); dead != 0 {
 		freeFrom(r, dead)
 	}
@@ -58,17 +65,23 @@ func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
 		}
 		Dispose(r, i)
 		if i = next; i == 0 {
-			i = takeWork(r)
+			i = takeDead(r)
 		}
 	}
 }
 
-// takeWork returns a head from the work list, or 0.
-func takeWork[M models.Model](r *region.Region[M]) region.Index {
-	if r.Work.Empty() {
-		return 0
+// Drain frees the heads of the work list that have no count. All references must be counted.
+func Drain[M models.Model](r *region.Region[M]) { freeFrom(r, takeDead(r)) }
+
+// takeDead returns a dead head from the work list, or 0. One that was deferred
+// may have been retained since, or freed by way of another.
+func takeDead[M models.Model](r *region.Region[M]) region.Index {
+	for !r.Work.Empty() {
+		if i := r.Work.Take(); r.Heads[i].Count != 0 && !r.Heads[i].IsHeld() {
+			return region.Index(i)
+		}
 	}
-	return region.Index(r.Work.Take())
+	return 0
 }
 
 // Dispose frees a dead head whose references have been dealt with.

@@ -41,6 +41,7 @@ type Memory[M models.Model] struct {
 
 	images Images
 	layer  Layer
+	roots  Roots
 }
 
 // Region returns the layout of m.

@@ -54,6 +54,10 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 	case q.size > region.Size(^M(0)):
 		return 0, m.tooLong(q.size, "bytes")
 	}
+	if r.Deferred {
+		m.countRoots()
+		defer m.uncountRoots()
+	}
 	var before outline
 	if q.resizes() {
 		before = m.outlineOf(q.head)
@@ -190,6 +194,9 @@ func (m *Memory[M]) widenFor(n region.Index) bool {
 // collect frees cycles and runs destructors, and reports whether anything died.
 func (m *Memory[M]) collect() bool {
 	live := m.r.Live
+	if m.roots != nil {
+		m.roots.Collecting()
+	}
 	gc.Collect(&m.r)
 	m.scheduleCollection()
 	m.runDestructors()
@@ -216,8 +223,11 @@ func (m *Memory[M]) Collect() {
 
 // trimSlack shortens the blocks that were given room to grow, but not the one that is growing.
 func (m *Memory[M]) trimSlack(growing region.Index) {
-	if growing != region.StackHead {
-		_ = m.Resize(region.StackHead, 4*region.Size(m.r.Heads[region.StackHead].Second)) // Shrinking cannot fail.
+	if size := 4 * region.Size(m.r.Heads[region.StackHead].Second); growing != region.StackHead {
+		if m.roots != nil {
+			size = m.roots.StackSize()
+		}
+		_ = m.Resize(region.StackHead, size) // Shrinking cannot fail.
 	}
 	if m.layer.Trim != nil {
 		m.layer.Trim(growing)

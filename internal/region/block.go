@@ -150,6 +150,8 @@ func (r *Region[M]) Links(h *Head[M]) (a, b Index, slots []Value) {
 		return 0, 0, slots
 	case k == Accessor:
 		return ramIndex(h.First), ramIndex(h.Second), nil
+	case k >= Prefix:
+		return Index(h.First), 0, nil
 	case HeadValues[M]() == 2:
 		b = Target(h.Value(1))
 	}

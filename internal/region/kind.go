@@ -17,6 +17,9 @@ const (
 	Microscope Kind = 5 // as many values as fit
 	Accessor   Kind = 6 // two head indices, 0 for none
 	WeakRef    Kind = 7 // one weak value
+	// Prefix is a string: the first Second bytes of the text in the Bits at head
+	// First, which others may be longer prefixes of. With NotASCII it is two kinds.
+	Prefix Kind = 8
 
 	// From here on First is the offset of a block. These blocks begin with
 	// Second values; raw bytes follow at the next grain.
@@ -69,9 +72,10 @@ func (k Kind) Mutable() bool {
 	return k == Object || k == Frame || k == Microscope || k == FunctionState
 }
 
-// Native reports whether this kind belongs to the allocator's user, and not to the object layer.
+// Native reports whether this kind belongs to the allocator's user or to a running
+// VM, and not to the object layer.
 func (k Kind) Native() bool {
-	return k == NativeHead || k == WeakRef || k == Slots || k >= WeakMap && k <= Bytes
+	return k == NativeHead || k >= WeakRef && k <= Slots || k >= WeakMap && k <= Bytes
 }
 
 // Type returns the type of the values that refer to a head of this kind. It is
@@ -86,6 +90,7 @@ var kindTypes = [kindMask + 1]models.Type{
 	Microscope: models.TypeMicroscope, Frame: models.TypeMicroscope,
 	Symbol: models.TypeSymbol, Accessor: models.TypeAccessor, BigInt: models.TypeBigInt,
 	Object: models.TypeObject, FunctionState: models.TypeFunctionState,
+	Prefix: models.TypeString, Prefix | NotASCII: models.TypeString,
 	String: models.TypeString, String | NotASCII: models.TypeString,
 	String | Interned: models.TypeString, String | Interned | NotASCII: models.TypeString,
 	Bytes: nativeBlock, Slots: nativeBlock, Destructible: nativeBlock, WeakMap: nativeBlock, WeakSet: nativeBlock,

@@ -46,10 +46,15 @@ type Region[M models.Model] struct {
 
 	// Suspect is set when a cycle or a weak target may have become garbage.
 	Suspect bool
+	// Deferred is set while some references are not counted. A head whose count
+	// ends then only joins the work list, and Grace goes down by one.
+	// Deferrable is set in a memory that has such references at times.
+	Deferred, Deferrable bool
+	Grace                int32
 	// Due is the queue of dead heads whose destructors have not run.
 	Due, LastDue Index
 	Spills       []Spill
-	Work         bittree.Tree // empty between calls
+	Work         bittree.Tree // empty between calls, unless Deferred
 	Marks        bitset.BitSet
 
 	ROM [2]Image[M] // user, engine

@@ -93,6 +93,11 @@ func (r *Region[M]) CheckLinks(h *Head[M]) error {
 				return fmt.Errorf("its function %#x is no object", packed)
 			}
 		}
+	case kind&^NotASCII == Prefix:
+		// Only a VM makes these, and a memory that has one cannot be saved.
+		if !r.Deferrable || h.First >= TopBit[M]() || !r.names(h.First, Bits) {
+			return fmt.Errorf("its text %#x is no buffer of a VM", h.First)
+		}
 	case kind == Object && !r.names(h.Second, Shape):
 		return fmt.Errorf("its shape %#x is no shape", h.Second)
 	case kind.HasBlock():

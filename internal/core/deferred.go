@@ -1,0 +1,82 @@
+package core
+
+import (
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/internal/region"
+)
+
+// Roots is a VM, whose registers and temporaries hold references without
+// counting them. Nothing is freed while they are uncounted: a head whose count
+// ends waits in the work list. Now and then, and whenever room is short, the
+// roots are counted, and what is still without a count is freed. Blocks move
+// only then, but for one that is being resized.
+type Roots interface {
+	// Uncounted returns the roots. One is a Value if its high half is zero.
+	Uncounted() [2][]uint64
+	// StackSize returns how much of the global stack's block is in use. The VM has all of it.
+	StackSize() region.Size
+	// Collecting is called before a collection, which may free shapes and keys.
+	Collecting()
+	// Moved is called when blocks may have moved.
+	Moved()
+}
+
+// leastGrace is how many heads may wait to be freed: enough to pay for counting
+// the roots, and few enough to be in the cache still.
+const leastGrace = 512
+
+// Defer starts deferred counting, for good.
+func (m *Memory[M]) Defer(roots Roots) {
+	m.roots, m.r.Deferred, m.r.Deferrable = roots, true, true
+}
+
+// Exactly calls f with all references counted and all dead heads freed.
+func (m *Memory[M]) Exactly(f func()) {
+	if m.r.Deferred {
+		m.countRoots()
+		defer m.uncountRoots()
+	}
+	f()
+}
+
+func (m *Memory[M]) countRoots() {
+	r := &m.r
+	for _, roots := range m.roots.Uncounted() {
+		for _, root := range roots {
+			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 {
+				r.Retain(i)
+			}
+		}
+	}
+	// A root can drop a cycle with no count changing.
+	r.Deferred, r.Grace, r.Suspect = false, 0, true
+	gc.Drain(r)
+	m.runDestructors()
+}
+
+func (m *Memory[M]) uncountRoots() {
+	r := &m.r
+	m.roots.Moved()
+	r.Deferred = true
+	grace := leastGrace
+	for _, roots := range m.roots.Uncounted() {
+		grace += len(roots)
+		for _, root := range roots {
+			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 {
+				gc.Release(r, i)
+			}
+		}
+	}
+	r.Grace = int32(grace)
+}
+
+// IsWeak reports whether head i has the weak bit.
+func (m *Memory[M]) IsWeak(i region.Index) bool { return m.r.Head(i).IsWeak() }
+
+// Live returns the number of heads in use, less the reserved ones.
+func (m *Memory[M]) Live() int { return int(m.r.Live - region.Reserved) }
+
+// Counters returns the budget, and the numbers of collections and compactions.
+func (m *Memory[M]) Counters() (budget region.Size, collections, compactions int64) {
+	return m.r.Budget, m.r.Collections, m.r.Compactions
+}
