@@ -1,0 +1,112 @@
+package object
+
+import (
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// What only the VM needs of the object layer.
+
+// CopyPart returns a copy in RAM of a part of an object, ready to be written.
+func (h *Heap) CopyPart(part region.Index) (region.Index, error) {
+	copied, err := h.Copy(part)
+	if err == nil && part >= region.UserROM && h.Kind(part) == region.Dictionary {
+		h.adopt(copied)
+	}
+	return copied, err
+}
+
+// NoteSlack says that an object has been given room to spare.
+func (h *Heap) NoteSlack() { h.slack = true }
+
+// FindAtom returns the atom with the content of a string, a double or a bigint,
+// if there is one. It must be retained before the next allocation.
+func (h *Heap) FindAtom(v Value) (Value, bool) {
+	if h.KindOf(v)&^region.NotASCII == region.String|region.Interned {
+		return h.trueKey(v), true
+	}
+	atom := h.findAtom(h.contentOf(v))
+	return atom, atom.IsRef()
+}
+
+// FindNumber is FindAtom for a number that takes a head.
+func (h *Heap) FindNumber(f float64) (Value, bool) {
+	atom := h.findAtom(numberContent(f, h.scratch()))
+	return atom, atom.IsRef()
+}
+
+// PinnedLen returns the least length from n up that cuts off no integer key of
+// o that is not configurable.
+func (h *Heap) PinnedLen(o Value, n uint32) uint32 {
+	if _, e := h.elementsAt(h.Current(o)); e.scattered != 0 && n < h.Len(o) {
+		// Popping must not take a look at every entry.
+		if last, found := h.findIndexKey(n); n+1 == h.Len(o) {
+			if p, ok := h.Own(o, last); found && ok && p.Flags&layout.Configurable == 0 {
+				return n + 1
+			}
+			return n
+		}
+		for _, entry := range h.Dictionary(e.scattered).Entries {
+			if index, ok := h.IndexOf(entry.Key); ok && entry.Flags()&layout.Configurable == 0 {
+				n = max(n, index+1)
+			}
+		}
+	}
+	return n
+}
+
+// IsDense reports whether the elements in an object's slot have no scattered keys with other flags.
+func (h *Heap) IsDense(elements Value) bool { return h.elementsOf(elements).scattered == 0 }
+
+// Splice replaces some elements of the array at head i, which is in RAM and has
+// no scattered keys, with holes, and moves the later ones. It leaves the length
+// alone, and returns false if the chunk does not cover the place.
+func (h *Heap) Splice(i region.Index, at, removed, added int) (bool, error) {
+	slot, e := h.elementsAt(i)
+	length, place := len(e.chunk), at-e.base
+	if e.base > 0 || place+removed > length || length+added > h.maxChunk() {
+		return false, nil
+	}
+	// Dropping the front of a long chunk only lowers the key that it begins with.
+	slides := at == 0 && length > shortChunk && (removed > added || added-removed <= place)
+	if slides {
+		if _, err := h.ownSparse(i, slot); err != nil {
+			return false, err
+		}
+	}
+	chunk, err := h.ownChunk(i, slot)
+	if err == nil && !slides && added > removed {
+		err = h.Extend(chunk, length+added-removed)
+	}
+	if err != nil {
+		return false, err
+	}
+	for n := range removed {
+		h.Store(&h.Chunk(chunk)[place+n], models.None)
+	}
+	values := h.Chunk(chunk)
+	if !slides {
+		end := place + added + copy(values[place+added:], values[place+removed:length])
+		fill(values[place : place+added])
+		h.SetSecond(chunk, uint32(end))
+		h.slack = true
+		return true, nil
+	}
+	skipped := place + removed - added
+	if skipped > length/2 {
+		h.SetSecond(chunk, uint32(copy(values, values[skipped:])))
+		skipped, h.slack = 0, true
+	}
+	h.SetSlot(region.IndexOf(h.Slot(i, slot)), layout.SparseBase, models.Int(-skipped))
+	return true, nil
+}
+
+// shortChunk is the length up to which moving all values is as quick as anything.
+const shortChunk = 64
+
+func fill(holes []Value) {
+	for n := range holes {
+		holes[n] = models.None
+	}
+}

@@ -1,0 +1,35 @@
+// Package builtins puts the engine together from the packages below it.
+package builtins
+
+import (
+	"sync"
+
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+var definitions = sync.OnceValue(func() *js.Builder {
+	return js.Define(
+	// One line for each package.
+	)
+})
+
+var engines = [2]func() (*js.Engine, error){
+	sync.OnceValues(func() (*js.Engine, error) { return open(false) }),
+	sync.OnceValues(func() (*js.Engine, error) { return open(true) }),
+}
+
+func open(small bool) (*js.Engine, error) {
+	data, _, err := definitions().Image(small)
+	if err != nil {
+		return nil, err
+	}
+	return definitions().Engine(data)
+}
+
+// Engine returns the engine of a model.
+func Engine(small bool) (*js.Engine, error) {
+	if small {
+		return engines[1]()
+	}
+	return engines[0]()
+}

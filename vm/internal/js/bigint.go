@@ -1,0 +1,170 @@
+package js
+
+import (
+	"bytes"
+	"math"
+	"math/big"
+
+	"github.com/headroom/headroom/vm/internal/bytecode"
+	"github.com/headroom/headroom/vm/internal/chars"
+)
+
+// MaxBigIntBits bounds a bigint, so that no one operation holds up an interrupt for long.
+const MaxBigIntBits = 1 << 20
+
+// NewBigInt returns a bigint.
+func (vm *VM) NewBigInt(n *big.Int) Val {
+	vm.CheckBigIntBits(float64(n.BitLen()))
+	return vm.own(vm.heap.NewBigInt(n))
+}
+
+// CheckBigIntBits throws if a bigint of so many bits would be too large.
+func (vm *VM) CheckBigIntBits(bits float64) {
+	if vm.Poll(); bits > MaxBigIntBits {
+		vm.ThrowRangeError("Maximum BigInt size exceeded")
+	}
+}
+
+// BigInt returns a copy of a bigint.
+func (vm *VM) BigInt(v Val) *big.Int { return vm.heap.BigInt(new(big.Int), Value(v)) }
+
+// BigIntToString spells a bigint in a radix from 2 to 36.
+func (vm *VM) BigIntToString(v Val, radix int) Val {
+	return vm.NewString(vm.BigInt(v).Append(nil, radix))
+}
+
+// ToBigInt is the operation of that name.
+func (vm *VM) ToBigInt(v Val) Val {
+	switch v = vm.ToPrimitive(v, HintNumber); {
+	case v.IsBigInt():
+	case v.IsBool():
+		return vm.NewBigInt(big.NewInt(int64(vm.ToNumber(v))))
+	case v.IsString():
+		n := vm.parseBigInt(v)
+		if n == nil {
+			vm.ThrowError(SyntaxErrorPrototype, "Cannot convert %s to a BigInt", v)
+		}
+		return vm.NewBigInt(n)
+	default:
+		vm.ThrowTypeError("Cannot convert %s to a BigInt", v)
+	}
+	return v
+}
+
+// parseBigInt is StringToBigInt, with nil for undefined.
+func (vm *VM) parseBigInt(s Val) *big.Int {
+	text, radix, negative := chars.TrimEnd(chars.TrimStart(vm.Bytes(s))), 10, false
+	switch {
+	case len(text) == 0:
+		return new(big.Int)
+	case len(text) > 2 && text[0] == '0' && bytes.IndexByte([]byte("box"), text[1]|0x20) >= 0:
+		text, radix = text[2:], map[byte]int{'b': 2, 'o': 8, 'x': 16}[text[1]|0x20]
+	case len(text) > 1 && (text[0] == '-' || text[0] == '+'):
+		text, negative = text[1:], text[0] == '-'
+	}
+	if bytes.ContainsFunc(text, func(r rune) bool { return (r < '0' || r > '9') && (radix != 16 || r|0x20 < 'a' || r|0x20 > 'f') }) {
+		return nil
+	}
+	digits := "0" + string(bytes.TrimLeft(text, "0"))
+	vm.CheckBigIntBits(float64(len(digits)-2) * math.Log2(float64(radix)))
+	n := vm.parseDigits(digits, radix)
+	if n != nil && negative {
+		n.Neg(n)
+	}
+	return n
+}
+
+// parseDigits goes by halves, since big.Int alone takes quadratic time.
+func (vm *VM) parseDigits(digits string, radix int) *big.Int {
+	if vm.Poll(); len(digits) <= 2000 {
+		n, _ := new(big.Int).SetString(digits, radix)
+		return n
+	}
+	half := len(digits) / 2
+	high, low := vm.parseDigits(digits[:len(digits)-half], radix), vm.parseDigits(digits[len(digits)-half:], radix)
+	if high == nil || low == nil {
+		return nil
+	}
+	scale := new(big.Int).Exp(big.NewInt(int64(radix)), big.NewInt(int64(half)), nil)
+	return high.Add(high.Mul(high, scale), low)
+}
+
+func (vm *VM) bigArithmetic(op bytecode.Op, a, b Val) Val {
+	x, y := vm.BigInt(a), vm.BigInt(b)
+	switch op {
+	case bytecode.Add:
+		x.Add(x, y)
+	case bytecode.Sub:
+		x.Sub(x, y)
+	case bytecode.Mul:
+		vm.CheckBigIntBits(float64(x.BitLen() + y.BitLen() - 1))
+		x.Mul(x, y)
+	case bytecode.Div, bytecode.Mod:
+		if y.Sign() == 0 {
+			vm.ThrowRangeError("Division by zero")
+		}
+		if _, remainder := x.QuoRem(x, y, new(big.Int)); op == bytecode.Mod {
+			x = remainder
+		}
+	case bytecode.Exp:
+		x = vm.bigPower(x, y)
+	case bytecode.BitAnd:
+		x.And(x, y)
+	case bytecode.BitOr:
+		x.Or(x, y)
+	case bytecode.BitXor:
+		x.Xor(x, y)
+	case bytecode.Shl, bytecode.Shr:
+		distance, _ := y.Float64()
+		if op == bytecode.Shr {
+			distance = -distance
+		}
+		if distance < 0 {
+			x.Rsh(x, uint(min(-distance, MaxBigIntBits+1)))
+		} else if x.Sign() != 0 {
+			vm.CheckBigIntBits(float64(x.BitLen()) + distance)
+			x.Lsh(x, uint(distance))
+		}
+	default:
+		vm.ThrowTypeError("BigInts have no unsigned right shift; use >> instead")
+	}
+	return vm.NewBigInt(x)
+}
+
+func (vm *VM) bigPower(base, exponent *big.Int) *big.Int {
+	if exponent.Sign() < 0 {
+		vm.ThrowRangeError("Exponent must be non-negative")
+	}
+	if base.BitLen() <= 1 {
+		return base.Exp(base, big.NewInt(int64(exponent.Sign())*int64(2-exponent.Bit(0))), nil)
+	}
+	power, _ := exponent.Float64()
+	vm.CheckBigIntBits(float64(base.BitLen()-1) * power)
+	result := big.NewInt(1)
+	for bit := exponent.BitLen() - 1; bit >= 0; bit-- {
+		vm.CheckBigIntBits(float64(2*result.BitLen() - 1))
+		if result.Mul(result, result); exponent.Bit(bit) == 1 {
+			result.Mul(result, base)
+		}
+	}
+	return result
+}
+
+// compareBig compares a bigint with a primitive, and returns false if they are unordered.
+func (vm *VM) compareBig(a, b Val) (order int, ordered bool) {
+	x := vm.BigInt(a)
+	switch {
+	case b.IsBigInt():
+		return x.Cmp(vm.BigInt(b)), true
+	case b.IsString():
+		if y := vm.parseBigInt(b); y != nil {
+			return x.Cmp(y), true
+		}
+		return 0, false
+	}
+	y := vm.ToNumber(b)
+	if y != y {
+		return 0, false
+	}
+	return new(big.Float).SetInt(x).Cmp(big.NewFloat(y)), true
+}

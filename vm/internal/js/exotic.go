@@ -1,0 +1,174 @@
+package js
+
+import (
+	"math"
+	"slices"
+
+	"github.com/headroom/headroom/models"
+)
+
+func arrayExotic() *Exotic {
+	return &Exotic{
+		Claims: func(vm *VM, k Key) bool { return k == vm.Key(NameLength) },
+		GetOwn: func(vm *VM, array Val, k Key) (Descriptor, bool) {
+			if k.IsIndex() {
+				return vm.OrdinaryGetOwn(array, k)
+			}
+			return vm.lengthDescriptor(array), true
+		},
+		Define: func(vm *VM, array Val, k Key, d Descriptor) bool {
+			index, isIndex := vm.KeyIndex(k)
+			if !isIndex {
+				return vm.defineLength(array, d)
+			}
+			return (vm.headerOf(array).Closed&fixedLength == 0 || index < vm.heap.Len(Value(array))) && vm.OrdinaryDefine(array, k, d)
+		},
+		Delete: func(vm *VM, array Val, k Key) bool { return k.IsIndex() && vm.OrdinaryDelete(array, k) },
+		OwnKeys: func(vm *VM, array Val) []Key {
+			keys := vm.OrdinaryOwnKeys(array, 0)
+			indices := len(keys)
+			for indices > 0 && !keys[indices-1].IsIndex() {
+				indices--
+			}
+			return slices.Insert(keys, indices, vm.Key(NameLength))
+		},
+	}
+}
+
+func (vm *VM) lengthDescriptor(array Val) Descriptor {
+	if vm.headerOf(array).Closed&fixedLength != 0 {
+		return Data(Int(vm.ArrayLen(array)), 0)
+	}
+	return Data(Int(vm.ArrayLen(array)), Writable)
+}
+
+// defineLength is ArraySetLength.
+func (vm *VM) defineLength(array Val, d Descriptor) bool {
+	var length uint32
+	if d.Has&HasValue != 0 {
+		if length = vm.ToUint32(d.Value); float64(length) != vm.ToNumber(d.Value) {
+			vm.ThrowRangeError("Invalid array length")
+		}
+		d.Value = Int(length)
+	}
+	if !vm.Compatible(d, vm.lengthDescriptor(array)) {
+		return false
+	}
+	reached := length
+	if d.Has&HasValue != 0 {
+		reached = vm.heap.PinnedLen(Value(array), length)
+		vm.check(vm.heap.SetLen(Value(array), reached))
+	}
+	if d.Has&^d.Flags&Writable != 0 {
+		vm.close(array, fixedLength)
+	}
+	return reached == length
+}
+
+func stringExotic() *Exotic {
+	character := func(vm *VM, o Val, k Key) (Descriptor, bool) {
+		s := vm.Slot(o, 0)
+		if index, _ := vm.KeyIndex(k); int64(index) < int64(vm.Length(s)) {
+			return Data(vm.Rune(rune(vm.Unit(s, int(index)))), Enumerable), true
+		}
+		return Descriptor{}, false
+	}
+	return &Exotic{
+		GetOwn: func(vm *VM, o Val, k Key) (Descriptor, bool) {
+			if d, found := character(vm, o, k); found {
+				return d, true
+			}
+			return vm.OrdinaryGetOwn(o, k)
+		},
+		Define: func(vm *VM, o Val, k Key, d Descriptor) bool {
+			if current, found := character(vm, o, k); found {
+				return vm.Compatible(d, current)
+			}
+			return vm.OrdinaryDefine(o, k, d)
+		},
+		Delete: func(vm *VM, o Val, k Key) bool {
+			_, found := character(vm, o, k)
+			return !found && vm.OrdinaryDelete(o, k)
+		},
+		OwnKeys: func(vm *VM, o Val) []Key { return vm.OrdinaryOwnKeys(o, int64(vm.Length(vm.Slot(o, 0)))) },
+	}
+}
+
+// A mapped arguments object has the frame of the parameters, and a record with
+// the slot in it of each argument, or 0.
+const (
+	argumentsFrame = iota
+	argumentsMap
+	argumentsSlots
+)
+
+func argumentsExotic() *Exotic {
+	mapped := func(vm *VM, o Val, k Key) (slot int) {
+		slots := vm.slots(Val(vm.slots(o)[argumentsMap]))
+		if index, _ := vm.KeyIndex(k); index < uint32(len(slots)) {
+			return slots[index].Int()
+		}
+		return 0
+	}
+	unmap := func(vm *VM, o Val, k Key) { vm.SetSlot(vm.Slot(o, argumentsMap), Value(k).Int(), Int(0)) }
+	return &Exotic{
+		GetOwn: func(vm *VM, o Val, k Key) (Descriptor, bool) {
+			d, found := vm.OrdinaryGetOwn(o, k)
+			if slot := mapped(vm, o, k); slot != 0 {
+				d.Value = vm.variable(vm.Slot(o, argumentsFrame), slot)
+			}
+			return d, found
+		},
+		Define: func(vm *VM, o Val, k Key, d Descriptor) bool {
+			slot := mapped(vm, o, k)
+			if slot == 0 {
+				return vm.OrdinaryDefine(o, k, d)
+			}
+			frame, freezes := vm.Slot(o, argumentsFrame), d.Has&^d.Flags&Writable != 0
+			if freezes && d.Has&HasValue == 0 {
+				d.Value, d.Has = vm.variable(frame, slot), d.Has|HasValue
+			}
+			if !vm.OrdinaryDefine(o, k, d) {
+				return false
+			}
+			if d.Has&HasValue != 0 {
+				vm.setVariable(frame, slot, d.Value)
+			}
+			if freezes || d.IsAccessor() {
+				unmap(vm, o, k)
+			}
+			return true
+		},
+		Delete: func(vm *VM, o Val, k Key) bool {
+			deleted := vm.OrdinaryDelete(o, k)
+			if deleted && mapped(vm, o, k) != 0 {
+				unmap(vm, o, k)
+			}
+			return deleted
+		},
+	}
+}
+
+// newArguments returns an arguments object of the values of an array, mapped if there are slots.
+func (vm *VM) newArguments(array, callee, frame Val, slots []Val) Val {
+	count := vm.ArrayLen(array)
+	var o Val
+	if slots = slots[:min(int64(len(slots)), count)]; len(slots) == 0 {
+		o = vm.NewInstance(ClassArguments, vm.Const(ObjectPrototype), 0)
+	} else {
+		o = vm.NewInstance(ClassMappedArguments, vm.Const(ObjectPrototype), argumentsSlots)
+		vm.SetSlot(o, argumentsFrame, frame)
+		vm.SetSlot(o, argumentsMap, vm.NewRecord(slots...))
+	}
+	vm.DefineData(o, vm.Key(NameLength), Int(count), Hidden)
+	for n := range min(count, math.MaxUint32) {
+		vm.DefineData(o, Key(models.Int(int(n))), vm.Item(array, n), Plain)
+	}
+	if thrower := vm.constants[throwTypeError]; callee == Undefined {
+		vm.DefineData(o, vm.Key(nameCallee), vm.own(vm.heap.NewAccessor(thrower, thrower)), 0)
+	} else {
+		vm.DefineData(o, vm.Key(nameCallee), callee, Hidden)
+	}
+	vm.DefineData(o, vm.Key(SymbolIterator), vm.Const(arrayValues), Hidden)
+	return o
+}

@@ -1,0 +1,41 @@
+package js
+
+// The queue of jobs is a list of records: the next, a function, and its arguments.
+var firstJob, lastJob = NewRoot(), NewRoot()
+
+// Enqueue adds a call of f, with at most four arguments, to the jobs.
+func (vm *VM) Enqueue(f Val, args ...Val) {
+	fields := [6]Val{1: f}
+	vm.EnqueueRecord(vm.NewRecord(fields[:2+copy(fields[2:], args)]...))
+}
+
+// EnqueueRecord adds a record of undefined, a function and its arguments to the
+// jobs. It cannot throw, so that a promise can be settled with nothing lost.
+func (vm *VM) EnqueueRecord(job Val) {
+	if last := vm.Root(lastJob); last == Undefined {
+		vm.SetRoot(firstJob, job)
+	} else {
+		vm.SetSlot(last, 0, job)
+	}
+	vm.SetRoot(lastJob, job)
+}
+
+// RunJob runs the first job, and reports whether there was one.
+func (vm *VM) RunJob() bool {
+	defer vm.Release(vm.Mark())
+	job := vm.Root(firstJob)
+	if job == Undefined {
+		return false
+	}
+	next := vm.Slot(job, 0)
+	if vm.SetRoot(firstJob, next); next == Undefined {
+		vm.SetRoot(lastJob, Undefined)
+	}
+	var args [4]Val
+	count := vm.RecordLen(job) - 2
+	for n := range count {
+		args[n] = vm.Slot(job, 2+n)
+	}
+	vm.Call(vm.Slot(job, 1), Undefined, args[:count]...)
+	return true
+}

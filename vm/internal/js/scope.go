@@ -1,0 +1,147 @@
+package js
+
+import (
+	"slices"
+
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// The reserved slots of the scope.
+const (
+	exceptionSlot = iota
+	throwerSlot   // the function that threw
+	faultSlot     // the last SyntaxError of compiling
+	reservedSlots
+)
+
+// Keep puts v in the scope again, after a Release or a Step has dropped it, and
+// before anything else is done.
+func (vm *VM) Keep(v Val) Val {
+	if v < intTag && region.Target(Value(v)) != 0 {
+		vm.push(v)
+	}
+	return v
+}
+
+func (vm *VM) push(v Val) {
+	if len(vm.scope) == cap(vm.scope) {
+		vm.growScope(1)
+	}
+	vm.scope = append(vm.scope, v)
+}
+
+func (vm *VM) growScope(n int) {
+	vm.Afford(16 * (int64(len(vm.scope)) + int64(n)))
+	vm.scope = slices.Grow(vm.scope, max(n, len(vm.scope)/2))
+}
+
+// load widens a value of the memory.
+func (vm *VM) load(v Value) Val {
+	switch models.Type(v & 15) {
+	case models.TypeInt:
+		return Int32(int32(v) >> 4)
+	case models.TypeDouble:
+		return Number(vm.heap.Float(v))
+	}
+	return Val(v)
+}
+
+// keep is load, into the scope.
+func (vm *VM) keep(v Value) Val { return vm.Keep(vm.load(v)) }
+
+// own moves a new value of the object layer into the scope.
+func (vm *VM) own(v Value, err error) Val {
+	if err != nil {
+		vm.fail(err)
+	}
+	// Nothing is freed before the next allocation.
+	vm.heap.Release(v)
+	return vm.Keep(Val(v))
+}
+
+// ownHead is own for a head of a given type.
+func (vm *VM) ownHead(t models.Type, i region.Index, err error) Val {
+	return vm.own(region.Ref(t, i), err)
+}
+
+// box narrows v for the memory. A number that needs a head gets one, in the scope.
+func (vm *VM) box(v Val) Value {
+	switch {
+	case v < intTag:
+		return Value(v)
+	case fitsValue(v):
+		return Value(v)<<4 | Value(models.TypeInt)
+	}
+	return Value(vm.own(vm.heap.NewNumber(v.Float())))
+}
+
+// fitsValue reports whether v is an integer of 28 bits.
+func fitsValue(v Val) bool { return v>>32 == 1 && uint32(v)+1<<27 < 1<<28 }
+
+// Mark is a place in the scope.
+type Mark int
+
+// Mark returns the present place in the scope.
+func (vm *VM) Mark() Mark { return Mark(len(vm.scope)) }
+
+// Release drops all that has entered the scope since a mark.
+func (vm *VM) Release(m Mark) { vm.scope = vm.scope[:m] }
+
+// Step is Release and Poll, for each round of a loop.
+func (vm *VM) Step(m Mark) {
+	vm.scope = vm.scope[:m]
+	vm.Poll()
+}
+
+// A Local is a variable in the scope. Make it before the mark of the loop that changes it.
+type Local struct {
+	vm *VM
+	at int
+}
+
+// NewLocal returns a variable that holds v.
+func (vm *VM) NewLocal(v Val) Local {
+	vm.push(v)
+	return Local{vm, len(vm.scope) - 1}
+}
+
+// Get returns the value of l, which lasts as long as l keeps it.
+func (l Local) Get() Val { return l.vm.scope[l.at] }
+
+// Set changes l.
+func (l Local) Set(v Val) { l.vm.scope[l.at] = v }
+
+// Afford throws the out-of-memory error if one operation may not take so many bytes of Go's heap.
+func (vm *VM) Afford(bytes int64) {
+	if bytes > vm.scratch {
+		vm.ThrowOutOfMemory()
+	}
+}
+
+// Scratch returns the most that Afford allows.
+func (vm *VM) Scratch() int64 { return vm.scratch }
+
+// maxDepth bounds Go recursion, and so Go's stack, to a few MiB.
+const maxDepth = 3000
+
+// Enter counts a level of Go recursion, and throws if it is too deep. A throw needs no Leave.
+func (vm *VM) Enter() {
+	if vm.depth >= maxDepth {
+		vm.throwStackOverflow()
+	}
+	vm.depth++
+}
+
+// Leave undoes Enter.
+func (vm *VM) Leave() { vm.depth-- }
+
+// Interrupted reports whether the script is to stop. It is for code that cannot be unwound by Poll.
+func (vm *VM) Interrupted() bool { return vm.interrupted.Load() }
+
+// Poll stops the script, past any catch or finally, if it is to stop.
+func (vm *VM) Poll() {
+	if vm.interrupted.Load() {
+		panic(interruption{})
+	}
+}

@@ -1,0 +1,340 @@
+package js
+
+import (
+	"bytes"
+	"encoding/binary"
+	"unicode/utf8"
+
+	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/chars"
+)
+
+// An *index* in a string counts UTF-16 units, and a *position* bytes, as in package chars.
+
+// Bytes returns the WTF-8 of a string. That of a string of up to 3 bytes lasts for 15 more calls.
+func (vm *VM) Bytes(s Val) []byte {
+	if s.is(models.TypeString) && vm.heap.Kind(s.index()) < region.String {
+		buffer, length := vm.prefix(s)
+		return vm.heap.Block(buffer)[bufferHeader : bufferHeader+length : bufferHeader+length]
+	}
+	return vm.heap.Text(Value(s))
+}
+
+// GoString returns a copy of the WTF-8 of a string.
+func (vm *VM) GoString(s Val) string { return string(vm.Bytes(s)) }
+
+// IsASCII reports whether the indices of a string are its positions.
+func (vm *VM) IsASCII(s Val) bool { return vm.heap.IsASCII(Value(s)) }
+
+// NewString returns a string of canonical WTF-8 that is not a slice of the memory.
+func (vm *VM) NewString(text []byte) Val { return vm.own(vm.heap.NewString(text)) }
+
+// String returns a string of any Go text. Bytes that are not WTF-8 become U+FFFD.
+func (vm *VM) String(text string) Val {
+	canonical, bad := object.Canonical(region.BytesOf(text))
+	if bad >= 0 {
+		canonical = bytes.ToValidUTF8([]byte(text), []byte("\uFFFD"))
+	}
+	return vm.NewString(canonical)
+}
+
+// Rune returns the string of one code point, or of one surrogate.
+func (vm *VM) Rune(r rune) Val {
+	if r > 0 && r < utf8.RuneSelf {
+		return Val(r)<<4 | EmptyString
+	}
+	var encoded [utf8.UTFMax]byte
+	text := vm.NewText()
+	text.AddBytes(chars.Append(encoded[:0], r))
+	return text.Finish()
+}
+
+// A Text is a string in the making, on Go's heap. Texts nest: one that is begun
+// later must be finished, or dropped by a throw, before an earlier one is added to.
+type Text struct {
+	vm    *VM
+	start int
+}
+
+// NewText begins a string.
+func (vm *VM) NewText() Text { return Text{vm, len(vm.text)} }
+
+func (t Text) grow(n int) {
+	vm := t.vm
+	if need := len(vm.text) + n; need > cap(vm.text) {
+		// What could not be a string in this memory is not built.
+		vm.Afford(2 * int64(need))
+		vm.text = append(make([]byte, 0, min(int64(2*need+64), vm.scratch/2)), vm.text...)
+	}
+}
+
+// Add appends a string.
+func (t Text) Add(s Val) { t.AddBytes(t.vm.Bytes(s)) }
+
+// AddString appends canonical WTF-8.
+func (t Text) AddString(text string) { t.AddBytes(region.BytesOf(text)) }
+
+// AddBytes appends canonical WTF-8, which may be a slice of the memory.
+func (t Text) AddBytes(text []byte) {
+	t.grow(len(text))
+	if vm := t.vm; len(text) >= 3 && text[0] == 0xed {
+		vm.text = vm.text[:t.start+len(chars.Join(vm.text[t.start:], text))]
+	} else {
+		vm.text = append(vm.text, text...)
+	}
+}
+
+// AddByte appends an ASCII character.
+func (t Text) AddByte(b byte) {
+	t.grow(1)
+	t.vm.text = append(t.vm.text, b)
+}
+
+// AddRune appends a code point or a surrogate.
+func (t Text) AddRune(r rune) {
+	t.grow(utf8.UTFMax)
+	t.vm.text = t.vm.text[:t.start+len(chars.Append(t.vm.text[t.start:], r))]
+}
+
+// AddSlice appends a string from one position to another.
+func (t Text) AddSlice(s Val, from, to int) {
+	t.grow(to - from + 2)
+	t.vm.text = t.vm.text[:t.start+len(chars.AppendSlice(t.vm.text[t.start:], t.vm.Bytes(s), from, to))]
+}
+
+// Bytes returns the text so far, until more is added.
+func (t Text) Bytes() []byte { return t.vm.text[t.start:] }
+
+// Truncate keeps the first n bytes. With 0 it drops the text.
+func (t Text) Truncate(n int) { t.vm.text = t.vm.text[:t.start+n] }
+
+// Finish returns the string.
+func (t Text) Finish() Val {
+	s := t.vm.NewString(t.Bytes())
+	t.Truncate(0)
+	return s
+}
+
+// FinishKey returns the string as a key, which allocates nothing if that exists.
+func (t Text) FinishKey() Key {
+	key := Key(t.vm.own(t.vm.heap.NewTextKey(t.Bytes())))
+	t.Truncate(0)
+	return key
+}
+
+// Slice returns a string from one position to another.
+func (vm *VM) Slice(s Val, from, to int) Val {
+	if from == 0 && to == len(vm.Bytes(s)) {
+		return s
+	}
+	text := vm.NewText()
+	text.AddSlice(s, from, to)
+	return text.Finish()
+}
+
+// Substring returns a string from one index to another, both within its length.
+func (vm *VM) Substring(s Val, from, to int) Val {
+	start := vm.Position(s, from)
+	return vm.Slice(s, start, vm.Position(s, to))
+}
+
+// cursors remember a place in the last few long strings that are not ASCII, so
+// that a loop over the indices of one is linear. Each holds a count on its string.
+type cursors struct {
+	entries [4]cursor
+	next    uint8
+}
+
+type cursor struct {
+	s      Value
+	length int
+	at     chars.Cursor
+}
+
+// shortText is the length up to which counting from the start is quicker than remembering.
+const shortText = 24
+
+func (vm *VM) cursorOf(s Val, text []byte) *cursor {
+	c := &vm.cursors
+	for n := range c.entries {
+		if c.entries[n].s == Value(s) {
+			return &c.entries[n]
+		}
+	}
+	c.next++
+	e := &c.entries[int(c.next)%len(c.entries)]
+	vm.heap.Store(&e.s, Value(s))
+	e.length, e.at = chars.Len(text), chars.Cursor{}
+	return e
+}
+
+func (vm *VM) dropCursors() {
+	for n := range vm.cursors.entries {
+		vm.heap.Store(&vm.cursors.entries[n].s, models.Undefined)
+	}
+}
+
+// Length returns the length of a string in UTF-16 units.
+func (vm *VM) Length(s Val) int {
+	switch text := vm.Bytes(s); {
+	case vm.IsASCII(s):
+		return len(text)
+	case len(text) <= shortText:
+		return chars.Len(text)
+	default:
+		return vm.cursorOf(s, text).length
+	}
+}
+
+// Position returns the position of an index, from 0 to the length.
+func (vm *VM) Position(s Val, index int) int {
+	if vm.IsASCII(s) {
+		return index
+	}
+	text := vm.Bytes(s)
+	if len(text) <= shortText {
+		return chars.SeekIndex(text, chars.Cursor{}, index).Pos
+	}
+	c := vm.cursorOf(s, text)
+	switch {
+	case index < c.at.Index/2:
+		return chars.SeekIndex(text, chars.Cursor{}, index).Pos
+	case index > (c.at.Index+c.length)/2 && c.length-index < shortText:
+		return chars.SeekIndex(text, chars.Cursor{Pos: len(text), Index: c.length}, index).Pos
+	}
+	c.at = chars.SeekIndex(text, c.at, index)
+	return c.at.Pos
+}
+
+// IndexAt returns the index of a position.
+func (vm *VM) IndexAt(s Val, position int) int {
+	if vm.IsASCII(s) {
+		return position
+	}
+	text := vm.Bytes(s)
+	if len(text) <= shortText || position <= shortText {
+		return chars.SeekPos(text, chars.Cursor{}, position).Index
+	}
+	c := vm.cursorOf(s, text)
+	c.at = chars.SeekPos(text, c.at, position)
+	return c.at.Index
+}
+
+// Unit returns the UTF-16 unit at an index below the length.
+func (vm *VM) Unit(s Val, index int) uint16 {
+	position := vm.Position(s, index)
+	unit, _ := chars.UnitAfter(vm.Bytes(s), position)
+	return unit
+}
+
+// A long string that is appended to becomes a Prefix of a buffer, which begins
+// with the number of its bytes that are in use. Appending to the longest prefix
+// writes in place, and so takes amortised constant time.
+const (
+	bufferHeader = 4
+	leastPrefix  = 128
+)
+
+func (vm *VM) prefix(s Val) (buffer region.Index, length int) {
+	length = int(vm.heap.Second(s.index()))
+	if vm.small != nil {
+		return region.Index(vm.small.Heads[s.index()].First), length
+	}
+	return region.Index(vm.large.Heads[s.index()].First), length
+}
+
+func (vm *VM) isPrefix(s Val) bool {
+	return s.is(models.TypeString) && vm.heap.Kind(s.index()) < region.String
+}
+
+// flatten gives a string a block of its own, as the object layer expects. Other values pass.
+func (vm *VM) flatten(s Val) Value {
+	if vm.isPrefix(s) {
+		i := s.index()
+		buffer, length := vm.prefix(s)
+		block, err := vm.heap.AllocUninit(region.Bits, region.Size(length))
+		vm.check(err)
+		copy(vm.heap.Block(block), vm.Bytes(s))
+		vm.heap.SetKind(i, region.String|vm.heap.Kind(i)&region.NotASCII)
+		vm.heap.SetData(i, 0)
+		vm.heap.SwapBlocks(i, block)
+		vm.heap.ReleaseHead(block)
+		vm.heap.ReleaseHead(buffer)
+	}
+	return Value(s)
+}
+
+// Concat returns one string followed by another.
+func (vm *VM) Concat(a, b Val) Val {
+	left, right := vm.Bytes(a), vm.Bytes(b)
+	had, length := len(left), int64(len(left))+int64(len(right))
+	switch {
+	case len(left) == 0:
+		return b
+	case len(right) == 0:
+		return a
+	case length < leastPrefix:
+		return vm.own(vm.heap.NewConcat(Value(a), Value(b)))
+	case chars.EndsWithHigh(left) && chars.StartsWithLow(right):
+		// The seam changes bytes that a has.
+		return vm.own(vm.heap.NewConcat(vm.flatten(a), vm.flatten(b)))
+	}
+	var buffer region.Index
+	if vm.isPrefix(a) {
+		if buffer, _ = vm.prefix(a); int(binary.LittleEndian.Uint32(vm.heap.Block(buffer))) != had {
+			buffer = 0
+		}
+	}
+	need := region.Size(bufferHeader + length)
+	if buffer == 0 {
+		buffer = vm.NewRaw(int64(need)).index()
+		copy(vm.heap.Block(buffer)[bufferHeader:], vm.Bytes(a))
+	} else if need > region.Size(len(vm.heap.Block(buffer))) {
+		ample := min(need+min(need/2, vm.heap.Free()/4), region.Size(vm.heap.Limits().MaxBlock))
+		if ample <= need || vm.heap.Resize(buffer, ample) != nil {
+			vm.check(vm.heap.Resize(buffer, need))
+		}
+	}
+	kind := region.Prefix
+	if !vm.IsASCII(a) || !vm.IsASCII(b) {
+		kind |= region.NotASCII
+	}
+	i, err := vm.heap.Alloc(kind, 0)
+	vm.check(err)
+	vm.heap.Retain(object.Part(buffer))
+	vm.heap.SetData(i, uint64(buffer))
+	vm.heap.SetSecond(i, uint32(length))
+	block := vm.heap.Block(buffer)
+	copy(block[bufferHeader+had:], vm.Bytes(b))
+	binary.LittleEndian.PutUint32(block, uint32(length))
+	s := vm.ownHead(models.TypeString, i, nil)
+	if kind != region.Prefix {
+		vm.extendCursor(a, b, s)
+	}
+	return s
+}
+
+// extendCursor hands what is known of a on to a+b, so that appending and asking the length is linear.
+func (vm *VM) extendCursor(a, b, sum Val) {
+	for n := range vm.cursors.entries {
+		if e := &vm.cursors.entries[n]; e.s == Value(a) {
+			e.length += chars.Len(vm.Bytes(b))
+			vm.heap.Store(&e.s, Value(sum))
+			return
+		}
+	}
+}
+
+// excerpt returns a string, cut short if it is over n bytes.
+func (vm *VM) excerpt(s Val, n int) string {
+	text := vm.Bytes(s)
+	if len(text) <= n {
+		return string(text)
+	}
+	for n > 0 && !utf8.RuneStart(text[n]) {
+		n--
+	}
+	return string(text[:n]) + "..."
+}

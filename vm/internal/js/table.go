@@ -1,0 +1,190 @@
+package js
+
+import (
+	"math"
+	"sort"
+
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// A table maps values, compared as SameValueZero does, to values, in the order
+// of their insertion. It is a record: a dictionary whose keys are atoms, and the
+// last serial number. Each entry has a serial number in place of flags, by which
+// an iterator finds its place whatever has been deleted.
+const (
+	tableEntries = iota
+	tableSerial
+)
+
+// NewTable returns an empty table, for a native's own use. No script may get hold of it.
+func (vm *VM) NewTable() Val { return vm.NewRecord(Undefined, Int(0)) }
+
+// findAtom returns what v is called as the key of a table, if any table can have it.
+func (vm *VM) findAtom(v Val) (Value, bool) {
+	if v.IsNumber() {
+		f := v.Float() + 0 // Adding 0 turns -0 into 0.
+		if n := Number(f); fitsValue(n) {
+			return vm.box(n), true
+		} else if n == NaN {
+			f = math.NaN()
+		}
+		if vm.small != nil && f != f {
+			f = float64(float32(f))
+		}
+		return vm.heap.FindNumber(f)
+	}
+	if v.is(models.TypeString) || v.IsBigInt() {
+		return vm.heap.FindAtom(vm.flatten(v))
+	}
+	return Value(v), true
+}
+
+func (vm *VM) tableEntry(table, key Val) *layout.Entry {
+	atom, ok := vm.findAtom(key)
+	if entries := vm.slots(table)[tableEntries]; ok && entries != models.Undefined {
+		return vm.heap.Lookup(region.IndexOf(entries), atom)
+	}
+	return nil
+}
+
+// TableGet returns the value of a key.
+func (vm *VM) TableGet(table, key Val) (Val, bool) {
+	if e := vm.tableEntry(table, key); e != nil {
+		return vm.keep(e.Value), true
+	}
+	return Undefined, false
+}
+
+// TableSet gives a key a value.
+func (vm *VM) TableSet(table, key, v Val) {
+	if key.IsNumber() {
+		key = Number(key.Float() + 0)
+	}
+	atom, boxed := vm.box(key), vm.box(v)
+	if layout.Internable(atom) {
+		atom = Value(vm.own(vm.heap.Intern(vm.flatten(Val(atom)))))
+	}
+	if vm.slots(table)[tableEntries] == models.Undefined {
+		i, err := vm.heap.NewDictionary(2)
+		vm.SetSlot(table, tableEntries, vm.ownHead(models.TypeNativeBlock, i, err))
+	}
+	vm.writable(table)
+	entries := vm.ownPart(table, tableEntries).index()
+	if e := vm.heap.Lookup(entries, atom); e != nil {
+		vm.heap.Store(&e.Value, boxed)
+		return
+	}
+	serial := vm.slots(table)[tableSerial].Uint()
+	if serial == models.MaxUint {
+		// Iterators that are open across this may skip entries.
+		serial = 0
+		for d := vm.heap.Dictionary(entries); int(serial) < len(d.Entries); serial++ {
+			d.Entries[serial].Meta = models.Uint(serial + 1)
+		}
+	}
+	vm.check(vm.heap.Put(entries, atom, models.Uint(serial+1), boxed))
+	vm.slots(table)[tableSerial] = models.Uint(serial + 1)
+}
+
+// TableDelete removes a key, and reports whether it was there.
+func (vm *VM) TableDelete(table, key Val) bool {
+	e := vm.tableEntry(table, key)
+	if e == nil {
+		return false
+	}
+	atom := Value(vm.Keep(Val(e.Key)))
+	return vm.heap.Drop(vm.ownPart(table, tableEntries).index(), atom)
+}
+
+// TableClear removes all keys.
+func (vm *VM) TableClear(table Val) { vm.SetSlot(table, tableEntries, Undefined) }
+
+// TableLen returns the number of keys.
+func (vm *VM) TableLen(table Val) int {
+	if entries := vm.slots(table)[tableEntries]; entries != models.Undefined {
+		return int(vm.heap.Dictionary(region.IndexOf(entries)).Live)
+	}
+	return 0
+}
+
+// TableNext returns the first entry after a cursor, and the cursor of that entry.
+// The first cursor is 0, and each fits a slot without allocating.
+func (vm *VM) TableNext(table Val, cursor int32) (key, v Val, next int32, ok bool) {
+	dictionary := vm.slots(table)[tableEntries]
+	if dictionary == models.Undefined {
+		return 0, 0, cursor, false
+	}
+	entries, after := vm.heap.Dictionary(region.IndexOf(dictionary)).Entries, uint32(cursor)&models.MaxUint
+	// With nothing deleted, serial numbers are consecutive.
+	n := 0
+	if len(entries) > 0 && after >= entries[0].Meta.Uint() {
+		if n = int(after-entries[0].Meta.Uint()) + 1; n > len(entries) || entries[n-1].Meta.Uint() != after {
+			n = sort.Search(len(entries), func(n int) bool { return entries[n].Meta.Uint() > after })
+		}
+	}
+	for ; n < len(entries); n++ {
+		if e := &entries[n]; e.Key != models.None {
+			return vm.keep(e.Key), vm.keep(e.Value), int32(e.Meta.Int()), true
+		}
+	}
+	return 0, 0, cursor, false
+}
+
+// NewWeakTable returns an empty map from objects and symbols, which keeps a value
+// alive only as long as its key is, for a native's own use.
+func (vm *VM) NewWeakTable() Val {
+	i, err := vm.heap.Alloc(region.WeakMap, 0)
+	return vm.ownHead(models.TypeNativeBlock, i, err)
+}
+
+// WeakGet returns the value of a key in a weak table.
+func (vm *VM) WeakGet(table, key Val) (Val, bool) {
+	if key.IsNumber() {
+		return Undefined, false
+	}
+	v, found := vm.memory.MapGet(table.index(), Value(key))
+	return vm.keep(v), found
+}
+
+// WeakSet gives an object or a symbol a value in a weak table.
+func (vm *VM) WeakSet(table, key, v Val) {
+	vm.check(vm.memory.MapSet(table.index(), Value(key), vm.box(v)))
+}
+
+// WeakDelete removes a key from a weak table, and reports whether it was there.
+func (vm *VM) WeakDelete(table, key Val) bool {
+	return !key.IsNumber() && vm.memory.MapDelete(table.index(), Value(key))
+}
+
+// NewWeak returns a weak reference to an object or a symbol, for a native's own use.
+func (vm *VM) NewWeak(target Val) Val { return vm.own(vm.memory.NewWeak(Value(target))) }
+
+// Deref returns the target of a NewWeak, or undefined once it has been collected.
+func (vm *VM) Deref(weak Val) Val { return vm.keep(vm.heap.Slot(weak.index(), 0)) }
+
+// Collections returns how many collections there have been. Only one clears weak references.
+func (vm *VM) Collections() int64 {
+	_, collections, _ := vm.memory.Counters()
+	return collections
+}
+
+// cached returns the weak table in a root, made if need be.
+func (vm *VM) cached(root Root) Val {
+	if vm.roots[root] == models.Undefined {
+		vm.SetRoot(root, vm.NewWeakTable())
+	}
+	return vm.Root(root)
+}
+
+var siteCache = NewRoot()
+
+// Site returns what SetSite has stored for a site in the code, or undefined.
+func (vm *VM) Site(site Val) Val {
+	v, _ := vm.WeakGet(vm.cached(siteCache), site)
+	return v
+}
+
+// SetSite stores a value for as long as the code of a site lives.
+func (vm *VM) SetSite(site, v Val) { vm.WeakSet(vm.cached(siteCache), site, v) }

@@ -1,0 +1,294 @@
+package js
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/vm/internal/bytecode"
+)
+
+// The two panics that unwind a script. The value of an exception is in the scope.
+type (
+	exception    struct{}
+	interruption struct{}
+)
+
+// Throw throws v.
+func (vm *VM) Throw(v Val) {
+	vm.raise(v)
+	panic(exception{})
+}
+
+// raise notes an exception and where it is thrown. Throwing it again keeps that place.
+func (vm *VM) raise(v Val) {
+	if v == vm.scope[exceptionSlot] && vm.scope[throwerSlot] != Undefined {
+		return
+	}
+	vm.scope[exceptionSlot], vm.scope[throwerSlot] = v, Undefined
+	if len(vm.frames) > 0 {
+		f := &vm.frames[len(vm.frames)-1]
+		vm.scope[throwerSlot], vm.thrownAt = vm.stack[f.base], vm.instructionOf(f)
+	}
+}
+
+// ThrowOutOfMemory throws a RangeError that is in ROM, since there may be no room for another.
+func (vm *VM) ThrowOutOfMemory() {
+	vm.scope[throwerSlot] = Undefined
+	vm.Throw(vm.Const(outOfMemory))
+}
+
+// IsOutOfMemory reports whether v is what ThrowOutOfMemory throws.
+func (vm *VM) IsOutOfMemory(v Val) bool { return v == vm.Const(outOfMemory) }
+
+func (vm *VM) throwStackOverflow() { vm.ThrowRangeError("Maximum call stack size exceeded") }
+
+// check throws the error of the object layer, if any.
+func (vm *VM) check(err error) {
+	if err != nil {
+		vm.fail(err)
+	}
+}
+
+func (vm *VM) fail(err error) {
+	if errors.Is(err, core.ErrOutOfMemory) {
+		vm.ThrowOutOfMemory()
+	}
+	vm.ThrowTypeError("%v", err)
+}
+
+// ThrowError throws a new error with a prototype. Among the arguments a Val or
+// a Key, for %s, is described briefly and without running any code.
+func (vm *VM) ThrowError(prototype Const, format string, args ...any) {
+	described := make([]any, len(args))
+	for n, arg := range args {
+		switch arg := arg.(type) {
+		case Val:
+			described[n] = vm.Describe(arg)
+		case Key:
+			described[n] = vm.describeKey(arg)
+		default:
+			described[n] = arg
+		}
+	}
+	vm.Throw(vm.NewError(prototype, fmt.Sprintf(format, described...)))
+}
+
+// ThrowTypeError is ThrowError for a TypeError.
+func (vm *VM) ThrowTypeError(format string, args ...any) {
+	vm.ThrowError(TypeErrorPrototype, format, args...)
+}
+
+// ThrowRangeError is ThrowError for a RangeError.
+func (vm *VM) ThrowRangeError(format string, args ...any) {
+	vm.ThrowError(RangeErrorPrototype, format, args...)
+}
+
+// NewError returns an error with a message and a stack.
+func (vm *VM) NewError(prototype Const, message string) Val {
+	e := vm.NewInstance(ClassError, vm.Const(prototype), 0)
+	vm.DefineData(e, vm.Key(nameMessage), vm.String(message), Hidden)
+	vm.CaptureStack(e)
+	return e
+}
+
+// stackFrames is how many calls a stack property shows.
+const stackFrames = 10
+
+// CaptureStack gives an error its stack property, from its name and message and the present calls.
+func (vm *VM) CaptureStack(e Val) {
+	text := vm.NewText()
+	text.AddString(vm.ErrorHeading(e))
+	for _, place := range vm.Trace(stackFrames) {
+		text.AddString("\n    at " + place.String())
+	}
+	vm.DefineData(e, vm.Key(nameStack), text.Finish(), Hidden)
+}
+
+// longestHeading bounds the part of a message that is repeated in a stack.
+const longestHeading = 1000
+
+// ErrorHeading returns "name: message" from data properties, running no code.
+func (vm *VM) ErrorHeading(e Val) string {
+	part := func(key Const) string {
+		if v := vm.Peek(e, vm.Key(key)); v.IsString() {
+			return vm.excerpt(v, longestHeading)
+		}
+		return ""
+	}
+	name, message := part(NameName), part(nameMessage)
+	if name == "" || message == "" {
+		return name + message
+	}
+	return name + ": " + message
+}
+
+// Place is a position in a script.
+type Place struct {
+	Function, File string
+	Line, Column   int
+}
+
+func (p Place) String() string {
+	at := p.File + ":" + strconv.Itoa(p.Line) + ":" + strconv.Itoa(p.Column)
+	if p.Function == "" {
+		return at
+	}
+	return p.Function + " (" + at + ")"
+}
+
+// Trace returns the places of the innermost calls of scripts.
+func (vm *VM) Trace(most int) []Place {
+	places := make([]Place, min(most, len(vm.frames)))
+	for n := range places {
+		f := &vm.frames[len(vm.frames)-1-n]
+		places[n] = vm.placeIn(vm.stack[f.base], vm.instructionOf(f))
+	}
+	return places
+}
+
+func (vm *VM) placeIn(function Val, pc uint32) Place {
+	c := vm.codeOf(function)
+	at := bytecode.PositionAt(c.positions(), pc)
+	file := vm.heap.Slot(Val(c.script()).index(), scriptFile)
+	return Place{vm.excerpt(Val(c.values[layout.CodeName]), 200), vm.excerpt(Val(file), 1000), int(at.Line), int(at.Column)}
+}
+
+// ThrownAt returns where the last exception was thrown, if a script was running.
+func (vm *VM) ThrownAt() (Place, bool) {
+	if thrower := vm.scope[throwerSlot]; thrower != Undefined {
+		return vm.placeIn(thrower, vm.thrownAt), true
+	}
+	return Place{}, false
+}
+
+// checkpoint is what unwinding goes back to.
+type checkpoint struct {
+	frames, scope, text, depth int
+	top                        uint32
+}
+
+func (vm *VM) checkpoint() checkpoint {
+	return checkpoint{len(vm.frames), len(vm.scope), len(vm.text), vm.depth, vm.top}
+}
+
+func (vm *VM) unwind(to checkpoint) {
+	vm.frames, vm.top = vm.frames[:to.frames], to.top
+	vm.scope, vm.text, vm.depth = vm.scope[:to.scope], vm.text[:to.text], to.depth
+}
+
+// Try calls f. If that throws, all that it put in the scope is dropped, and the exception is returned.
+func (vm *VM) Try(f func()) (thrown Val, threw bool) {
+	before := vm.checkpoint()
+	failure := attempt(f)
+	if failure == nil {
+		return Undefined, false
+	}
+	if failure != (exception{}) {
+		panic(failure)
+	}
+	vm.unwind(before)
+	return vm.Keep(vm.scope[exceptionSlot]), true
+}
+
+// attempt returns what f panics with, if that is one of the VM's own. Panicking
+// again only after it has returned keeps unwinding linear in the depth.
+func attempt(f func()) (failure any) {
+	defer func() { failure = ownPanic(recover()) }()
+	f()
+	return nil
+}
+
+func ownPanic(failure any) any {
+	switch failure.(type) {
+	case nil, exception, interruption:
+		return failure
+	}
+	panic(failure)
+}
+
+// Run is how a host enters the VM, also from within a native. It calls f in a
+// scope of its own. If f throws, Run returns what caught does with the exception,
+// in that same scope; caught may throw too, which gives the out-of-memory error.
+// If ctx ends first, Run returns its cause.
+func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) (err error) {
+	if vm.Closed() {
+		return core.ErrClosed
+	}
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	before, inherited := vm.checkpoint(), vm.context
+	if ctx.Done() != nil {
+		stopped := make(chan struct{})
+		stop := context.AfterFunc(ctx, func() {
+			vm.interrupted.Store(true)
+			close(stopped)
+		})
+		defer func() {
+			if !stop() {
+				<-stopped
+				// An outer Run may have its own reason to stop.
+				vm.interrupted.Store(false)
+				for outer := inherited; outer != nil; outer = outer.outer {
+					if outer.Err() != nil {
+						vm.interrupted.Store(true)
+					}
+				}
+			}
+		}()
+	}
+	vm.context = &runContext{ctx, inherited}
+	defer func() {
+		vm.unwind(before)
+		if vm.context = inherited; inherited == nil {
+			vm.rest()
+		}
+	}()
+	failure := attempt(func() {
+		vm.Enter()
+		if thrown, threw := vm.Try(f); threw {
+			err = caught(thrown)
+		}
+	})
+	switch failure {
+	case exception{}:
+		return core.ErrOutOfMemory
+	case interruption{}:
+		for c := vm.context; c != nil; c = c.outer {
+			if c.Err() != nil {
+				return context.Cause(c)
+			}
+		}
+		return context.Canceled
+	}
+	return err
+}
+
+type runContext struct {
+	context.Context
+	outer *runContext
+}
+
+// Context returns the context of the innermost Run.
+func (vm *VM) Context() context.Context { return vm.context.Context }
+
+// idleScratch is how much scratch a VM keeps between runs.
+const idleScratch = 4 << 10
+
+// rest lets go of what only a running VM needs.
+func (vm *VM) rest() {
+	clear(vm.scope)
+	if cap(vm.scope) > idleScratch/8 {
+		vm.scope = make([]Val, reservedSlots, 32)
+	}
+	if cap(vm.text) > idleScratch {
+		vm.text = nil
+	}
+	if cap(vm.frames) > idleScratch/32 {
+		vm.frames = nil
+	}
+}

@@ -1,0 +1,281 @@
+package js
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Group is a set of built-ins that can be switched off.
+type Group uint8
+
+// The groups.
+const (
+	Clock Group = 1 << iota
+	Random
+	Eval
+	WeakRefs
+)
+
+// Config is what a VM is made with.
+type Config struct {
+	Budget int
+	Engine *Engine // which gives the model
+	Image  *image.Image
+	Off    Group
+	// With Stdout, the global object has print, console and timers.
+	Stdout, Stderr io.Writer
+}
+
+// memory is what the VM needs of a core.Memory beyond the object layer.
+type memory interface {
+	object.Memory
+	Defer(roots core.Roots)
+	Exactly(f func())
+	Collect()
+	Check() error
+	Close() error
+	SetProbe(p core.Probe)
+	Live() int
+	Used() region.Size
+	Peak() region.Size
+	Counters() (budget region.Size, collections, compactions int64)
+	IsWeak(i region.Index) bool
+	NewWeak(target Value) (Value, error)
+	MapGet(i region.Index, key Value) (Value, bool)
+	MapSet(i region.Index, key, v Value) error
+	MapDelete(i region.Index, key Value) bool
+}
+
+// VM is one JavaScript realm in one memory.
+type VM struct {
+	// stack is the global stack's block. Slots from top on are not in use.
+	stack  []Val
+	top    uint32
+	frames []frame
+	// interrupted is set from another goroutine.
+	interrupted atomic.Bool
+
+	caches
+	// One of these is the memory's, for the paths that are compiled for each model.
+	small *region.Region[models.Small]
+	large *region.Region[models.Large]
+
+	heap   *object.Heap
+	memory memory
+	engine *Engine
+	// constants has the value of each Const, and is in ROM.
+	constants []Value
+	global    Val
+	roots     []Value // counted
+
+	objectShape, arrayShape region.Index
+	// oddPrototypes is set once an array may inherit an integer key.
+	oddPrototypes bool
+
+	// scope keeps the temporaries of natives alive. Its first slots describe the exception.
+	scope []Val
+	text  []byte // what the open Texts have so far
+	depth int    // of Go recursion
+	// thrownAt is the instruction of scope[throwerSlot] that threw.
+	thrownAt uint32
+	context  *runContext
+	fault    SyntaxFault
+	// suspension is Returned, but on the way from a Yield or an Await to its Resume.
+	suspension Suspension
+	cursors    cursors
+	// scratch is the most that one operation may take of Go's heap.
+	scratch int64
+
+	Config Config
+	// Host is for the embedding API.
+	Host any
+	// Dispose, if not nil, is told of each object from NewHostData that has died.
+	Dispose func(id uint32)
+}
+
+// leastScratch is enough to compile a library that is to run from a small budget.
+const leastScratch = 4 << 20
+
+// New returns a VM with nothing in its memory.
+func New(config Config) (*VM, error) {
+	images := core.Images{config.Image, config.Engine.image}
+	vm := &VM{Config: config, roots: make([]Value, rootCount)}
+	var err error
+	if config.Engine.small {
+		err = attach(vm)(core.New[models.Small](config.Budget, nil, images))
+	} else {
+		err = attach(vm)(core.New[models.Large](config.Budget, nil, images))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return vm, nil
+}
+
+func attach(vm *VM) func(memory, error) error {
+	return func(m memory, err error) error {
+		if err != nil {
+			return err
+		}
+		switch m := m.(type) {
+		case *core.Memory[models.Small]:
+			vm.small = m.Region()
+			vm.heap, err = object.Attach(m, vm.dispose)
+		case *core.Memory[models.Large]:
+			vm.large = m.Region()
+			vm.heap, err = object.Attach(m, vm.dispose)
+		}
+		if err != nil {
+			return errors.Join(err, m.Close())
+		}
+		vm.memory, vm.engine = m, vm.Config.Engine
+		all, _ := m.Parts(region.IndexOf(vm.engine.image.Info().Root))
+		vm.constants = all[layout.CodeConstants:]
+		if vm.global = vm.Const(plainGlobal); vm.Config.Stdout != nil {
+			vm.global = vm.Const(shellGlobal)
+		}
+		vm.objectShape, vm.arrayShape = vm.shapeOf(vm.Const(objectTemplate)), vm.shapeOf(vm.Const(arrayTemplate))
+		budget, _, _ := m.Counters()
+		vm.scratch = max(2*int64(budget), leastScratch)
+		vm.scope = make([]Val, reservedSlots, 32)
+		vm.initCaches(budget)
+		m.Defer((*rootSet)(vm))
+		(*rootSet)(vm).Moved()
+		return nil
+	}
+}
+
+// Fork returns an independent copy of a VM that is not running.
+func (vm *VM) Fork() (*VM, error) {
+	if vm.depth > 0 {
+		return nil, errors.New("headroom: a VM cannot be forked while it runs")
+	}
+	vm.dropCursors()
+	fork := &VM{Config: vm.Config, roots: slices.Clone(vm.roots), oddPrototypes: vm.oddPrototypes}
+	var err error
+	switch m := vm.memory.(type) {
+	case *core.Memory[models.Small]:
+		err = attach(fork)(m.Fork())
+	case *core.Memory[models.Large]:
+		err = attach(fork)(m.Fork())
+	}
+	if err != nil {
+		return nil, err
+	}
+	return fork, nil
+}
+
+// Close gives the memory back. The VM must not be running.
+func (vm *VM) Close() error {
+	vm.stack, vm.constants = nil, nil
+	return vm.memory.Close()
+}
+
+// Closed reports whether Close has been called.
+func (vm *VM) Closed() bool { return vm.memory.Closed() }
+
+// Running reports whether a call of Run is under way.
+func (vm *VM) Running() bool { return vm.depth > 0 }
+
+// Collect frees all that is unreachable.
+func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }
+
+// Check returns the first broken invariant of the memory.
+func (vm *VM) Check() (err error) {
+	vm.memory.Exactly(func() { err = vm.memory.Check() })
+	return err
+}
+
+// SetProbe installs a probe in the memory.
+func (vm *VM) SetProbe(p core.Probe) { vm.memory.SetProbe(p) }
+
+// Stats is headroom.Stats.
+type Stats struct {
+	Live, Budget, Used, Free, Peak int
+	Collections, Compactions       int64
+}
+
+// Stats describes the memory, after freeing what counts alone show to be dead.
+func (vm *VM) Stats() Stats {
+	m := vm.memory
+	m.Exactly(func() {})
+	budget, collections, compactions := m.Counters()
+	return Stats{m.Live(), int(budget), int(m.Used()), int(m.Free()), int(m.Peak()), collections, compactions}
+}
+
+// DropRoots lets go of all that the VM holds, its changes to built-ins included,
+// and collects. A head that is then still live has leaked.
+func (vm *VM) DropRoots() {
+	vm.flushCaches()
+	clear(vm.scope)
+	for n, v := range vm.roots {
+		vm.roots[n] = models.Undefined
+		vm.heap.Release(v)
+	}
+	shadows, _ := vm.heap.Parts(region.ShadowsHead)
+	shadows = slices.Clone(shadows)
+	_ = vm.heap.Resize(region.ShadowsHead, 0) // Shrinking cannot fail.
+	for _, v := range shadows {
+		vm.heap.Release(v)
+	}
+	vm.Collect()
+}
+
+// Global returns the global object.
+func (vm *VM) Global() Val { return vm.global }
+
+// Require throws unless a group is switched on.
+func (vm *VM) Require(group Group, what string) {
+	if vm.Config.Off&group != 0 {
+		vm.ThrowTypeError("%s is switched off", what)
+	}
+}
+
+// Root is a variable that each VM has, which starts undefined.
+type Root uint8
+
+var rootCount int
+
+// NewRoot declares a Root. It is for the initialiser of a package's variable.
+func NewRoot() Root {
+	rootCount++
+	return Root(rootCount - 1)
+}
+
+// Root returns the value of a root.
+func (vm *VM) Root(r Root) Val { return vm.keep(vm.roots[r]) }
+
+// SetRoot sets a root. It cannot throw unless v is a number.
+func (vm *VM) SetRoot(r Root, v Val) { vm.heap.Store(&vm.roots[r], vm.box(v)) }
+
+// rootSet is the VM as a core.Roots.
+type rootSet VM
+
+func (s *rootSet) Uncounted() [2][]uint64 {
+	return [2][]uint64{words(s.stack[:s.top]), words(s.scope)}
+}
+
+func (s *rootSet) StackSize() region.Size { return 8 * region.Size(s.top) }
+
+func (s *rootSet) Collecting() {
+	(*VM)(s).flushCaches()
+	(*VM)(s).dropCursors()
+}
+
+func (s *rootSet) Moved() {
+	s.stack = region.Cast[Val](s.heap.Block(region.StackHead))
+	for n := range s.frames {
+		if f := &s.frames[n]; f.code < region.UserROM {
+			f.block = address(s.heap.Block(f.code))
+		}
+	}
+}
