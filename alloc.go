@@ -121,9 +121,9 @@ func (m *Memory[M]) block(v Value) *region.Head[M] {
 // may allocate, compact or run a destructor, unless v is pinned.
 func (m *Memory[M]) Bytes(v Value) []byte {
 	r := (*core.Memory[M])(m).Region()
-	if uint(v>>4) < uint(len(r.Heads)) && v&15 == Value(models.TypeNativeBlock) {
-		if h := &r.Heads[v>>4]; h.Kind() == region.Bytes {
-			return r.Raw(h)
+	if i := region.BlockIndex(v); uint(i) < uint(len(r.Heads)) {
+		if h := &r.Heads[i]; h.Kind() == region.Bytes {
+			return r.At(h.First).Bytes(h.Second)
 		}
 	}
 	return m.bytesSlowly(v)
@@ -145,9 +145,9 @@ func (m *Memory[M]) bytesSlowly(v Value) []byte {
 // any new ones. Growing needs room for the difference only.
 func (m *Memory[M]) Resize(v Value, n int) error {
 	c := m.core()
-	if r := c.Region(); uint(v>>4) < uint(len(r.Heads)) && v&15 == Value(models.TypeNativeBlock) &&
-		r.Heads[v>>4].Count&(region.One-1) == M(region.Bytes) && uint64(n) <= uint64(^M(0)) && r.Pins == 0 {
-		return c.ResizeBytes(region.IndexOf(v), region.Size(n))
+	if r, i := c.Region(), region.BlockIndex(v); uint(i) < uint(len(r.Heads)) &&
+		r.Heads[i].Count&(region.One-1) == M(region.Bytes) && uint64(n) <= uint64(^M(0)) && r.Pins == 0 {
+		return c.ResizeBytes(i, region.Size(n))
 	}
 	if c.Closed() {
 		return ErrClosed

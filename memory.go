@@ -70,6 +70,9 @@ func (o Options) images() core.Images {
 // belongs to one goroutine at a time.
 type Memory[M models.Model] core.Memory[M]
 
+// This hands the inlined code of the quick paths on to users: see internal/core/inline.go.
+var _, _ = New[models.Small], New[models.Large]
+
 // New returns an empty memory, which must be closed.
 func New[M models.Model](options Options) (*Memory[M], error) {
 	m, err := core.New[M](options.Budget, options.Buffer, options.images())

@@ -19,17 +19,19 @@ func Take[M models.Model](r *region.Region[M]) region.Index {
 func Free[M models.Model](r *region.Region[M], i region.Index) {
 	r.Heads[i].Count = 0
 	r.Live--
-	if !r.FreeHeads.AddToLeaf(uint32(i)) || i+1 == r.High {
-		Settle(r, i)
+	if i+1 == r.High {
+		Lower(r)
+	}
+	if !r.FreeHeads.AddToLeaf(uint32(i)) {
+		r.FreeHeads.AddAbove(uint32(i))
 	}
 }
 
-// Settle is the end of Free, for a head that was the highest or that filled its leaf.
-func Settle[M models.Model](r *region.Region[M], i region.Index) {
-	r.FreeHeads.AddAbove(uint32(i))
-	// Each step down undoes one that a Take made, and a reserved head ends the walk.
-	high := r.High
-	for r.Heads[high-1].Count == 0 {
+// Lower finds the highest live head, once the one that was has been freed. Each
+// step down undoes one that a Take made, and a reserved head ends the walk.
+func Lower[M models.Model](r *region.Region[M]) {
+	high := r.High - 1
+	for r.Known(high-1).Count == 0 {
 		high--
 	}
 	r.High = high

@@ -20,7 +20,8 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	g := region.GrainsFor[M](region.Size(n))
 	list := r.List(g)
 	at := *list
-	if at == 0 && g > r.Gap() || r.Taken < r.Sparse || region.Offset(at) > r.Limit {
+	taken := r.Taken + g
+	if at == 0 && g > r.Gap() || taken < r.Sparse || region.Offset(at) > r.Limit {
 		return m.allocBytesSlowly(n, zero)
 	}
 	i, done := r.FreeHeads.TakeFromLeaf()
@@ -28,7 +29,7 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	if at != 0 {
 		block = r.At(at)
 		*list = block.Next
-		r.Taken += g
+		r.Taken = taken
 	} else {
 		at = M(r.Bump(g))
 		block = r.At(at)
@@ -41,10 +42,14 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	h := r.Known(region.Index(i))
 	h.Count, h.First, h.Second = M(region.Bytes)|region.One, at, M(n)
 	r.Live++
-	if region.Index(i) >= r.High {
-		r.High = region.Index(i) + 1
+	high := r.High
+	if region.Index(i) >= high {
+		high = region.Index(i) + 1
+		r.High = high
 	}
-	r.NotePeak()
+	if weight := region.Weight[M](high, taken); weight > r.Peak {
+		r.Peak = weight
+	}
 	v := region.Ref(models.TypeNativeBlock, region.Index(i))
 	if zero {
 		return m.finishAlloc(v, block.Bytes(M(n)), done)
@@ -83,8 +88,8 @@ func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
 // ReleaseChecked is Release for a value that may be freed or made up.
 func (m *Memory[M]) ReleaseChecked(v Value) {
 	r := &m.r
-	i := region.IndexOf(v)
-	if uint(i) >= uint(len(r.Heads)) || v&15 != Value(models.TypeNativeBlock) || r.Heads[i].Count != M(region.Bytes)|region.One {
+	i := region.BlockIndex(v)
+	if uint(i) >= uint(len(r.Heads)) || r.Heads[i].Count != M(region.Bytes)|region.One {
 		m.releaseSlowly(v)
 		return
 	}
@@ -100,8 +105,12 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 	r.Live--
 	list := r.List(g)
 	region.Link(r.At(at), r.At(*list), list, at, g)
-	if !r.FreeHeads.AddToLeaf(uint32(i)) || i+1 == r.High {
-		heads.Settle(r, i)
+	done := r.FreeHeads.AddToLeaf(uint32(i))
+	if i+1 == r.High {
+		heads.Lower(r)
+	}
+	if !done {
+		r.FreeHeads.AddAbove(uint32(i))
 	}
 }
 

@@ -2,6 +2,7 @@ package region
 
 import (
 	"math"
+	"math/bits"
 	"unsafe"
 
 	"github.com/headroom/headroom/models"
@@ -86,4 +87,10 @@ func (r *Region[M]) NotePeak() {
 	if weight := r.Weight(); weight > r.Peak {
 		r.Peak = weight
 	}
+}
+
+// BlockIndex returns the index of a native block in RAM. For any other value it
+// is past every table, so one comparison checks both.
+func BlockIndex(v Value) Index {
+	return Index(bits.RotateLeft32(uint32(v^Value(models.TypeNativeBlock)), -4))
 }

@@ -102,8 +102,11 @@ func TableSize[M models.Model](n Index) Size {
 func HeadWeight[M models.Model]() Size { return Size(6*unsafe.Sizeof(M(0)) + 1) }
 
 // Weight is the cost of the table up to its highest live head and of all blocks, in half bytes.
-func (r *Region[M]) Weight() Size {
-	return Size(r.High)*Size(6*unsafe.Sizeof(M(0))+1) + Size(r.Taken)*Size(4*unsafe.Sizeof(M(0)))
+func (r *Region[M]) Weight() Size { return Weight[M](r.High, r.Taken) }
+
+// Weight is the cost of some heads and some grains of blocks, in half bytes.
+func Weight[M models.Model](heads Index, blocks Grains) Size {
+	return Size(heads)*Size(6*unsafe.Sizeof(M(0))+1) + Size(blocks)*Size(4*unsafe.Sizeof(M(0)))
 }
 
 // Footprint is the least region that holds the given heads and grains of blocks.

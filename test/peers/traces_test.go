@@ -69,7 +69,8 @@ func newTrace(name string, events []mtrace.Event) trace {
 			high = max(high, idOf[e.Slot]+1)
 		case mtrace.Free:
 			cost[e.Slot] = 0
-			for ids.Free(idOf[e.Slot]); high > 0 && !ids.Taken(high-1); high-- {
+			for ids.Free(idOf[e.Slot]); high > 0 && !ids.Taken(high-1); {
+				high--
 			}
 		}
 		blocks += cost[e.Slot]
