@@ -3,6 +3,7 @@ package layout
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
@@ -90,7 +91,14 @@ func CheckHead[M models.Model](r *region.Region[M], h *region.Head[M]) error {
 		if ok && slots[SparseDense] != models.Undefined {
 			ok = int64(slots[SparseBase].Int())+int64(r.Head(region.IndexOf(slots[SparseDense])).Second) <= models.MaxInt+1
 		}
-		ok = ok && slots[SparseBase].Int() >= 0
+		// A chunk whose front has been shifted off begins below key 0, with holes.
+		if ok && slots[SparseBase].Int() < 0 && slots[SparseDense] != models.Undefined {
+			dense := r.Head(region.IndexOf(slots[SparseDense]))
+			if ok = r.CheckLayout(dense) == nil; ok {
+				chunk, _ := r.Parts(dense)
+				ok = !slices.ContainsFunc(chunk[:min(-slots[SparseBase].Int(), len(chunk))], func(v Value) bool { return v != models.None })
+			}
+		}
 	case region.Elements:
 		ok = len(slots) <= models.MaxInt
 	case region.Code:
