@@ -37,13 +37,15 @@ var (
 		JumpLt: conditions, JumpLe: conditions, JumpGt: conditions, JumpGe: conditions,
 		JumpEq: conditions, JumpStrictEq: conditions,
 		SetProp: strictness, SetElem: strictness, SetGlobal: strictness,
-		GetGlobal: {"", "typeof"},
-		Call:      {"", "no-this"},
-		New:       {"", "own-target"},
-		IterOpen:  {"", "delegate", "async"},
-		IterClose: {"", "quietly"},
-		Yield:     {"", "as-is"},
-		Runtime:   routineNames[:],
+		DefineProp: {"", "field"},
+		IterNext:   {"", "skip"},
+		GetGlobal:  {"", "typeof"},
+		Call:       {"", "no-this"},
+		New:        {"", "own-target"},
+		IterOpen:   {"", "delegate", "async"},
+		IterClose:  {"", "quietly"},
+		Yield:      {"", "as-is"},
+		Runtime:    routineNames[:],
 	}
 )
 

@@ -77,7 +77,7 @@ var formats = [OpCount]Format{
 	GetProp:       {"GetProp", Out1, In1, NameConst, 1, true},
 	GetMethod:     {"GetMethod", Out2, In1, NameConst, 1, true},
 	SetProp:       {"SetProp", In1, In1, NameConst, 1, true},
-	DefineProp:    {"DefineProp", In1, In1, NameConst, 1, false},
+	DefineProp:    {"DefineProp", In1, In1, NameConst, 1, true},
 	GetGlobal:     {"GetGlobal", Out1, Unused, NameConst, 1, true},
 	SetGlobal:     {"SetGlobal", In1, Unused, NameConst, 1, true},
 	GetElem:       {"GetElem", Out1, In1, In1, 0, true},

@@ -92,7 +92,7 @@ const (
 	GetProp    // A = B[K[C]]
 	GetMethod  // A+1 = B, and A = B[K[C]]
 	SetProp    // A[K[C]] = B
-	DefineProp // gives A, a fresh plain object, the data property K[C] = B
+	DefineProp // gives A, a fresh plain object, the data property K[C] = B; if X is 1, A is any object, as for DefineField
 	GetGlobal  // A = the global K[C]; here X is 1 for typeof, which does not throw if there is none
 	SetGlobal  // the global K[C] = A
 

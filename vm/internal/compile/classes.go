@@ -106,6 +106,12 @@ func (f *function) initMember(m *syntax.ClassMember) {
 		f.initAccessor(m, private)
 		return
 	}
+	if name, named := plainName(m.Key); named && !m.Computed {
+		value := f.value(m.Value)
+		f.at(m.Key)
+		f.emit(bc.DefineProp, 1, bc.RegThis, value, f.name(name))
+		return
+	}
 	this := f.pushCopy(bc.RegThis)
 	var key reg
 	if m.Computed {

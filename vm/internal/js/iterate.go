@@ -49,7 +49,7 @@ func (vm *VM) openWith(v, method Val, mode bytecode.IterMode) iteration {
 }
 
 // step returns the next value of an iteration that is not done, and its next state.
-func (vm *VM) step(it iteration) (value, state Val) {
+func (vm *VM) step(it iteration, wanted bool) (value, state Val) {
 	if it[2].IsNumber() {
 		n := it[2].Int64()
 		if n >= vm.ArrayLen(it[0]) {
@@ -61,7 +61,10 @@ func (vm *VM) step(it iteration) (value, state Val) {
 	if vm.Truthy(vm.Get(result, vm.Key(NameDone))) {
 		return Undefined, True
 	}
-	return vm.Get(result, vm.Key(NameValue)), False
+	if wanted {
+		value = vm.Get(result, vm.Key(NameValue))
+	}
+	return value, False
 }
 
 func (vm *VM) checkResult(result Val) Val {
@@ -107,7 +110,7 @@ func (vm *VM) iterate(it iteration, each func(v Val) bool) {
 	thrown, threw := vm.Try(func() {
 		for mark := vm.Mark(); !inBody; vm.Step(mark) {
 			var v Val
-			if v, it[2] = vm.step(it); it[2] == True {
+			if v, it[2] = vm.step(it, true); it[2] == True {
 				return
 			}
 			inBody = true

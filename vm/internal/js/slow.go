@@ -96,7 +96,11 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 		vm.assign(vm.register(i.A), Key(vm.constant(uint32(i.C))), vm.register(i.B), strict)
 		return proceed
 	case bytecode.DefineProp:
-		vm.DefineData(vm.RequireObject(vm.register(i.A)), Key(vm.constant(uint32(i.C))), vm.register(i.B), Plain)
+		if o, k := vm.RequireObject(vm.register(i.A)), Key(vm.constant(uint32(i.C))); i.X == 1 {
+			vm.CreateData(o, k, vm.register(i.B))
+		} else {
+			vm.DefineData(o, k, vm.register(i.B), Plain)
+		}
 		return proceed
 	case bytecode.GetGlobal:
 		a = vm.getGlobal(Key(vm.constant(uint32(i.C))), i.X == 1)
@@ -194,7 +198,7 @@ func (vm *VM) performIteration(i bytecode.Instr) {
 		it, v := vm.iterationAt(i.B), Undefined
 		if it[2] != True {
 			vm.setRegister(i.B+2, True)
-			v, it[2] = vm.step(it)
+			v, it[2] = vm.step(it, i.X == 0)
 			vm.setRegister(i.B+2, it[2])
 		}
 		if vm.setRegister(i.A, v); it[2] == True {
