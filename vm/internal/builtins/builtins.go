@@ -4,11 +4,13 @@ package builtins
 import (
 	"sync"
 
+	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
 var definitions = sync.OnceValue(func() *js.Builder {
 	return js.Define(
+		fundamental.Define,
 	// One line for each package.
 	)
 })

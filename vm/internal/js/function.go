@@ -153,6 +153,14 @@ func (vm *VM) FunctionName(f Val) string {
 	return "(anonymous)"
 }
 
+// NativeName returns the name that a native was defined with, or undefined for any other value.
+func (vm *VM) NativeName(f Val) Val {
+	if c := vm.callableOf(f); c.code != 0 && c.header == 0 {
+		return vm.keep(vm.heap.Slot(c.code, layout.CodeName))
+	}
+	return Undefined
+}
+
 // Source returns the text of a function, or false for a native and where the text was not kept.
 func (vm *VM) Source(f Val) (Val, bool) {
 	if vm.callableOf(f).header == 0 {
