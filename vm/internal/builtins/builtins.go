@@ -4,12 +4,14 @@ package builtins
 import (
 	"sync"
 
+	"github.com/headroom/headroom/vm/internal/builtins/arrays"
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
 var definitions = sync.OnceValue(func() *js.Builder {
 	return js.Define(
+		arrays.Define,
 		fundamental.Define,
 	// One line for each package.
 	)

@@ -63,6 +63,17 @@ func (vm *VM) Push(array, v Val) {
 	}
 }
 
+// Pop removes and returns the last element of an array that IsPlainArray.
+func (vm *VM) Pop(array Val) Val {
+	n := vm.ArrayLen(array) - 1
+	if n < 0 {
+		return Undefined
+	}
+	last := vm.Item(array, n)
+	vm.SetArrayLen(array, n)
+	return last
+}
+
 // Item returns an element of an array that a native has made, or undefined for a hole.
 func (vm *VM) Item(array Val, n int64) Val {
 	if v, ok := vm.tryElement(array, n); ok {

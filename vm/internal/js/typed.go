@@ -102,3 +102,17 @@ func storeTyped[M models.Model](r *region.Region[M], o Val, slots *region.Hole[M
 	WriteNumber(class, b, v)
 	return true
 }
+
+// RequireAttached throws if an ArrayBuffer is detached.
+func (vm *VM) RequireAttached(buffer Val) Val {
+	if vm.slots(buffer)[BufferData] == models.Undefined {
+		vm.ThrowTypeError("The ArrayBuffer is detached")
+	}
+	return buffer
+}
+
+// ViewLen returns the length of a typed array or a DataView, and throws if its buffer is detached.
+func (vm *VM) ViewLen(view Val) int64 {
+	vm.RequireAttached(Val(vm.slots(view)[ViewBuffer]))
+	return vm.load(vm.slots(view)[ViewLength]).Int64()
+}

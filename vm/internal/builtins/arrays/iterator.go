@@ -1,0 +1,71 @@
+package arrays
+
+import "github.com/headroom/headroom/vm/internal/js"
+
+var iteratorPrototype = js.Intrinsic("ArrayIteratorPrototype")
+
+// A part is what is wanted of each element.
+type part int32
+
+const (
+	keys part = iota
+	values
+	entries
+)
+
+// The internal slots of an iterator.
+const (
+	iteratorTarget = iota // undefined once it is done
+	iteratorIndex
+	iteratorPart
+	iteratorSlots
+)
+
+func defineIterator(b *js.Builder) {
+	b.Object("ArrayIteratorPrototype").Inherit("IteratorPrototype").Method("next", 0, next).Tag("Array Iterator")
+	b.Function("arrayIteratorAt", "", 2, func(vm *js.VM, c js.Call) js.Val {
+		return newIterator(vm, c.Arg(0), c.Arg(1), values)
+	})
+}
+
+func (f Family) iterator(want part) js.Native {
+	return func(vm *js.VM, c js.Call) js.Val {
+		// Reading the length of what may be any object would run its getter too early.
+		if !f.HasHoles {
+			f.Open(vm, c)
+		}
+		return newIterator(vm, vm.ToObject(c.This), js.Int(0), want)
+	}
+}
+
+func newIterator(vm *js.VM, target, index js.Val, want part) js.Val {
+	iterator := vm.NewInstance(js.ClassArrayIterator, vm.Const(iteratorPrototype), iteratorSlots)
+	vm.SetSlot(iterator, iteratorTarget, target)
+	vm.SetSlot(iterator, iteratorIndex, index)
+	vm.SetSlot(iterator, iteratorPart, js.Int32(int32(want)))
+	return iterator
+}
+
+func next(vm *js.VM, c js.Call) js.Val {
+	iterator := vm.This(c, js.ClassArrayIterator)
+	target, n := vm.Slot(iterator, iteratorTarget), vm.Slot(iterator, iteratorIndex).Int64()
+	var length int64
+	if js.IsTypedArray(vm.ClassOf(target)) {
+		length = vm.ViewLen(target)
+	} else if target != js.Undefined {
+		length = lengthOf(vm, target)
+	}
+	if n >= length {
+		vm.SetSlot(iterator, iteratorTarget, js.Undefined)
+		return vm.IterResult(js.Undefined, true)
+	}
+	vm.SetSlot(iterator, iteratorIndex, js.Int(n+1))
+	switch part(vm.Slot(iterator, iteratorPart).Int32()) {
+	case keys:
+		return vm.IterResult(js.Int(n), false)
+	case values:
+		return vm.IterResult(vm.GetIndex(target, n), false)
+	default:
+		return vm.IterResult(vm.NewArray(js.Int(n), vm.GetIndex(target, n)), false)
+	}
+}
