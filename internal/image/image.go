@@ -30,6 +30,12 @@ type Image struct {
 	// Any file can claim an ID, so the check holds for the one that was at hand.
 	mutex      sync.Mutex
 	checkedFor *Image
+
+	prepared struct {
+		sync.Once
+		image *Image
+		err   error
+	}
 }
 
 // Open maps and verifies the image in a file.

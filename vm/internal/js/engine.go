@@ -143,7 +143,7 @@ func (d *Def) all() (all []property) {
 		given = append([]property{{key: "length", flags: Configurable, literal: Is(Int(f.arity))}, {key: "name", flags: Configurable, literal: Quote(f.name)}}, given...)
 	}
 	if d.isGlobal() {
-		given = append(slices.Clip(d.b.Global.properties), property{key: "globalThis", flags: Hidden, literal: Ref(d.name)})
+		given = append(slices.Clip(d.b.Global.properties), property{key: "globalThis", flags: Hidden, literal: Ref("global")})
 		if d == d.b.Shell {
 			given = append(given, d.properties...)
 		}

@@ -168,10 +168,10 @@ func (vm *VM) Source(f Val) (Val, bool) {
 	}
 	c := vm.codeOf(f)
 	source, start, end := vm.Slot(Val(c.script()), scriptSource), int(c.header.Start), int(c.header.End)
-	if !source.IsString() || start > end || end > len(vm.Bytes(source)) {
+	if source == Undefined || start > end || end > len(vm.Raw(source)) {
 		return Undefined, false
 	}
-	return vm.Slice(source, start, end), true
+	return vm.String(string(vm.Raw(source)[start:end])), true
 }
 
 // InstanceOf is the instanceof operator.

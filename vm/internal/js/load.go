@@ -119,10 +119,16 @@ func (vm *VM) loadScript(file, source string, f *bytecode.Function, err error, f
 	}
 	// Function.prototype.toString is not worth most of the budget.
 	text := Undefined
-	if size := region.Size(len(source)); hasNested(f) && size <= vm.heap.Free()/2 && size <= region.Size(vm.heap.Limits().MaxBlock)/2 {
-		text = vm.NewString(region.BytesOf(source))
+	if size := region.Size(len(source)); hasNested(f) && size <= vm.heap.BlockRoom()/2 && size <= region.Size(vm.heap.Limits().MaxBlock)/2 {
+		text = vm.rawOf(source)
 	}
 	return vm.newClosure(Value(vm.loadCode(f, vm.NewRecord(vm.String(file), text))), frame)
+}
+
+func (vm *VM) rawOf(text string) Val {
+	raw := vm.NewRaw(int64(len(text)))
+	copy(vm.Raw(raw), text)
+	return raw
 }
 
 func hasNested(f *bytecode.Function) bool {
@@ -160,8 +166,7 @@ func (vm *VM) loadCode(f *bytecode.Function, script Val) Val {
 		case bytecode.Nested:
 			v = Value(vm.loadCode(c.Function, script))
 		case bytecode.Bytes:
-			v = Value(vm.NewRaw(int64(len(c.Text))))
-			copy(vm.Raw(Val(v)), c.Text)
+			v = Value(vm.rawOf(c.Text))
 		case bytecode.Site:
 			v = Value(vm.NewSymbol(Undefined))
 		}

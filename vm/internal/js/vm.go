@@ -33,6 +33,9 @@ type Config struct {
 	Off    Group
 	// With Stdout, the global object has print, console and timers.
 	Stdout, Stderr io.Writer
+
+	// repeatable fixes the seed of the hash tables, on which the numbering of heads can depend.
+	repeatable bool
 }
 
 // memory is what the VM needs of a core.Memory beyond the object layer.
@@ -105,15 +108,12 @@ type VM struct {
 // leastScratch is enough to compile a library that is to run from a small budget.
 const leastScratch = 4 << 20
 
-// New returns a VM with nothing in its memory.
+// New returns a VM. Its image, if any, must have passed VerifyProgram.
 func New(config Config) (*VM, error) {
-	images := core.Images{config.Image, config.Engine.image}
 	vm := &VM{Config: config, roots: make([]Value, rootCount)}
-	var err error
-	if config.Engine.small {
-		err = attach(vm)(core.New[models.Small](config.Budget, nil, images))
-	} else {
-		err = attach(vm)(core.New[models.Large](config.Budget, nil, images))
+	err := vm.open()
+	if err == nil && (config.Image != nil || config.Stdout != nil) {
+		err = vm.begin()
 	}
 	if err != nil {
 		return nil, err
@@ -121,10 +121,21 @@ func New(config Config) (*VM, error) {
 	return vm, nil
 }
 
+func (vm *VM) open() error {
+	images := core.Images{vm.Config.Image, vm.Config.Engine.image}
+	if vm.Config.Engine.small {
+		return attach(vm)(core.New[models.Small](vm.Config.Budget, nil, images))
+	}
+	return attach(vm)(core.New[models.Large](vm.Config.Budget, nil, images))
+}
+
 func attach(vm *VM) func(memory, error) error {
 	return func(m memory, err error) error {
 		if err != nil {
 			return err
+		}
+		if vm.Config.repeatable {
+			m.SetData(region.SeedHead, 1)
 		}
 		switch m := m.(type) {
 		case *core.Memory[models.Small]:
@@ -140,9 +151,7 @@ func attach(vm *VM) func(memory, error) error {
 		vm.memory, vm.engine = m, vm.Config.Engine
 		all, _ := m.Parts(region.IndexOf(vm.engine.image.Info().Root))
 		vm.constants = all[layout.CodeConstants:]
-		if vm.global = vm.Const(plainGlobal); vm.Config.Stdout != nil {
-			vm.global = vm.Const(shellGlobal)
-		}
+		vm.global = vm.Const(plainGlobal)
 		vm.objectShape, vm.arrayShape = vm.shapeOf(vm.Const(objectTemplate)), vm.shapeOf(vm.Const(arrayTemplate))
 		budget, _, _ := m.Counters()
 		vm.scratch = max(2*int64(budget), leastScratch)
@@ -221,13 +230,17 @@ func (vm *VM) DropRoots() {
 		vm.roots[n] = models.Undefined
 		vm.heap.Release(v)
 	}
+	vm.dropShadows()
+	vm.Collect()
+}
+
+func (vm *VM) dropShadows() {
 	shadows, _ := vm.heap.Parts(region.ShadowsHead)
 	shadows = slices.Clone(shadows)
 	_ = vm.heap.Resize(region.ShadowsHead, 0) // Shrinking cannot fail.
 	for _, v := range shadows {
 		vm.heap.Release(v)
 	}
-	vm.Collect()
 }
 
 // Global returns the global object.
