@@ -80,7 +80,8 @@ func same(want, got any) bool {
 			return true // The exponent may be too much for big.Rat.
 		}
 		exact, _ := new(big.Rat).SetString(string(want))
-		return !exact.IsInt() || exact.Num().String() == string(got)
+		back, _ := new(big.Rat).SetString(string(got))
+		return !exact.IsInt() || exact.Cmp(back) == 0
 	}
 	return want == got
 }

@@ -63,22 +63,26 @@ func (r *reader) double(f float64) (Value, error) {
 	return v, err
 }
 
-// largeNumber returns a number whose nearest double may be another integer than it is.
+// largeNumber returns a number whose nearest double may be another integer than
+// it is. It stays a double only if that is written with the same digits, so
+// that a measurement such as 6.02e23 is a number and nothing is rounded.
 func (r *reader) largeNumber(text []byte, nearest float64) (Value, error) {
 	digits, exponent := decimal(text)
+	shortest, scale := decimal(strconv.AppendFloat(nil, nearest, 'e', -1, 64))
+	survives := shortest == digits && scale == exponent
 	if nearest < 0 {
 		digits = "-" + digits
 	}
 	switch {
 	case exponent < 0 && math.IsInf(nearest, 0):
 		return 0, fmt.Errorf("the number %s is too large for a double, and is no integer", excerpt(text))
-	case exponent < 0:
+	case exponent < 0, survives && bytes.ContainsAny(text, ".eE"):
 		return r.double(nearest)
 	case int64(len(digits))+exponent > MaxNumber:
 		return 0, fmt.Errorf("the integer %s would be longer than the limit of %d characters", excerpt(text), MaxNumber)
 	}
 	digits += strings.Repeat("0", int(exponent))
-	if strconv.FormatFloat(nearest, 'f', 0, 64) == digits {
+	if survives && strconv.FormatFloat(nearest, 'f', 0, 64) == digits {
 		return r.double(nearest)
 	}
 	return r.reuseText(r.bigints, []byte(digits), func(heap *objects.Heap, digits string) (Value, error) {

@@ -87,7 +87,7 @@ var samples = [][2]string{
 	{`[0,-0,-1,0.1,-1.5,134217727,134217728,-134217729,2147483648,0.000001,1e-07,5e-324,0.30000000000000004]`},
 	{`[1.0,1E2,1e+2,150e-1,-0.0,0e99999999999999999999]`, `[1,100,100,15,-0,0]`},
 	{`[9007199254740992,9007199254740993,-9007199254740993,18446744073709551616,99999999999999991611392]`},
-	{`[12345678901234567890.0,1e23,-1.5e30,9007199254740993.5]`, `[12345678901234567890,100000000000000000000000,-1500000000000000000000000000000,9007199254740994]`},
+	{`[12345678901234567890.0,1e23,-1.5e30,9007199254740993.5]`, `[12345678901234567890,1e+23,-1.5e+30,9007199254740994]`},
 	{`1e400`, "1" + strings.Repeat("0", 400)},
 	{strings.Repeat("9", MaxNumber)},
 	{"{" + list(3*scannedKeys, func(n int) string { return fmt.Sprintf(`"key%d":%d`, n, n) }) + "}"},
@@ -126,7 +126,7 @@ func TestNumberTypes(t *testing.T) {
 	for text, want := range map[string]models.Type{
 		"-5": models.TypeInt, "1e3": models.TypeInt, "-0": models.TypeDouble, "1e22": models.TypeDouble,
 		"9007199254740992": models.TypeDouble, "9007199254740994": models.TypeDouble, "9007199254740993.5": models.TypeDouble,
-		"9007199254740993": models.TypeBigInt, "9007199254740993.0": models.TypeBigInt, "1e23": models.TypeBigInt, "1e400": models.TypeBigInt,
+		"9007199254740993": models.TypeBigInt, "9007199254740993.0": models.TypeBigInt, "6.02e23": models.TypeDouble, "100000000000000000000000": models.TypeBigInt, "1e400": models.TypeBigInt,
 	} {
 		if got := must(Read(heap, strings.NewReader(text))).Root.Type(); got != want {
 			t.Errorf("%s is of the type %v, want %v", text, got, want)

@@ -166,9 +166,9 @@ func (w *writer) double(f float64) error {
 	switch magnitude := math.Abs(f); {
 	case math.IsNaN(f) || math.IsInf(f, 0):
 		return w.refuse(fmt.Sprint(f))
-	case magnitude >= exactIntegers:
-		// The shortest digits that give this double again may spell another integer.
-		w.text = strconv.AppendFloat(w.text, f, 'f', 0, 64)
+	case magnitude >= exactIntegers && strconv.FormatFloat(f, 'f', 0, 64) != strconv.FormatFloat(f, 'f', -1, 64):
+		// Padded with zeros, its shortest digits would be read as another integer.
+		w.text = strconv.AppendFloat(w.text, f, 'e', -1, 64)
 	case magnitude >= 1e-6 || f == 0:
 		w.text = strconv.AppendFloat(w.text, f, 'f', -1, 64)
 	default:
