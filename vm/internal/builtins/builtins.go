@@ -6,6 +6,8 @@ import (
 
 	"github.com/headroom/headroom/vm/internal/builtins/arrays"
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
+	"github.com/headroom/headroom/vm/internal/builtins/host"
+	"github.com/headroom/headroom/vm/internal/builtins/text"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -13,6 +15,8 @@ var definitions = sync.OnceValue(func() *js.Builder {
 	return js.Define(
 		arrays.Define,
 		fundamental.Define,
+		host.Define,
+		text.Define,
 	// One line for each package.
 	)
 })
