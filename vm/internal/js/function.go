@@ -96,6 +96,13 @@ func (vm *VM) NewClosure(pattern Const, captured ...Val) Val {
 	return f
 }
 
+// NewSibling is NewClosure for a function that shares the captured values of another.
+func (vm *VM) NewSibling(pattern Const, other Val) Val {
+	f := vm.NewClosure(pattern)
+	vm.SetSlot(f, layout.FrameSlot, vm.Captured(other))
+	return f
+}
+
 // Captured returns the record of the values that a NewClosure was given, for Slot and SetSlot.
 func (vm *VM) Captured(f Val) Val { return vm.Slot(f, layout.FrameSlot) }
 
@@ -127,6 +134,14 @@ func (vm *VM) IsConstructor(v Val) bool {
 	default:
 		return c.bytecode().Flags&(bytecode.Constructor|bytecode.ClassConstructor) != 0
 	}
+}
+
+// IsScripted reports whether v is a function that has bytecode.
+func (vm *VM) IsScripted(v Val) bool { return vm.callableOf(v).header != 0 }
+
+// IsClass reports whether v is the constructor that a class has defined.
+func (vm *VM) IsClass(v Val) bool {
+	return vm.IsScripted(v) && vm.callableOf(v).bytecode().Flags&bytecode.ClassConstructor != 0
 }
 
 // RequireCallable throws unless v can be called.

@@ -11,13 +11,16 @@ func (vm *VM) Enqueue(f Val, args ...Val) {
 
 // EnqueueRecord adds a record of undefined, a function and its arguments to the
 // jobs. It cannot throw, so that a promise can be settled with nothing lost.
-func (vm *VM) EnqueueRecord(job Val) {
-	if last := vm.Root(lastJob); last == Undefined {
-		vm.SetRoot(firstJob, job)
+func (vm *VM) EnqueueRecord(job Val) { vm.EnqueueRecords(job, job) }
+
+// EnqueueRecords is EnqueueRecord for a list, in which each record's first slot has the next.
+func (vm *VM) EnqueueRecords(first, last Val) {
+	if before := vm.Root(lastJob); before == Undefined {
+		vm.SetRoot(firstJob, first)
 	} else {
-		vm.SetSlot(last, 0, job)
+		vm.SetSlot(before, 0, first)
 	}
-	vm.SetRoot(lastJob, job)
+	vm.SetRoot(lastJob, last)
 }
 
 // RunJob runs the first job, and reports whether there was one.

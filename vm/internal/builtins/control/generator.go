@@ -1,0 +1,68 @@
+package control
+
+import "github.com/headroom/headroom/vm/internal/js"
+
+// The internal slots of a generator, with which those of an async generator begin.
+const (
+	// generatorState is the suspended call, or undefined once it has ended.
+	generatorState = iota
+	generatorPhase
+	generatorSlots
+)
+
+// The phases.
+const (
+	unstarted = js.Undefined
+	idle      = js.False
+	running   = js.True
+)
+
+var generatorFunctionPrototype = js.Intrinsic("GeneratorFunction.prototype")
+
+func defineGenerator(b *js.Builder) {
+	defineResumable(b, "Generator", generatorFunctionPrototype, false, resumeGenerator).Inherit("IteratorPrototype")
+	b.Function("startGenerator", "", 0, func(vm *js.VM, c js.Call) js.Val {
+		return newGenerator(vm, c, js.ClassGenerator, js.GeneratorPrototype, generatorSlots)
+	})
+}
+
+// newGenerator returns the object for a callee and its function state, which are the arguments of c.
+func newGenerator(vm *js.VM, c js.Call, class js.Class, fallback js.Const, slots int) js.Val {
+	generator := vm.NewInstance(class, vm.PrototypeFor(c.Args[0], fallback), slots)
+	vm.SetSlot(generator, generatorState, c.Args[1])
+	return generator
+}
+
+// endIfRunning is deferred, to end a generator that an exception or an interrupt has left.
+func endIfRunning(vm *js.VM, generator js.Val, stopped *bool) {
+	if !*stopped {
+		vm.SetSlot(generator, generatorState, js.Undefined)
+		vm.SetSlot(generator, generatorPhase, idle)
+	}
+}
+
+func resumeGenerator(vm *js.VM, c js.Call, mode js.ResumeMode) js.Val {
+	generator, v := vm.This(c, js.ClassGenerator), c.Arg(0)
+	state, phase := vm.Slot(generator, generatorState), vm.Slot(generator, generatorPhase)
+	if phase == running {
+		vm.ThrowTypeError("The generator is already running")
+	}
+	vm.SetSlot(generator, generatorPhase, running)
+	suspended := false
+	defer endIfRunning(vm, generator, &suspended)
+	if state == js.Undefined || phase == unstarted && mode != js.ResumeNext {
+		switch mode {
+		case js.ResumeThrow:
+			vm.Throw(v)
+		case js.ResumeNext:
+			v = js.Undefined
+		}
+		return vm.IterResult(v, true)
+	}
+	v, how := vm.Resume(state, mode, v)
+	vm.SetSlot(generator, generatorPhase, idle)
+	if suspended = how != js.Returned; how == js.Delegated {
+		return v
+	}
+	return vm.IterResult(v, !suspended)
+}
