@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/headroom/headroom/vm/internal/builtins/arrays"
+	"github.com/headroom/headroom/vm/internal/builtins/binary"
 	"github.com/headroom/headroom/vm/internal/builtins/control"
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
@@ -14,6 +15,7 @@ import (
 
 var definitions = sync.OnceValue(func() *js.Builder {
 	return js.Define(
+		binary.Define,
 		arrays.Define,
 		control.Define,
 		fundamental.Define,
