@@ -9,6 +9,8 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins/control"
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
+	"github.com/headroom/headroom/vm/internal/builtins/numeric"
+	"github.com/headroom/headroom/vm/internal/builtins/reflection"
 	"github.com/headroom/headroom/vm/internal/builtins/text"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -19,6 +21,8 @@ var definitions = sync.OnceValue(func() *js.Builder {
 		arrays.Define,
 		control.Define,
 		fundamental.Define,
+		reflection.Define,
+		numeric.Define,
 		host.Define,
 		text.Define,
 	// One line for each package.

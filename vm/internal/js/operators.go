@@ -7,6 +7,7 @@ import (
 
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/elementary"
 )
 
 // Pow is the ** operator on numbers.
@@ -14,7 +15,7 @@ func Pow(x, y float64) float64 {
 	if y != y || math.Abs(x) == 1 && math.IsInf(y, 0) {
 		return math.NaN()
 	}
-	return math.Pow(x, y)
+	return elementary.Pow(x, y)
 }
 
 func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
