@@ -1,0 +1,279 @@
+package shell
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+var (
+	nameCause, nameErrors  = js.Name("cause"), js.Name("errors")
+	nameMessage, nameStack = js.Name("message"), js.Name("stack")
+
+	dateToISOString = js.Intrinsic("Date.prototype.toISOString")
+	regExpSource    = js.Intrinsic("RegExp.prototype.source")
+	regExpFlags     = [...]js.Const{
+		js.Intrinsic("RegExp.prototype.hasIndices"), js.Intrinsic("RegExp.prototype.global"),
+		js.Intrinsic("RegExp.prototype.ignoreCase"), js.Intrinsic("RegExp.prototype.multiline"),
+		js.Intrinsic("RegExp.prototype.dotAll"), js.Intrinsic("RegExp.prototype.unicode"), js.Intrinsic("RegExp.prototype.sticky"),
+	}
+)
+
+const regExpLetters = "dgimsuy"
+
+// describe fills in what depends on a subject's class, and returns the name of that.
+func (in *inspector) describe(s *subject) (kind string) {
+	vm := in.vm
+	switch class := vm.ClassOf(s.o); class {
+	case js.ClassArray:
+		in.array(s, vm.ArrayLen(s.o))
+		return "Array"
+	case js.ClassArguments, js.ClassMappedArguments:
+		s.open = "[Arguments] {"
+	case js.ClassFunction:
+		s.lead = in.function(s)
+		return "Function"
+	case js.ClassError:
+		s.lead = in.stack(s)
+		return "Error"
+	case js.ClassBoolean, js.ClassNumber, js.ClassString, js.ClassSymbol, js.ClassBigInt:
+		kind = [...]string{"Boolean", "Number", "String", "Symbol", "BigInt"}[class-js.ClassBoolean]
+		s.lead = "[" + kind
+		if s.maker != kind && s.maker != "" {
+			s.lead += " (" + s.maker + ")"
+		}
+		s.lead += ": " + in.primitive(vm.Slot(s.o, 0)) + "]"
+		return kind
+	case js.ClassDate:
+		if math.IsNaN(vm.Slot(s.o, 0).Float()) {
+			return s.spell("Date", "Invalid Date")
+		}
+		return s.spell("Date", in.text(vm.Call(vm.Const(dateToISOString), s.o)))
+	case js.ClassRegExp:
+		literal := "/" + in.text(vm.Call(vm.Const(regExpSource), s.o)) + "/"
+		for n, getter := range regExpFlags {
+			if vm.Call(vm.Const(getter), s.o) == js.True {
+				literal += regExpLetters[n : n+1]
+			}
+		}
+		return s.spell("RegExp", literal)
+	case js.ClassMap:
+		return in.collection(s, "Map")
+	case js.ClassSet:
+		return in.collection(s, "Set")
+	case js.ClassWeakMap:
+		return s.enclose("WeakMap", func() { s.add("<items unknown>") })
+	case js.ClassWeakSet:
+		return s.enclose("WeakSet", func() { s.add("<items unknown>") })
+	case js.ClassPromise:
+		return s.enclose("Promise", func() { s.add(in.outcome(s.o)) })
+	case js.ClassArrayBuffer:
+		return s.enclose("ArrayBuffer", func() { in.buffer(s) })
+	case js.ClassDataView:
+		return s.enclose("DataView", func() {
+			s.add("byteLength: " + in.nested(vm.Slot(s.o, js.ViewLength)))
+			s.add("byteOffset: " + in.nested(vm.Slot(s.o, js.ViewOffset)))
+			s.add("buffer: " + in.nested(vm.Slot(s.o, js.ViewBuffer)))
+		})
+	default:
+		if js.IsTypedArray(class) {
+			in.typedArray(s)
+			return "TypedArray"
+		}
+		if s.maker != "Object" || s.tag != "" {
+			s.enclose("Object", nil)
+		}
+	}
+	return "Object"
+}
+
+func (p *picture) add(entry string) { p.entries = append(p.entries, entry) }
+
+func (p *picture) addRest(count int64) {
+	if count > 0 {
+		p.add("... " + counted(count, "more item"))
+	}
+}
+
+// enclose shows a subject as its title and braces.
+func (s *subject) enclose(kind string, contents func()) string {
+	s.open, s.contents = s.title(kind, "")+" {", contents
+	return kind
+}
+
+// spell shows a subject as a text, after its title if that says more than its kind.
+func (s *subject) spell(kind, text string) string {
+	if s.lead = text; s.title(kind, "") != kind {
+		s.lead = s.title(kind, "") + " " + text
+	}
+	return kind
+}
+
+func sizeText(n int64) string { return "(" + strconv.FormatInt(n, 10) + ")" }
+
+func (in *inspector) array(s *subject, length int64) {
+	s.open, s.close, s.isList, s.isNumeric = "[", "]", true, true
+	if s.maker != "Array" || s.tag != "" {
+		s.open = s.title("Array", sizeText(length)) + " ["
+	}
+	stored := slices.IndexFunc(s.keys, func(k js.Key) bool { return !k.IsIndex() })
+	if stored < 0 {
+		stored = len(s.keys)
+	}
+	indices := s.keys[:stored]
+	if s.keys = s.keys[stored:]; length > 0 {
+		s.contents = func() { in.elements(s, indices, length) }
+	}
+}
+
+func (in *inspector) elements(s *subject, indices []js.Key, length int64) {
+	vm := in.vm
+	var at int64
+	for mark := vm.Mark(); at < length && len(s.entries) < mostItems; vm.Step(mark) {
+		next := length
+		if len(indices) > 0 {
+			index, _ := vm.KeyIndex(indices[0])
+			next = int64(index)
+		}
+		if next > at {
+			s.add("<" + counted(next-at, "empty item") + ">")
+			at, s.isNumeric = next, false
+			continue
+		}
+		s.add(in.property(s.o, indices[0]))
+		s.isNumeric = s.isNumeric && isNumeric(vm.Peek(s.o, indices[0]))
+		at, indices = at+1, indices[1:]
+	}
+	if s.addRest(length - at); at < length {
+		s.isNumeric = s.isNumeric && isNumeric(vm.Peek(s.o, vm.IndexKey(at)))
+	}
+}
+
+func isNumeric(v js.Val) bool { return v.IsNumber() || v.IsBigInt() }
+
+func (in *inspector) typedArray(s *subject) {
+	vm := in.vm
+	var length int64
+	if vm.Slot(vm.Slot(s.o, js.ViewBuffer), js.BufferData) != js.Undefined {
+		length = vm.Slot(s.o, js.ViewLength).Int64()
+	}
+	s.open, s.close, s.isList, s.isNumeric = s.title("TypedArray", sizeText(length))+" [", "]", true, true
+	if length > 0 {
+		s.contents = func() {
+			for n := range min(length, mostItems) {
+				s.add(in.value(vm.GetIndex(s.o, n)))
+			}
+			s.addRest(length - mostItems)
+		}
+	}
+}
+
+func (in *inspector) buffer(s *subject) {
+	shown, length := "(detached)", 0
+	if raw := in.vm.Slot(s.o, js.BufferData); raw != js.Undefined {
+		data := in.vm.Raw(raw)
+		length = len(data)
+		shown = fmt.Sprintf("[Uint8Contents]: <% x", data[:min(length, mostItems)])
+		if length > mostItems {
+			shown += " ... " + counted(int64(length-mostItems), "more byte")
+		}
+		shown += ">"
+	}
+	s.add(in.spend(shown))
+	s.add("byteLength: " + strconv.Itoa(length))
+}
+
+func (in *inspector) collection(s *subject, kind string) string {
+	vm := in.vm
+	table, size := vm.Slot(s.o, 0), 0
+	if table != js.Undefined {
+		size = vm.TableLen(table)
+	}
+	if s.open = s.title(kind, sizeText(int64(size))) + " {"; size == 0 {
+		return kind
+	}
+	s.contents = func() {
+		var cursor int32
+		for range min(size, mostItems) {
+			var key, v js.Val
+			key, v, cursor, _ = vm.TableNext(table, cursor)
+			entry := in.nested(key)
+			if kind == "Map" {
+				entry += " => " + in.nested(v)
+			}
+			s.add(entry)
+		}
+		s.addRest(int64(size - mostItems))
+	}
+	return kind
+}
+
+func (in *inspector) outcome(promise js.Val) string {
+	return "<pending>"
+}
+
+func (in *inspector) function(s *subject) string {
+	vm := in.vm
+	name := in.peekText(s.o, js.NameName)
+	if vm.IsClass(s.o) {
+		if name == "" {
+			name = "(anonymous)"
+		}
+		if base := in.peekText(vm.GetPrototype(s.o), js.NameName); base != "" {
+			name += " extends " + base
+		}
+		return "[class " + name + "]"
+	}
+	if name == "" {
+		name = " (anonymous)"
+	} else {
+		name = ": " + name
+	}
+	switch s.maker {
+	case "":
+		return "[Function (null prototype)" + name + "]"
+	case "Function", "AsyncFunction", "GeneratorFunction", "AsyncGeneratorFunction":
+		return "[" + s.maker + name + "]"
+	}
+	return "[Function" + name + "] " + s.maker
+}
+
+// stack returns the text of an error, and leaves as its keys those that the text does not show.
+func (in *inspector) stack(s *subject) string {
+	vm := in.vm
+	stack := in.peekText(s.o, nameStack)
+	if stack == "" {
+		stack = vm.ErrorHeading(s.o)
+	}
+	// A class need not set a name, and its constructor may set one after the stack is made.
+	name := in.peekText(s.o, js.NameName)
+	if end := strings.IndexAny(stack+"\n", ":\n"); strings.HasSuffix(stack[:end], "Error") {
+		switch {
+		case name != "" && vm.HasOwn(s.o, vm.Key(js.NameName)):
+			stack = name + stack[end:]
+		case strings.HasSuffix(s.maker, "Error") && strings.Contains(s.maker, stack[:end]):
+			stack = s.maker + stack[end:]
+		case strings.HasSuffix(s.maker, "Error") && !strings.Contains(stack[:end], s.maker):
+			stack = s.maker + " [" + stack[:end] + "]" + stack[end:]
+		}
+	}
+	for _, key := range [...]js.Const{js.NameName, nameMessage, nameStack} {
+		if n := slices.Index(s.keys, vm.Key(key)); n >= 0 && strings.Contains(stack, in.peekText(s.o, key)) {
+			s.keys = slices.Delete(s.keys, n, n+1)
+		}
+	}
+	for _, key := range [...]js.Const{nameCause, nameErrors} {
+		if k := vm.Key(key); vm.HasOwn(s.o, k) && !slices.Contains(s.keys, k) {
+			s.keys = append(s.keys, k)
+		}
+	}
+	if !strings.Contains(stack, "\n    at ") {
+		stack = "[" + stack + "]"
+	}
+	vm.Afford(in.spent + pieceCopies*int64(in.indent)*int64(strings.Count(stack, "\n")))
+	return in.spend(strings.ReplaceAll(stack, "\n", newline(in.indent)))
+}

@@ -1,0 +1,27 @@
+// Package shell defines what a VM with an output has beyond the language:
+// print, console, timers and queueMicrotask.
+package shell
+
+import "github.com/headroom/headroom/vm/internal/js"
+
+// Define records the globals of the shell.
+func Define(b *js.Builder) {
+	b.Object("console").Tag("console").
+		MethodWith("log", 0, logToStdout, js.Plain).
+		MethodWith("info", 0, logToStdout, js.Plain).
+		MethodWith("debug", 0, logToStdout, js.Plain).
+		MethodWith("warn", 0, logToStderr, js.Plain).
+		MethodWith("error", 0, logToStderr, js.Plain)
+	b.Shell.Value("console", js.Ref("console"), js.Hidden).
+		Method("print", 0, printLine).
+		Method("setTimeout", 1, setTimeout).
+		Method("setInterval", 1, setInterval).
+		Method("clearTimeout", 1, clearTimer).
+		Method("clearInterval", 1, clearTimer).
+		Method("queueMicrotask", 1, queueMicrotask)
+}
+
+func queueMicrotask(vm *js.VM, c js.Call) js.Val {
+	vm.Enqueue(vm.RequireCallable(c.Arg(0)))
+	return js.Undefined
+}
