@@ -117,6 +117,7 @@ func (r *Region[M]) CheckLinks(h *Head[M]) error {
 }
 
 func (r *Region[M]) names(packed M, kind Kind) bool {
-	h := r.Find(Unpack(packed))
-	return h != nil && Pack[M](Unpack(packed)) == packed && h.Kind() == kind
+	i := Unpack(packed)
+	h := r.Find(i)
+	return h != nil && i <= EngineROM|PositionMask && Pack[M](i) == packed && h.Kind() == kind
 }
