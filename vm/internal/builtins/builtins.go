@@ -7,16 +7,23 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins/arrays"
 	"github.com/headroom/headroom/vm/internal/builtins/binary"
 	"github.com/headroom/headroom/vm/internal/builtins/control"
+	"github.com/headroom/headroom/vm/internal/builtins/date"
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
+	"github.com/headroom/headroom/vm/internal/builtins/json"
+	"github.com/headroom/headroom/vm/internal/builtins/keyed"
 	"github.com/headroom/headroom/vm/internal/builtins/numeric"
 	"github.com/headroom/headroom/vm/internal/builtins/reflection"
+	"github.com/headroom/headroom/vm/internal/builtins/shell"
 	"github.com/headroom/headroom/vm/internal/builtins/text"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
 var definitions = sync.OnceValue(func() *js.Builder {
 	return js.Define(
+		shell.Define,
+		json.Define,
+		date.Define,
 		binary.Define,
 		arrays.Define,
 		control.Define,
@@ -24,6 +31,7 @@ var definitions = sync.OnceValue(func() *js.Builder {
 		reflection.Define,
 		numeric.Define,
 		host.Define,
+		keyed.Define,
 		text.Define,
 	// One line for each package.
 	)

@@ -1,0 +1,372 @@
+package text
+
+import (
+	"math"
+	"unicode"
+
+	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+var (
+	nameRaw                 = js.Name("raw")
+	stringIteratorPrototype = js.Intrinsic("StringIteratorPrototype")
+)
+
+func defineString(b *js.Builder) {
+	constructor, prototype := b.Class("String", 1, newString)
+	constructor.
+		Method("fromCharCode", 1, fromCharCode).
+		Method("fromCodePoint", 1, fromCodePoint).
+		Method("raw", 1, raw)
+	prototype.As(js.ClassString, js.Is(js.EmptyString)).
+		Value("length", js.Is(js.Int32(0)), 0).
+		Method("at", 1, at).
+		Method("charAt", 1, charAt).
+		Method("charCodeAt", 1, charCodeAt).
+		Method("codePointAt", 1, codePointAt).
+		Method("concat", 1, concat).
+		Method("endsWith", 1, endsWith).
+		Method("includes", 1, includes).
+		Method("indexOf", 1, indexOf).
+		Method("lastIndexOf", 1, lastIndexOf).
+		Method("localeCompare", 1, localeCompare).
+		Method("match", 1, stringMatch).
+		Method("matchAll", 1, stringMatchAll).
+		Method("normalize", 0, normalize).
+		Method("padEnd", 1, padEnd).
+		Method("padStart", 1, padStart).
+		Method("repeat", 1, repeat).
+		Method("replace", 2, stringReplace).
+		Method("replaceAll", 2, stringReplaceAll).
+		Method("search", 1, stringSearch).
+		Method("slice", 2, slice).
+		Method("split", 2, stringSplit).
+		Method("startsWith", 1, startsWith).
+		Method("substr", 2, substr).
+		Method("substring", 2, substring).
+		Method("toLocaleLowerCase", 0, toLowerCase).
+		Method("toLocaleUpperCase", 0, toUpperCase).
+		Method("toLowerCase", 0, toLowerCase).
+		Method("toString", 0, stringValue).
+		Method("toUpperCase", 0, toUpperCase).
+		Method("trim", 0, trim).
+		Method("trimEnd", 0, trimEnd).
+		Method("trimStart", 0, trimStart).
+		Value("trimLeft", js.Ref("String.prototype.trimStart"), js.Hidden).
+		Value("trimRight", js.Ref("String.prototype.trimEnd"), js.Hidden).
+		Method("valueOf", 0, stringValue).
+		Method("@@iterator", 0, newStringIterator)
+	b.Object("StringIteratorPrototype").Inherit("IteratorPrototype").
+		Method("next", 0, nextCodePoint).
+		Tag("String Iterator")
+}
+
+func newString(vm *js.VM, c js.Call) js.Val {
+	s := js.EmptyString
+	if v := c.Arg(0); v.IsSymbol() && c.NewTarget == js.Undefined {
+		text := vm.NewText()
+		text.AddString("Symbol(")
+		if description := vm.Description(v); description != js.Undefined {
+			text.Add(description)
+		}
+		text.AddByte(')')
+		return text.Finish()
+	} else if len(c.Args) > 0 {
+		s = vm.ToString(v)
+	}
+	if c.NewTarget == js.Undefined {
+		return s
+	}
+	return vm.Wrap(s, vm.PrototypeFor(c.NewTarget, js.StringPrototype))
+}
+
+func fromCharCode(vm *js.VM, c js.Call) js.Val {
+	if len(c.Args) == 1 {
+		return vm.Rune(rune(uint16(vm.ToUint32(c.Args[0]))))
+	}
+	text, mark := vm.NewText(), vm.Mark()
+	for _, v := range c.Args {
+		text.AddRune(rune(uint16(vm.ToUint32(v))))
+		vm.Step(mark)
+	}
+	return text.Finish()
+}
+
+func fromCodePoint(vm *js.VM, c js.Call) js.Val {
+	text, mark := vm.NewText(), vm.Mark()
+	for _, v := range c.Args {
+		n := vm.ToNumber(v)
+		if n != math.Trunc(n) || n < 0 || n > unicode.MaxRune {
+			vm.ThrowRangeError("%s is not a code point", js.Number(n))
+		}
+		text.AddRune(rune(n))
+		vm.Step(mark)
+	}
+	return text.Finish()
+}
+
+func raw(vm *js.VM, c js.Call) js.Val {
+	literals := vm.ToObject(vm.Get(vm.ToObject(c.Arg(0)), vm.Key(nameRaw)))
+	count := vm.LengthOf(literals)
+	text, mark := vm.NewText(), vm.Mark()
+	for n := range count {
+		if n > 0 && n < int64(len(c.Args)) {
+			text.Add(vm.ToString(c.Args[n]))
+		}
+		text.Add(vm.ToString(vm.GetIndex(literals, n)))
+		vm.Step(mark)
+	}
+	return text.Finish()
+}
+
+func stringValue(vm *js.VM, c js.Call) js.Val {
+	if c.This.IsString() {
+		return c.This
+	}
+	return vm.Slot(vm.This(c, js.ClassString), 0)
+}
+
+// thisString returns the receiver of a generic method as a string.
+func thisString(vm *js.VM, c js.Call) js.Val {
+	if c.This.IsString() {
+		return c.This
+	}
+	return vm.ToString(vm.RequireCoercible(c.This))
+}
+
+// clamp returns v as an integer from low to high.
+func clamp(vm *js.VM, v js.Val, low, high int) int {
+	if v.IsInt32() {
+		return min(max(int(v.Int32()), low), high)
+	}
+	return int(vm.ToClamped(v, int64(low), int64(high)))
+}
+
+// clampEnd returns v as an index up to length, which is also what undefined means.
+func clampEnd(vm *js.VM, v js.Val, length int) int {
+	if v == js.Undefined {
+		return length
+	}
+	return clamp(vm, v, 0, length)
+}
+
+// locate returns the bytes of s and the position of the unit that v indexes, if there is one.
+func locate(vm *js.VM, s, v js.Val) (text []byte, position int, ok bool) {
+	if v.IsInt32() && vm.IsASCII(s) {
+		text, position = vm.Bytes(s), int(v.Int32())
+		return text, position, uint(position) < uint(len(text))
+	}
+	length := vm.Length(s)
+	index := clamp(vm, v, -1, length)
+	if index < 0 || index == length {
+		return nil, 0, false
+	}
+	position = vm.Position(s, index)
+	return vm.Bytes(s), position, true
+}
+
+func at(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	length := vm.Length(s)
+	index := clamp(vm, c.Arg(0), -length-1, length)
+	if index < 0 {
+		index += length
+	}
+	if index < 0 || index == length {
+		return js.Undefined
+	}
+	return vm.Rune(rune(vm.Unit(s, index)))
+}
+
+func charAt(vm *js.VM, c js.Call) js.Val {
+	text, position, ok := locate(vm, thisString(vm, c), c.Arg(0))
+	if !ok {
+		return js.EmptyString
+	}
+	unit, _ := chars.UnitAfter(text, position)
+	return vm.Rune(rune(unit))
+}
+
+func charCodeAt(vm *js.VM, c js.Call) js.Val {
+	text, position, ok := locate(vm, thisString(vm, c), c.Arg(0))
+	if !ok {
+		return js.NaN
+	}
+	unit, _ := chars.UnitAfter(text, position)
+	return js.Int32(int32(unit))
+}
+
+func codePointAt(vm *js.VM, c js.Call) js.Val {
+	text, position, ok := locate(vm, thisString(vm, c), c.Arg(0))
+	if !ok {
+		return js.Undefined
+	}
+	r, _ := chars.PointAfter(text, position)
+	return js.Int32(r)
+}
+
+func concat(vm *js.VM, c js.Call) js.Val {
+	sum := vm.NewLocal(thisString(vm, c))
+	mark := vm.Mark()
+	for _, v := range c.Args {
+		sum.Set(vm.Concat(sum.Get(), vm.ToString(v)))
+		vm.Step(mark)
+	}
+	return sum.Get()
+}
+
+func slice(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	length := int64(vm.Length(s))
+	from, to := vm.ToRelative(c.Arg(0), length, 0), vm.ToRelative(c.Arg(1), length, length)
+	if from >= to {
+		return js.EmptyString
+	}
+	return vm.Substring(s, int(from), int(to))
+}
+
+func substring(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	length := vm.Length(s)
+	from, to := clamp(vm, c.Arg(0), 0, length), clampEnd(vm, c.Arg(1), length)
+	return vm.Substring(s, min(from, to), max(from, to))
+}
+
+func substr(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	length := vm.Length(s)
+	from := int(vm.ToRelative(c.Arg(0), int64(length), 0))
+	return vm.Substring(s, from, from+clampEnd(vm, c.Arg(1), length-from))
+}
+
+// addRepeated appends count copies of a string that is not empty.
+func addRepeated(vm *js.VM, text js.Text, s js.Val, count int64) {
+	size := len(vm.Bytes(s))
+	if count > vm.Scratch()/2/int64(size) {
+		vm.ThrowOutOfMemory()
+	}
+	// Copies that join at the seam are not runs of the same bytes.
+	joins := chars.StartsWithLow(vm.Bytes(s))
+	start := len(text.Bytes())
+	for done := int64(0); done < count; vm.Poll() {
+		if copies := min(done, count-done, int64(stride/size)); copies > 1 && !joins {
+			text.AddBytes(text.Bytes()[start : start+int(copies)*size])
+			done += copies
+		} else {
+			text.Add(s)
+			done++
+		}
+	}
+}
+
+func repeat(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	count := vm.ToInteger(c.Arg(0))
+	if count < 0 || math.IsInf(count, 1) {
+		vm.ThrowRangeError("Cannot repeat a string %s times", js.Number(count))
+	}
+	if s == js.EmptyString {
+		return s
+	}
+	text := vm.NewText()
+	addRepeated(vm, text, s, int64(min(count, js.MaxSafeInteger)))
+	return text.Finish()
+}
+
+// padding returns the receiver, and what brings it to the length that the call asks for.
+func padding(vm *js.VM, c js.Call) (s, pad js.Val) {
+	s = thisString(vm, c)
+	missing := vm.ToLength(c.Arg(0)) - int64(vm.Length(s))
+	if missing <= 0 {
+		return s, js.EmptyString
+	}
+	filler := vm.Rune(' ')
+	if c.Arg(1) != js.Undefined {
+		filler = vm.ToString(c.Arg(1))
+	}
+	length := int64(vm.Length(filler))
+	if length == 0 {
+		return s, js.EmptyString
+	}
+	text := vm.NewText()
+	addRepeated(vm, text, filler, missing/length)
+	text.AddSlice(filler, 0, vm.Position(filler, int(missing%length)))
+	return s, text.Finish()
+}
+
+func padEnd(vm *js.VM, c js.Call) js.Val { return vm.Concat(padding(vm, c)) }
+
+func padStart(vm *js.VM, c js.Call) js.Val {
+	s, pad := padding(vm, c)
+	return vm.Concat(pad, s)
+}
+
+// contentStart returns the position of the first character that is not white space.
+func contentStart(vm *js.VM, text []byte) int {
+	for from := 0; ; vm.Poll() {
+		to := boundary(text, from+stride)
+		if rest := chars.TrimStart(text[from:to]); len(rest) > 0 || to == len(text) {
+			return to - len(rest)
+		}
+		from = to
+	}
+}
+
+// contentEnd returns the position after the last character that is not white space.
+func contentEnd(vm *js.VM, text []byte) int {
+	for to := len(text); ; vm.Poll() {
+		from := boundary(text, max(to-stride, 0))
+		if rest := chars.TrimEnd(text[from:to]); len(rest) > 0 || from == 0 {
+			return from + len(rest)
+		}
+		to = from
+	}
+}
+
+func trim(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	text := vm.Bytes(s)
+	end := contentEnd(vm, text)
+	return vm.Slice(s, contentStart(vm, text[:end]), end)
+}
+
+func trimStart(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	text := vm.Bytes(s)
+	return vm.Slice(s, contentStart(vm, text), len(text))
+}
+
+func trimEnd(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	return vm.Slice(s, 0, contentEnd(vm, vm.Bytes(s)))
+}
+
+// The internal slots of a string iterator.
+const (
+	iteratedString = iota
+	iteratedPosition
+	stringIteratorSlots
+)
+
+func newStringIterator(vm *js.VM, c js.Call) js.Val {
+	s := thisString(vm, c)
+	iterator := vm.NewInstance(js.ClassStringIterator, vm.Const(stringIteratorPrototype), stringIteratorSlots)
+	vm.SetSlot(iterator, iteratedString, s)
+	vm.SetSlot(iterator, iteratedPosition, js.Int32(0))
+	return iterator
+}
+
+func nextCodePoint(vm *js.VM, c js.Call) js.Val {
+	iterator := vm.This(c, js.ClassStringIterator)
+	position := int(vm.Slot(iterator, iteratedPosition).Int64())
+	text := vm.Bytes(vm.Slot(iterator, iteratedString))
+	if position >= len(text) {
+		vm.SetSlot(iterator, iteratedString, js.EmptyString)
+		return vm.IterResult(js.Undefined, true)
+	}
+	r, next := chars.PointAfter(text, position)
+	result := vm.IterResult(vm.Rune(r), false)
+	vm.SetSlot(iterator, iteratedPosition, js.Int(next))
+	return result
+}
