@@ -94,3 +94,8 @@ func (r *Region[M]) NotePeak() {
 func BlockIndex(v Value) Index {
 	return Index(bits.RotateLeft32(uint32(v^Value(models.TypeNativeBlock)), -4))
 }
+
+// InROM returns the start of the bytes of a verified block in ROM.
+func (r *Region[M]) InROM(offset M) unsafe.Pointer {
+	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(r.ROM[offset>>(8*unsafe.Sizeof(offset)-2)&1].Blocks)), (uintptr(offset<<2>>2)+1)*ImageGrain)
+}

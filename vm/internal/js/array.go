@@ -13,7 +13,16 @@ const elementsSlot = 1
 
 // NewArray returns an array. An Empty value is a hole.
 func (vm *VM) NewArray(values ...Val) Val {
-	array := vm.NewInstance(ClassArray, vm.Const(ArrayPrototype), 0)
+	array := Empty
+	if vm.large != nil && len(values) > 0 {
+		array = makeArray(vm, vm.largeMemory, values)
+	} else if len(values) > 0 {
+		array = makeArray(vm, vm.smallMemory, values)
+	}
+	if array != Empty {
+		return vm.Keep(array)
+	}
+	array = vm.NewInstance(ClassArray, vm.Const(ArrayPrototype), 0)
 	if len(values) > 0 {
 		vm.Reserve(array, int64(len(values)))
 	}

@@ -74,8 +74,12 @@ func (vm *VM) invoke(f, this, newTarget Val, args []Val) Val {
 		vm.stack[base], vm.stack[base+1] = f, this
 		copy(vm.stack[base+2:], args)
 		vm.top = top
-		vm.pushFrame(base, uint32(len(args)), newTarget)
-		vm.Release(mark)
+		if c = vm.callableOf(f); newTarget == Undefined && c.bytecode().Flags&bytecode.ClassConstructor == 0 && vm.canEnter(c.bytecode(), base) {
+			vm.pushPlain(c, base, uint32(len(args)), 0)
+		} else {
+			vm.pushFrame(base, uint32(len(args)), newTarget)
+			vm.Release(mark)
+		}
 		f := vm.frame()
 		f.flags, f.below = f.flags|outermost, base
 		result = vm.execute(false)
@@ -198,9 +202,9 @@ func (vm *VM) attemptRun() (result Val, failure any) {
 		}
 	}()
 	if vm.large != nil {
-		result = interpret(vm, vm.large)
+		result = interpret(vm, vm.largeMemory)
 	} else {
-		result = interpret(vm, vm.small)
+		result = interpret(vm, vm.smallMemory)
 	}
 	if returned = true; result == thrown {
 		return Undefined, exception{}

@@ -114,6 +114,10 @@ func (vm *VM) shapeOf(o Val) region.Index {
 	return shape
 }
 
+// IsShapedLike reports whether an object has the shape of an intrinsic, and so
+// its class, its prototype and its properties, in the same slots.
+func (vm *VM) IsShapedLike(o Val, c Const) bool { return vm.shapeOf(o) == vm.shapeOf(vm.Const(c)) }
+
 func (vm *VM) headerOf(o Val) *layout.ShapeHeader { return vm.heap.Header(vm.shapeOf(o)) }
 
 // newDraft begins a shape. Its one parent is static and has no name.
@@ -149,6 +153,16 @@ func (vm *VM) emptyShape(class Class, prototype Val, internal int) region.Index 
 
 // instantiate returns an object of a shape, with room for at least some slots.
 func (vm *VM) instantiate(shape region.Index, slots int) Val {
+	var o Val
+	if vm.large != nil {
+		o, _ = makeObject(vm.largeMemory, shape, uint(slots))
+	} else {
+		o, _ = makeObject(vm.smallMemory, shape, uint(slots))
+	}
+	if o != Empty {
+		vm.push(o)
+		return o
+	}
 	vm.heap.Retain(object.Part(shape))
 	i, err := vm.heap.Alloc(region.Object, 4*region.Size(slots))
 	if err != nil {

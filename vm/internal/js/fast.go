@@ -166,25 +166,24 @@ func growAndStore[M models.Model](vm *VM, r *region.Region[M], c *cache, o Val, 
 	return storeProperty(r, c, o, k, v)
 }
 
-// chunkOf returns the head of the Elements that o, an object in RAM, has in elementsSlot, or nil.
-func chunkOf[M models.Model](r *region.Region[M], o Val) (slots *region.Hole[M], chunk *region.Head[M]) {
-	slots = r.At(r.Known(o.index()).First)
-	if slots.Len > 4*elementsSlot {
-		if part := Val(*slotAt(slots, elementsSlot)); part&ramMask == ramPart {
-			chunk = r.Known(part.index())
-		}
+// partOf returns what an object has in elementsSlot, or undefined.
+func partOf[M models.Model](slots *region.Hole[M]) Val {
+	if slots.Len <= 4*elementsSlot {
+		return Undefined
 	}
-	return slots, chunk
+	return Val(*(*Value)(unsafe.Add(unsafe.Pointer(&slots.Next), 4*elementsSlot)))
 }
 
 func loadElement[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32) Val {
 	if o&ramMask != ramObject {
 		return Empty
 	}
-	slots, chunk := chunkOf(r, o)
-	if chunk == nil {
+	slots := r.At(r.Known(o.index()).First)
+	part := partOf(slots)
+	if part&ramMask != ramPart {
 		return loadTyped(r, o, slots, n)
 	}
+	chunk := r.Known(part.index())
 	if chunk.Kind() != region.Elements {
 		if chunk.Kind() != region.Sparse {
 			return Empty
@@ -210,10 +209,12 @@ func storeElement[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32, 
 	if o&ramMask != ramObject {
 		return false
 	}
-	slots, chunk := chunkOf(r, o)
-	if chunk == nil {
+	slots := r.At(r.Known(o.index()).First)
+	part := partOf(slots)
+	if part&ramMask != ramPart {
 		return storeTyped(r, o, slots, n, v)
 	}
+	chunk := r.Known(part.index())
 	if chunk.Count != M(region.Elements)|region.One {
 		return false
 	}
@@ -314,10 +315,10 @@ func storeGlobal[M models.Model](vm *VM, r *region.Region[M], k Key, v Val) bool
 
 // blockOf returns the start of the block of a head in any space.
 func blockOf[M models.Model](r *region.Region[M], h *region.Head[M]) unsafe.Pointer {
-	if h.First < region.TopBit[M]() {
+	if h.First <= ^M(0)>>1 {
 		return unsafe.Pointer(&r.At(h.First).Next)
 	}
-	return unsafe.Add(address(r.ImageAt(h.First).Blocks), (uintptr(h.First&(^M(0)>>2))+1)*region.ImageGrain)
+	return r.InROM(h.First)
 }
 
 // callable is what a call needs of a function.
@@ -362,25 +363,39 @@ func frameOf[M models.Model](r *region.Region[M], f Val) Val {
 	return Val(*(*Value)(unsafe.Add(blockOf(r, r.Head(f.index())), 4*layout.FrameSlot)))
 }
 
-// enter pushes the frame of a plain call of bytecode, whose callee is at base.
-func enter[M models.Model](vm *VM, r *region.Region[M], base, argc uint32) bool {
-	c := callableOf(r, vm.stack[base])
-	if c.header == 0 {
-		return false
+// call does a Call instruction of the frame at a base. It may do anything.
+func call[M models.Model](vm *VM, r *region.Region[M], frame uint32, i bytecode.Instr) {
+	base := frame + uint32(i.B)
+	switch c := callableOf(r, vm.stack[base]); {
+	case c.header != 0 && c.bytecode().Flags&bytecode.ClassConstructor == 0 && vm.canEnter(c.bytecode(), base):
+		vm.pushPlain(c, base, uint32(i.C), 0)
+	case c.header == 0 && c.code != 0:
+		window := vm.stack[base : base+2+uint32(i.C)]
+		result := vm.callNative(c, window[0], window[1], Undefined, window[2:])
+		vm.stack[frame+uint32(i.A)] = result
+	default:
+		vm.slow(i)
 	}
-	header := c.bytecode()
-	top, depth := base+uint32(header.Registers), len(vm.frames)
-	if header.Flags&(bytecode.UsesArguments|bytecode.ClassConstructor) != 0 || int(top) > len(vm.stack) || depth == cap(vm.frames) || vm.interrupted.Load() {
-		return false
-	}
+}
+
+func (vm *VM) canEnter(header *bytecode.Header, base uint32) bool {
+	return header.Flags&bytecode.UsesArguments == 0 && int(base)+int(header.Registers) <= len(vm.stack) &&
+		len(vm.frames) < cap(vm.frames) && !vm.interrupted.Load()
+}
+
+// pushPlain pushes the frame of a call that canEnter allows.
+func (vm *VM) pushPlain(c callable, base, argc uint32, flags frameFlags) {
+	header, stack := c.bytecode(), unsafe.Pointer(unsafe.SliceData(vm.stack))
+	top := base + uint32(header.Registers)
 	// Frames are small, and for them a loop is quicker than a call of clear.
 	for n := base + uint32(bytecode.RegParams) + min(argc, uint32(header.Params)); n < top; n++ {
-		*(*Val)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(vm.stack)), 8*uintptr(n))) = Undefined
+		*(*Val)(unsafe.Add(stack, 8*uintptr(n))) = Undefined
 	}
+	depth := len(vm.frames)
 	vm.frames = vm.frames[:depth+1]
-	vm.frames[depth] = frame{block: c.block, code: c.code, pc: c.header + bytecode.HeaderSize, base: base, below: vm.top}
+	f := &vm.frames[depth]
+	f.block, f.code, f.pc, f.base, f.below, f.flags = c.block, c.code, c.header+bytecode.HeaderSize, base, vm.top, flags
 	vm.top = max(vm.top, top)
-	return true
 }
 
 // nextElement steps an iteration of an array that has no iterator object.

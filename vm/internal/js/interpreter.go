@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -31,7 +31,8 @@ func constantAt(block unsafe.Pointer, n uint16) Key {
 // next to nothing.
 //
 //go:nocheckptr
-func interpret[M models.Model](vm *VM, r *region.Region[M]) Val {
+func interpret[M models.Model](vm *VM, m *core.Memory[M]) Val {
+	r := m.Region()
 	var (
 		block, pc unsafe.Pointer
 		reg       *registers
@@ -150,9 +151,11 @@ reload:
 			by = -1
 			goto add
 		case bytecode.Unary:
-			if v = reg[i.B]; i.X == bytecode.ToNumeric && v >= intTag {
-				goto result
-			}
+			v = vm.quickUnary(i.X, reg[i.B])
+			goto result
+		case bytecode.Compare:
+			v = vm.quickCompare(i.X, reg[i.B], reg[i.C])
+			goto result
 
 		case bytecode.Jump:
 			by = i.BC()
@@ -247,15 +250,32 @@ reload:
 			if key := reg[i.C]; key.IsInt32() {
 				v = loadElement(vm, r, reg[i.B], uint32(key))
 				goto result
+			} else if key < intTag {
+				// Only a key can be in the cache, so no other string hits.
+				v = loadProperty(vm, r, reg[i.B], Key(key))
+				goto result
 			}
 		case bytecode.SetElem:
-			if key := reg[i.B]; key.IsInt32() && storeElement(vm, r, reg[i.A], uint32(key), reg[i.C]) {
+			if key := reg[i.B]; key.IsInt32() && storeElement(vm, r, reg[i.A], uint32(key), reg[i.C]) ||
+				key.IsString() && storeProperty(r, &vm.sets, reg[i.A], Key(key), reg[i.C]) {
 				continue
 			}
 		case bytecode.IterNext:
 			v = nextElement(vm, r, (*[3]Val)(unsafe.Pointer(&reg[i.B])))
 			goto result
 
+		case bytecode.NewObject:
+			v, _ = makeObject(m, vm.objectShape, uint(min(i.C, maxFields)))
+			goto result
+		case bytecode.NewArray:
+			v = makeArray(vm, m, reg[i.B:][:i.C])
+			goto result
+		case bytecode.NewFrame:
+			v = makeFrame(m, reg[i.B], i.C)
+			goto result
+		case bytecode.Closure:
+			v = makeClosure(vm, m, Value(constantAt(block, i.C)), reg[i.B])
+			goto result
 		case bytecode.Env:
 			reg[i.A] = frameOf(r, reg[bytecode.RegCallee])
 			continue
@@ -282,7 +302,15 @@ reload:
 				reg[uint32(i.B)+1] = Undefined
 			}
 			f := &vm.frames[len(vm.frames)-1]
-			if f.pc = uint32(uintptr(pc) - uintptr(block)); enter(vm, r, f.base+uint32(i.B), uint32(i.C)) {
+			f.pc = uint32(uintptr(pc) - uintptr(block))
+			call(vm, r, f.base, *i)
+			goto reload
+		case bytecode.New:
+			if i.X == 1 {
+				reg[uint32(i.B)+1] = reg[i.B]
+			}
+			f := &vm.frames[len(vm.frames)-1]
+			if f.pc = uint32(uintptr(pc) - uintptr(block)); construct(vm, m, f.base+uint32(i.B), uint32(i.C)) {
 				goto reload
 			}
 		case bytecode.Return:
@@ -297,6 +325,9 @@ reload:
 				pc, reg = unsafe.Add(block, f.pc), (*registers)(unsafe.Pointer(&vm.stack[f.base]))
 				reg[(*bytecode.Instr)(unsafe.Add(pc, -bytecode.InstrSize)).A] = v
 				continue
+			} else if f.flags == outermost {
+				vm.top, vm.frames = f.below, vm.frames[:last]
+				return reg[i.A]
 			}
 		}
 		goto slow

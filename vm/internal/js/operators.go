@@ -157,3 +157,35 @@ func (vm *VM) looseEquals(a, b Val) bool {
 	order, ordered := vm.order(a, b)
 	return ordered && order == 0
 }
+
+// quickUnary is unary where that runs no code and allocates nothing, and else gives Empty.
+func (vm *VM) quickUnary(op bytecode.UnaryOp, v Val) Val {
+	switch {
+	case op == bytecode.Not:
+		return Bool(!vm.Truthy(v))
+	case op == bytecode.TypeOf:
+		return vm.TypeOf(v)
+	case op == bytecode.Coercible && !v.IsNullish(), op == bytecode.ToKey && !v.IsObject(), op == bytecode.ToString && v.IsString():
+		return v
+	case !v.IsNumber():
+	case op == bytecode.ToNumeric, op == bytecode.Plus:
+		return v
+	case op == bytecode.Negate:
+		return Number(-v.Float())
+	case op == bytecode.BitNot:
+		return Int32(^vm.ToInt32(v))
+	}
+	return Empty
+}
+
+// quickCompare is to compare as quickUnary is to unary.
+func (vm *VM) quickCompare(relation bytecode.Relation, a, b Val) Val {
+	switch {
+	case relation == bytecode.StrictEq, relation == bytecode.StrictNe:
+		return Bool(vm.StrictEquals(a, b) == (relation == bytecode.StrictEq))
+	case relation > bytecode.Ne || !a.IsNumber() || !b.IsNumber():
+		return Empty
+	}
+	x, y := a.Float(), b.Float()
+	return Bool([...]bool{bytecode.Lt: x < y, bytecode.Le: x <= y, bytecode.Gt: x > y, bytecode.Ge: x >= y, bytecode.Eq: x == y, bytecode.Ne: x != y}[relation])
+}

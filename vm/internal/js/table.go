@@ -16,6 +16,8 @@ import (
 const (
 	tableEntries = iota
 	tableSerial
+	// TableSlots is how many internal slots, undefined at first, make an object a table itself.
+	TableSlots
 )
 
 // NewTable returns an empty table, for a native's own use. No script may get hold of it.
@@ -124,12 +126,20 @@ func (vm *VM) TableNext(table Val, cursor int32) (key, v Val, next int32, ok boo
 			n = sort.Search(len(entries), func(n int) bool { return entries[n].Meta.Uint() > after })
 		}
 	}
-	for ; n < len(entries); n++ {
-		if e := &entries[n]; e.Key != models.None {
-			return vm.keep(e.Key), vm.keep(e.Value), int32(e.Meta.Int()), true
-		}
+	// A deleted entry's value counts those after it that are known to be deleted too,
+	// or taking the first key of a queue would pass all the earlier ones each time.
+	from := n
+	for n < len(entries) && entries[n].Key == models.None {
+		n += 1 + int(entries[n].Value.Uint())
 	}
-	return 0, 0, cursor, false
+	if n > from+1 && dictionary.Space() == models.RAM {
+		entries[from].Value = models.Uint(uint32(n - from - 1))
+	}
+	if n >= len(entries) {
+		return 0, 0, cursor, false
+	}
+	e := &entries[n]
+	return vm.keep(e.Key), vm.keep(e.Value), int32(e.Meta.Int()), true
 }
 
 // NewWeakTable returns an empty map from objects and symbols, which keeps a value

@@ -69,8 +69,10 @@ type VM struct {
 
 	caches
 	// One of these is the memory's, for the paths that are compiled for each model.
-	small *region.Region[models.Small]
-	large *region.Region[models.Large]
+	small       *region.Region[models.Small]
+	large       *region.Region[models.Large]
+	smallMemory *core.Memory[models.Small]
+	largeMemory *core.Memory[models.Large]
 
 	heap   *object.Heap
 	memory memory
@@ -81,6 +83,7 @@ type VM struct {
 	roots     []Value // counted
 
 	objectShape, arrayShape region.Index
+	closureShapes           [2]region.Index // of the first two closureKinds, with no home
 	// oddPrototypes is set once an array may inherit an integer key.
 	oddPrototypes bool
 
@@ -139,10 +142,10 @@ func attach(vm *VM) func(memory, error) error {
 		}
 		switch m := m.(type) {
 		case *core.Memory[models.Small]:
-			vm.small = m.Region()
+			vm.small, vm.smallMemory = m.Region(), m
 			vm.heap, err = object.Attach(m, vm.dispose)
 		case *core.Memory[models.Large]:
-			vm.large = m.Region()
+			vm.large, vm.largeMemory = m.Region(), m
 			vm.heap, err = object.Attach(m, vm.dispose)
 		}
 		if err != nil {
@@ -153,6 +156,9 @@ func attach(vm *VM) func(memory, error) error {
 		vm.constants = all[layout.CodeConstants:]
 		vm.global = vm.Const(plainGlobal)
 		vm.objectShape, vm.arrayShape = vm.shapeOf(vm.Const(objectTemplate)), vm.shapeOf(vm.Const(arrayTemplate))
+		for kind := range vm.closureShapes {
+			vm.closureShapes[kind] = vm.shapeOf(vm.Const(closureTemplates[kind][0]))
+		}
 		budget, _, _ := m.Counters()
 		vm.scratch = max(2*int64(budget), leastScratch)
 		vm.scope = make([]Val, reservedSlots, 32)

@@ -1,0 +1,54 @@
+package core
+
+import (
+	"unsafe"
+
+	"github.com/headroom/headroom/internal/region"
+)
+
+// AllocUncounted is the quick path of Alloc for a VM, which is about to put the
+// head in a register: it has no count, and waits in the work list. The block has
+// n zero bytes, a multiple of 4. Nothing moves, and 0 means that something would have to.
+func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.Index, *region.Hole[M]) {
+	r := &m.r
+	if n > m.short || m.short == 0 || r.Grace < 0 || r.FreeHeads.Empty() {
+		return 0, nil
+	}
+	var at M
+	g := region.GrainsFor[M](region.Size(n))
+	switch list := r.List(g); {
+	case n == 0:
+	case *list != 0:
+		at = *list
+		*list = r.Hole(region.Offset(at)).Next
+		r.Taken += g
+	case g <= r.Gap():
+		at = M(r.Bump(g))
+	default:
+		return 0, nil
+	}
+	i, done := r.FreeHeads.TakeFromLeaf()
+	block := r.At(at)
+	if n != 0 {
+		if g <= region.ShortBlock {
+			block.ClearShort(g)
+		} else {
+			clear(block.Bytes(M(n)))
+		}
+		block.Header = region.Header[M]{Owner: M(i), Len: M(n)}
+	}
+	h := r.Known(region.Index(i))
+	h.Count, h.First, h.Second = M(kind), at, second
+	r.Live++
+	r.High = max(r.High, region.Index(i)+1)
+	r.NotePeak()
+	r.Grace--
+	m.credit -= region.Size(n) + region.Size(unsafe.Sizeof(*h))
+	if !done {
+		r.FreeHeads.TakeAbove()
+	}
+	if !r.Work.AddToLeaf(i) {
+		r.Work.AddAbove(i)
+	}
+	return region.Index(i), block
+}
