@@ -9,7 +9,7 @@ import (
 
 // A match is a part of a subject, and the groups in it. The whole is group 0.
 type match struct {
-	start, end int
+	start, end int // the end is past the subject's if a custom exec says so
 	// The groups are given either as pairs of positions, or as strings and undefined.
 	spans    []uint32
 	captures []js.Val
@@ -64,8 +64,14 @@ func (r *replacer) replace(m *match) {
 }
 
 func (r *replacer) finish() js.Val {
-	r.text.AddSlice(r.subject, r.copied, len(r.vm.Bytes(r.subject)))
+	r.addTail(r.copied)
 	return r.text.Finish()
+}
+
+func (r *replacer) addTail(from int) {
+	if size := len(r.vm.Bytes(r.subject)); from < size {
+		r.text.AddSlice(r.subject, from, size)
+	}
 }
 
 func (r *replacer) addReplacement(m *match) {
@@ -119,7 +125,7 @@ func (r *replacer) expand(m *match) {
 		case rest[0] == '`':
 			r.text.AddSlice(r.subject, 0, m.start)
 		case rest[0] == '\'':
-			r.text.AddSlice(r.subject, m.end, len(vm.Bytes(r.subject)))
+			r.addTail(m.end)
 		case rest[0] == '<' && at <= lastClose:
 			end := at + bytes.IndexByte(rest[1:], '>')
 			if v := vm.Get(m.named, vm.ToKey(vm.Slice(r.with, at, end))); v != js.Undefined {

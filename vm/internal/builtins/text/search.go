@@ -7,11 +7,6 @@ import (
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-var (
-	nameFlags         = js.Name("flags")
-	regExpConstructor = js.Intrinsic("RegExp")
-)
-
 // find is chars.IndexOf, with polls.
 func find(vm *js.VM, s, needle js.Val, from int) (start, end int) {
 	text, sought := vm.Bytes(s), vm.Bytes(needle)
@@ -139,7 +134,8 @@ func viaRegExp(vm *js.VM, c js.Call, symbol js.Const, flags js.Val) js.Val {
 		return vm.Call(method, c.Arg(0), c.This)
 	}
 	s := vm.ToString(c.This)
-	return vm.Invoke(vm.Construct(vm.Const(regExpConstructor), vm.Const(regExpConstructor), c.Arg(0), flags), vm.Key(symbol), s)
+	program, source := prepare(vm, c.Arg(0), flags)
+	return vm.Invoke(makeRegExp(vm, vm.Const(regExpPrototype), program, source), vm.Key(symbol), s)
 }
 
 func stringMatch(vm *js.VM, c js.Call) js.Val { return viaRegExp(vm, c, js.SymbolMatch, js.Undefined) }

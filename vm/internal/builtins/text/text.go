@@ -13,6 +13,8 @@ import (
 // Define adds the package's built-ins.
 func Define(b *js.Builder) {
 	defineString(b)
+	defineRegExp(b)
+	defineURI(b)
 }
 
 // stride is how many bytes of a string are scanned between polls.
