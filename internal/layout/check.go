@@ -218,7 +218,7 @@ func checkDictionary(block []byte, values uint32) error {
 		if e.Key != models.None {
 			live++
 		}
-		if e.Meta.Type() != models.TypeInt || e.Key == models.None && e.Value != models.Undefined {
+		if e.Meta.Type() != models.TypeInt || e.Key == models.None && e.Value != models.Undefined && e.Value.Type() != models.TypeInt {
 			return fmt.Errorf("its entry %d is malformed", n)
 		}
 	}

@@ -35,7 +35,8 @@ type Entry struct {
 	// Key is None in a deleted entry, and Undefined in a parent with no name.
 	Key Value
 	// Meta is an integer: the flags, and above them the position in the instance.
-	Meta  Value
+	Meta Value
+	// Value, in a deleted entry, is undefined or a count of deleted entries that follow.
 	Value Value
 }
 
