@@ -99,10 +99,20 @@ func (vm *VM) NewError(prototype Const, message string) Val {
 const stackFrames = 10
 
 // CaptureStack gives an error its stack property, from its name and message and the present calls.
-func (vm *VM) CaptureStack(e Val) {
+func (vm *VM) CaptureStack(e Val) { vm.CaptureStackBelow(e, Undefined) }
+
+// CaptureStackBelow is CaptureStack without the innermost call of f, if there is one, and the calls within that.
+func (vm *VM) CaptureStackBelow(e, f Val) {
+	frames := vm.frames
+	for n := len(frames) - 1; n >= 0 && f.IsObject(); n-- {
+		if vm.stack[frames[n].base] == f {
+			frames = frames[:n]
+			break
+		}
+	}
 	text := vm.NewText()
 	text.AddString(vm.ErrorHeading(e))
-	for _, place := range vm.Trace(stackFrames) {
+	for _, place := range vm.trace(frames, stackFrames) {
 		text.AddString("\n    at " + place.String())
 	}
 	vm.DefineData(e, vm.Key(nameStack), text.Finish(), Hidden)
@@ -141,10 +151,12 @@ func (p Place) String() string {
 }
 
 // Trace returns the places of the innermost calls of scripts.
-func (vm *VM) Trace(most int) []Place {
-	places := make([]Place, min(most, len(vm.frames)))
+func (vm *VM) Trace(most int) []Place { return vm.trace(vm.frames, most) }
+
+func (vm *VM) trace(frames []frame, most int) []Place {
+	places := make([]Place, min(most, len(frames)))
 	for n := range places {
-		f := &vm.frames[len(vm.frames)-1-n]
+		f := &frames[len(frames)-1-n]
 		places[n] = vm.placeIn(vm.stack[f.base], vm.instructionOf(f))
 	}
 	return places
@@ -275,6 +287,15 @@ type runContext struct {
 
 // Context returns the context of the innermost Run.
 func (vm *VM) Context() context.Context { return vm.context.Context }
+
+// PollContexts is Poll for a native that has waited, and may have seen a context end before Poll would.
+func (vm *VM) PollContexts() {
+	for c := vm.context; c != nil; c = c.outer {
+		if c.Err() != nil {
+			panic(interruption{})
+		}
+	}
+}
 
 // idleScratch is how much scratch a VM keeps between runs.
 const idleScratch = 4 << 10

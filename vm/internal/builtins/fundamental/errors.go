@@ -45,7 +45,7 @@ func newError(vm *js.VM, newTarget js.Val, fallback js.Const, message, options j
 	if cause := vm.Key(nameCause); options.IsObject() && vm.Has(options, cause) {
 		vm.DefineData(e, cause, vm.Get(options, cause), js.Hidden)
 	}
-	vm.CaptureStack(e)
+	vm.CaptureStackBelow(e, newTarget)
 	return e
 }
 
@@ -65,7 +65,7 @@ func captureStackTrace(vm *js.VM, c js.Call) js.Val {
 	if vm.IsProxy(o) || !vm.Define(o, vm.Key(nameStack), js.Data(js.Undefined, js.Hidden)) {
 		vm.ThrowTypeError("Cannot give a stack to %s", o)
 	}
-	vm.CaptureStack(o)
+	vm.CaptureStackBelow(o, c.Arg(1))
 	return js.Undefined
 }
 
