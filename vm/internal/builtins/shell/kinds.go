@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/headroom/headroom/vm/internal/builtins/control"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -213,7 +214,14 @@ func (in *inspector) collection(s *subject, kind string) string {
 }
 
 func (in *inspector) outcome(promise js.Val) string {
-	return "<pending>"
+	switch status, v := control.State(in.vm, promise); status {
+	case control.Fulfilled:
+		return in.nested(v)
+	case control.Rejected:
+		return "<rejected> " + in.nested(v)
+	default:
+		return "<pending>"
+	}
 }
 
 func (in *inspector) function(s *subject) string {

@@ -1,0 +1,52 @@
+package date
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+)
+
+// Each of these spells a time value that is not NaN.
+
+func fullText(t float64) string { return dateText(t) + " " + timeText(t) }
+
+func dateText(t float64) string {
+	at := local.at(t)
+	return at.Format("Mon Jan 02 ") + yearText(at)
+}
+
+func timeText(t float64) string {
+	at := local.at(t)
+	name, _ := at.Zone()
+	if name == "UTC" {
+		name = "Coordinated Universal Time"
+	}
+	return at.Format("15:04:05 GMT-0700 (") + name + ")"
+}
+
+func utcText(t float64) string {
+	at := utc.at(t)
+	return at.Format("Mon, 02 Jan ") + yearText(at) + at.Format(" 15:04:05") + " GMT"
+}
+
+func yearText(at time.Time) string { return fmt.Sprintf("%.4d", at.Year()) }
+
+func isoText(t float64) string {
+	const afterYear = "-01-02T15:04:05.000Z"
+	at := utc.at(t)
+	if y := at.Year(); y < 0 || y > 9999 {
+		return fmt.Sprintf("%+07d", y) + at.Format(afterYear)
+	}
+	return at.Format("2006" + afterYear)
+}
+
+// With no Intl, the one locale is en-US.
+
+func localeText(t float64) string { return localeDateText(t) + ", " + localeTimeText(t) }
+
+func localeDateText(t float64) string {
+	at := local.at(t)
+	return at.Format("1/2/") + strconv.Itoa(at.Year())
+}
+
+func localeTimeText(t float64) string { return local.at(t).Format("3:04:05 PM") }
