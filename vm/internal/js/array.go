@@ -193,13 +193,17 @@ func (vm *VM) IsProxy(v Val) bool {
 }
 
 // IsArray is the operation of that name, which sees through proxies.
-func (vm *VM) IsArray(v Val) bool {
+func (vm *VM) IsArray(v Val) bool { return vm.ClassOf(vm.pastProxies(v)) == ClassArray }
+
+// pastProxies returns the last target of a chain of proxies, and throws if one has been revoked.
+func (vm *VM) pastProxies(v Val) Val {
 	for vm.IsProxy(v) {
 		if v = Val(vm.slots(v)[ProxyTarget]); v == Null {
 			vm.ThrowTypeError("Cannot use a proxy that has been revoked")
 		}
+		vm.Poll()
 	}
-	return vm.ClassOf(v) == ClassArray
+	return v
 }
 
 // MaxArguments is the most arguments that one call can have.

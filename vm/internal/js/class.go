@@ -194,6 +194,7 @@ func (vm *VM) PrototypeFor(newTarget Val, fallback Const) Val {
 		if prototype := vm.Get(newTarget, vm.Key(NamePrototype)); prototype.IsObject() {
 			return prototype
 		}
+		vm.pastProxies(newTarget) // The fallback is that of its realm, and a revoked proxy has none.
 	}
 	return vm.Const(fallback)
 }

@@ -20,6 +20,7 @@ import (
 type Engine struct {
 	small   bool
 	image   *image.Image
+	data    []byte
 	natives []native
 	exotics [classCount]*Exotic
 }
@@ -36,7 +37,11 @@ func Define(modules ...func(*Builder)) *Builder {
 	b.Object("iterResultTemplate").Value("value", Is(Undefined), Plain).Value("done", Is(False), Plain)
 	b.Object("outOfMemory").Inherit("RangeError.prototype").As(ClassError).
 		Value("message", Quote("out of memory"), Hidden).Value("stack", Quote("RangeError: out of memory"), Hidden)
-	b.Function("ThrowTypeError", "", 0, func(vm *VM, _ Call) Val {
+	b.Function("ThrowTypeError", "", 0, func(vm *VM, c Call) Val {
+		// Old code reads the caller and the arguments of sloppy functions, and copes with finding none.
+		if len(c.Args) == 0 && vm.isSloppyFunction(c.This) {
+			return Undefined
+		}
 		vm.ThrowTypeError("'caller', 'callee' and 'arguments' are not available here")
 		return Undefined
 	}).Value("length", Is(Int(0)), 0).Value("name", Quote(""), 0).Close()
@@ -53,11 +58,14 @@ func (b *Builder) Engine(data []byte) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{small: im.Info().Word == 2, image: im, natives: b.natives, exotics: b.exotics}, nil
+	return &Engine{small: im.Info().Word == 2, image: im, data: data, natives: b.natives, exotics: b.exotics}, nil
 }
 
 // Image returns the engine's image.
 func (e *Engine) Image() *image.Image { return e.image }
+
+// Data returns the bytes of the engine's image.
+func (e *Engine) Data() []byte { return e.data }
 
 // Image makes the built-ins in a memory, and returns them as an engine image.
 // It also returns the paths that were named but not defined, which stand as empty objects.

@@ -144,6 +144,12 @@ func (vm *VM) IsClass(v Val) bool {
 	return vm.IsScripted(v) && vm.callableOf(v).bytecode().Flags&bytecode.ClassConstructor != 0
 }
 
+// isSloppyFunction reports whether v was made by the keyword function alone, in sloppy code.
+func (vm *VM) isSloppyFunction(v Val) bool {
+	c := vm.callableOf(v)
+	return c.header != 0 && c.bytecode().Flags&(bytecode.Constructor|bytecode.Strict) == bytecode.Constructor
+}
+
 // RequireCallable throws unless v can be called.
 func (vm *VM) RequireCallable(v Val) Val {
 	if !vm.IsCallable(v) {
