@@ -1,0 +1,27 @@
+// Strings behave as UTF-16, also where an index falls inside a pair.
+const s = "aé😀z";
+same(s.length, 5);
+same([s.charCodeAt(2), s.codePointAt(2), s.codePointAt(3), s.charCodeAt(5)], [0xd83d, 0x1f600, 0xde00, NaN]);
+same([s.at(-1), s.at(-6), s.charAt(1), s.charAt(-1)], ["z", undefined, "é", ""]);
+same(s.slice(0, 3) + s.slice(3), s);
+same([s.substring(4, 1), s.substr(-2, 1), s.slice(3, 2)], ["é😀", "\ude00", ""]);
+same([s.indexOf("\ude00"), s.lastIndexOf("\ud83d"), s.indexOf("", 9), s.lastIndexOf("z", 3)], [3, 2, 5, -1]);
+assert(s.startsWith("\ude00z", 3) && s.endsWith("\ud83d", 3) && !s.includes("a", 1));
+same([...s], ["a", "é", "😀", "z"]);
+same(s.split("", 4), ["a", "é", "\ud83d", "\ude00"]);
+same("a,,b,".split(","), ["a", "", "b", ""]);
+same(String.fromCharCode(0xd83d, 0x1de00), String.fromCodePoint(0x1f600));
+same("\ude00\ud83d".repeat(3), "\ude00😀😀\ud83d");
+same("abc".repeat(5), "abcabcabcabcabc");
+same(["x".padStart(4, "😀"), "\ud83d".padEnd(3, "\ude00"), "x".padEnd(9, "")], ["😀\ud83dx", "😀\ude00", "x"]);
+same(["\ufeff a b\u2028".trim(), " a ".trimLeft(), " a ".trimRight()], ["a b", "a ", " a"]);
+same("a".concat(1, null), "a1null");
+same(String.raw`a\n${1}b`, "a\\n1b");
+same(String(Symbol("k")), "Symbol(k)");
+same("😀".replaceAll("", "-"), "-\ud83d-\ude00-");
+same("abc".replace("b", "$`$'$&$$$1$<x>$"), "aacb$$1$<x>$c");
+same("éxéx".replaceAll("x", (text, index) => index), "é1é3");
+throws(RangeError, () => "x".repeat(-1));
+throws(RangeError, () => String.fromCodePoint(0.5));
+throws(TypeError, () => "x".includes(/x/));
+throws(TypeError, () => "".trim.call(null));
