@@ -17,6 +17,8 @@ type Roots interface {
 	StackSize() region.Size
 	// Collecting is called before a collection, which may free shapes and keys.
 	Collecting()
+	// Starved is called before an allocation fails, and reports whether it has released anything.
+	Starved() bool
 	// Moved is called when blocks may have moved.
 	Moved()
 }

@@ -86,6 +86,8 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		case !trimmed:
 			trimmed = true
 			m.trimSlack(q.head)
+		case m.roots != nil && m.roots.Starved():
+			m.runDestructors()
 		default:
 			return 0, m.exhausted(q)
 		}

@@ -42,3 +42,9 @@ func (vm *VM) RunJob() bool {
 	vm.Call(vm.Slot(job, 1), Undefined, args[:count]...)
 	return true
 }
+
+// DropJobs empties the queue.
+func (vm *VM) DropJobs() {
+	vm.SetRoot(firstJob, Undefined)
+	vm.SetRoot(lastJob, Undefined)
+}

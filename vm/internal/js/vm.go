@@ -106,6 +106,8 @@ type VM struct {
 	Host any
 	// Dispose, if not nil, is told of each object from NewHostData that has died.
 	Dispose func(id uint32)
+	// Reclaim, if not nil, is called before an allocation fails. It may only call Unhold, and reports whether it has.
+	Reclaim func() bool
 }
 
 // leastScratch is enough to compile a library that is to run from a small budget.
@@ -289,6 +291,8 @@ func (s *rootSet) Collecting() {
 	(*VM)(s).flushCaches()
 	(*VM)(s).dropCursors()
 }
+
+func (s *rootSet) Starved() bool { return s.Reclaim != nil && s.Reclaim() }
 
 func (s *rootSet) Moved() {
 	s.stack = region.Cast[Val](s.heap.Block(region.StackHead))

@@ -29,3 +29,33 @@ func call(vm *js.VM, c js.Call) js.Val {
 
 // NewFunction returns a function that dispatches on the id of a [js.VM.NewHostData].
 func NewFunction(vm *js.VM, data js.Val) js.Val { return vm.NewClosure(pattern, data) }
+
+// The constants that the embedding API needs. They are declared here since they are part of the engine.
+var (
+	NameCause, NameMessage, NameStack = js.Name("cause"), js.Name("message"), js.Name("stack")
+
+	ParseJSON, Stringify = js.Intrinsic("JSON.parse"), js.Intrinsic("JSON.stringify")
+	Date, GetTime        = js.Intrinsic("Date"), js.Intrinsic("Date.prototype.getTime")
+	Uint8Array           = js.Intrinsic("Uint8Array")
+)
+
+// tags is a weak table from objects to host data.
+var tags = js.NewRoot()
+
+// Tag attaches host data to an object, out of any script's sight.
+func Tag(vm *js.VM, o, data js.Val) {
+	if vm.Root(tags) == js.Undefined {
+		vm.SetRoot(tags, vm.NewWeakTable())
+	}
+	vm.WeakSet(vm.Root(tags), o, data)
+}
+
+// TagOf returns the id of the data that Tag has attached to an object.
+func TagOf(vm *js.VM, o js.Val) (id uint32, ok bool) {
+	if table := vm.Root(tags); table != js.Undefined {
+		if data, found := vm.WeakGet(table, o); found {
+			return vm.HostData(data), true
+		}
+	}
+	return 0, false
+}

@@ -60,11 +60,11 @@ func (in *inspector) literal(s js.Val) string {
 	end := vm.Position(s, min(length, mostCharacters))
 	text := string(chars.AppendSlice(nil, vm.Bytes(s), 0, end))
 	if length <= max(longestUnbroken, lineWidth-in.indent-4) {
-		return quote(text)
+		return Quote(text)
 	}
 	var lines []string
 	for line := range strings.Lines(text) {
-		lines = append(lines, quote(line))
+		lines = append(lines, Quote(line))
 	}
 	return strings.Join(lines, " +"+newline(in.indent+2)) + more
 }
@@ -76,8 +76,8 @@ func counted(n int64, noun string) string {
 	return strconv.FormatInt(n, 10) + " " + noun
 }
 
-// quote puts a text in the first kind of quotes that it does not contain.
-func quote(text string) string {
+// Quote puts a text in the first kind of quotes that it does not contain.
+func Quote(text string) string {
 	mark := '\''
 	switch {
 	case !strings.Contains(text, "'"):
@@ -119,7 +119,7 @@ func (in *inspector) keyText(k js.Key) string {
 	case isPlainName(name):
 		return name
 	default:
-		return in.spend(quote(name))
+		return in.spend(Quote(name))
 	}
 }
 

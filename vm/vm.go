@@ -1,0 +1,250 @@
+// Package vm runs JavaScript inside a hard memory budget.
+//
+// A script sees nothing of the outside but what its host gives it. Past the
+// budget it gets a RangeError, which the host can match with
+// [headroom.ErrOutOfMemory]; when a call's context ends, the script stops and
+// cannot catch that. The VM works after either.
+//
+// A VM and its Values are for one goroutine at a time. Separate VMs, forks
+// included, can run in parallel.
+package vm
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"weak"
+
+	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+// Model is the width of a VM's memory. Scripts give the same results in both.
+type Model uint8
+
+// The models.
+const (
+	Large Model = iota
+	Small       // denser, but with a heap of at most 128 KiB
+)
+
+// Group is a set of built-ins that can be switched off. Using one then throws a TypeError.
+type Group uint8
+
+// The groups.
+const (
+	Clock    = Group(js.Clock)    // reading the present time
+	Random   = Group(js.Random)   // Math.random
+	Eval     = Group(js.Eval)     // eval, and the Function constructor and its relatives
+	WeakRefs = Group(js.WeakRefs) // WeakRef and FinalizationRegistry
+)
+
+// Options configure a VM.
+type Options struct {
+	// Budget is the most bytes that the VM's memory may take. Zero means 64 MiB.
+	Budget int
+	Model  Model
+	// Image is a program from [Build] for the VM to start from, or nil. It gives
+	// the model. One that another release built is built again, on its first use.
+	Image *rom.Image
+	// With Stdout, scripts have print, console and timers. Stderr defaults to Stdout.
+	Stdout, Stderr io.Writer
+	Disable        Group
+}
+
+const defaultBudget = 64 << 20
+
+// VM is one JavaScript realm in one memory.
+type VM struct {
+	inner          *js.VM
+	stdout, stderr io.Writer
+	handles        handles
+	lent           lent
+	cleanup        runtime.Cleanup
+	imagePending   bool // RunImage has yet to be called
+}
+
+// New returns a VM.
+func New(options Options) (*VM, error) {
+	if options.Stderr == nil {
+		options.Stderr = options.Stdout
+	}
+	inner, err := start(options, js.Config{
+		Budget: cmp.Or(options.Budget, defaultBudget), Off: js.Group(options.Disable), Stdout: options.Stdout, Stderr: options.Stderr,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return adopt(&VM{inner: inner, stdout: options.Stdout, stderr: options.Stderr, imagePending: options.Image != nil}), nil
+}
+
+// adopt ties the runtime to m, and has it closed when m is collected.
+func adopt(m *VM) *VM {
+	l := link{weak.Make(m)}
+	m.inner.Host, m.inner.Dispose, m.inner.Reclaim = l, l.dispose, l.reclaim
+	if m.stdout != nil {
+		m.inner.Config.Stdout, m.inner.Config.Stderr = output{l, false}, output{l, true}
+	}
+	m.cleanup = runtime.AddCleanup(m, func(inner *js.VM) { _ = inner.Close() }, m.inner)
+	return m
+}
+
+// A link is the runtime's only way to anything of the host's. It is weak, since
+// a host function or a writer may refer to the VM, which would then never be cleaned up.
+type link struct{ vm weak.Pointer[VM] }
+
+func (l link) Dispatch(_ *js.VM, id uint32, c js.Call) js.Val { return l.vm.Value().dispatch(id, c) }
+
+func (l link) reclaim() bool { return l.vm.Value().reclaim() }
+
+func (l link) dispose(id uint32) {
+	if m := l.vm.Value(); m != nil {
+		m.lent.remove(id)
+	}
+}
+
+type output struct {
+	link
+	isStderr bool
+}
+
+func (o output) Write(p []byte) (int, error) {
+	if o.isStderr {
+		return o.vm.Value().stderr.Write(p)
+	}
+	return o.vm.Value().stdout.Write(p)
+}
+
+var errRunning = errors.New("headroom: that cannot be done from inside a host function")
+
+// Close gives the VM's memory back. Later calls return [headroom.ErrClosed], as
+// do those on its objects. A VM that is not closed is cleaned up when Go collects it.
+func (m *VM) Close() error {
+	if m.inner.Running() {
+		return errRunning
+	}
+	m.cleanup.Stop()
+	err := m.inner.Close()
+	m.handles, m.lent = handles{}, lent{}
+	return err
+}
+
+// Fork returns an independent copy of the VM, with its pending jobs and timers.
+// The two share their writers and host functions, but not their Values.
+func (m *VM) Fork() (*VM, error) {
+	if m.inner.Closed() {
+		return nil, headroom.ErrClosed
+	}
+	inner, err := m.inner.Fork()
+	if err != nil {
+		return nil, err
+	}
+	fork := adopt(&VM{inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending})
+	for v := range m.handles.counts {
+		inner.Unhold(v)
+	}
+	runtime.KeepAlive(m)
+	return fork, nil
+}
+
+// Stats describes the VM's memory, which may hold garbage until [VM.Collect].
+// A closed VM has zero for everything.
+func (m *VM) Stats() headroom.Stats {
+	if m.inner.Closed() {
+		return headroom.Stats{}
+	}
+	defer runtime.KeepAlive(m)
+	m.sweepIfDue()
+	return headroom.Stats(m.inner.Stats())
+}
+
+// Collect frees all that neither a script nor a Value can reach. It is never needed to make room.
+func (m *VM) Collect() {
+	if !m.inner.Closed() {
+		m.sweep()
+		m.inner.Collect()
+	}
+	runtime.KeepAlive(m)
+}
+
+// Global returns the global object.
+func (m *VM) Global() Value {
+	// It is in ROM, so there is nothing to hold.
+	return Value{kind: Object, handle: &handle{vm: m, val: m.inner.Global()}}
+}
+
+// Set sets a global to a Go value, converted as by [VM.ValueOf].
+func (m *VM) Set(ctx context.Context, name string, x any) error {
+	return m.Global().Set(ctx, name, x)
+}
+
+// Eval runs a script and then the pending jobs, and returns the value of its
+// last statement. What it throws comes back as an [*Exception]. If ctx ends first,
+// the error matches ctx.Err() and its cause, and the pending jobs are dropped.
+func (m *VM) Eval(ctx context.Context, source string) (Value, error) {
+	return m.EvalNamed(ctx, "<script>", source)
+}
+
+// EvalNamed is Eval, with a file name for errors and stacks.
+func (m *VM) EvalNamed(ctx context.Context, file, source string) (Value, error) {
+	if m.imagePending {
+		if err := m.RunImage(ctx); err != nil {
+			return Value{}, err
+		}
+	}
+	return m.task(ctx, func() js.Val { return m.inner.Call(m.inner.Compile(file, source), m.inner.Global()) })
+}
+
+// run is the one way into the runtime.
+func (m *VM) run(ctx context.Context, f func()) error {
+	var started, threw bool
+	err := m.inner.Run(ctx, func() {
+		started = true
+		m.handles.mayBeDead = true
+		m.sweepIfDue()
+		f()
+	}, func(thrown js.Val) error {
+		threw = true
+		return m.thrown(thrown)
+	})
+	if err == nil || threw || m.inner.Closed() || ctx.Err() == nil {
+		return err
+	}
+	// Jobs that make jobs for ever would otherwise hold up the next call too.
+	if started && !m.inner.Running() {
+		m.inner.DropJobs()
+	}
+	runtime.KeepAlive(m)
+	if !errors.Is(err, ctx.Err()) {
+		return fmt.Errorf("%w: %w", ctx.Err(), err)
+	}
+	return err
+}
+
+// compute runs f, and returns its result to the host.
+func (m *VM) compute(ctx context.Context, f func() js.Val) (v Value, err error) {
+	err = m.run(ctx, func() { v = m.wrap(f()) })
+	return v, err
+}
+
+// task is compute followed by the pending jobs, unless a script is still running.
+func (m *VM) task(ctx context.Context, f func() js.Val) (Value, error) {
+	outermost := !m.inner.Running()
+	var v Value
+	err := m.run(ctx, func() {
+		mark := m.inner.Mark()
+		if v = m.wrap(f()); outermost {
+			m.inner.Release(mark)
+			m.drain()
+		}
+	})
+	if err != nil {
+		v.Release()
+		return Value{}, err
+	}
+	return v, nil
+}
