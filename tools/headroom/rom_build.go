@@ -3,9 +3,13 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -17,31 +21,38 @@ import (
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/vm"
 )
 
 func romBuildCommand() *command {
 	return &command{
 		name:    "build",
-		summary: "Build an image from JSON",
+		summary: "Build an image from JSON or from JavaScript",
 		details: fmt.Sprintf(`
 INPUT is a JSON file in UTF-8 or UTF-16, or - for standard input. It may have
 up to %d GiB, nest %s deep, and have numbers of %s characters. An integer
 that a double cannot hold becomes a bigint.
 
+An INPUT that ends in .js, .cjs or .mjs is a script, as is any with --script or
+--preinit. Its bytecode goes to the image, for 'headroom run' and package vm.
+
 The same input gives the same bytes. OUT is replaced in one step, so a failed
 build leaves the old file.`, jsondata.MaxSize>>30, humanize.Comma(jsondata.MaxDepth), humanize.Comma(jsondata.MaxNumber)),
 		example: `
 headroom rom build -o cities.rom cities.json
+headroom rom build --preinit -o app.rom app.js
 headroom rom build --model small --format hex --address 0x08004000 -o menu.hex menu.json
 headroom rom build --format go --package atlas --name Cities -o cities.go cities.json`,
 		operands: []string{"INPUT"},
 		setup: func(flags *pflag.FlagSet) action {
 			f := buildFlags{
-				output: flags.StringP("output", "o", "", "the `OUT` file, or - for standard output (required)"),
-				model:  modelFlag(flags, largeModel, "the model of the memories that will mount the image"),
-				format: declareFormatFlags(flags),
-				stone:  flags.Bool("stone", false, "make the data immutable, so that a write is an error and not a copy in RAM"),
-				json:   jsonFlag(flags),
+				output:  flags.StringP("output", "o", "", "the `OUT` file, or - for standard output (required)"),
+				model:   modelFlag(flags, largeModel, "the model of the memories that will mount the image"),
+				format:  declareFormatFlags(flags),
+				stone:   flags.Bool("stone", false, "make the data immutable, so that a write is an error and not a copy in RAM"),
+				script:  flags.Bool("script", false, "read INPUT as JavaScript, whatever its name"),
+				preinit: flags.Bool("preinit", false, "run the script's top level now, and put what it makes in the image"),
+				json:    jsonFlag(flags),
 			}
 			return f.run
 		},
@@ -49,10 +60,10 @@ headroom rom build --format go --package atlas --name Cities -o cities.go cities
 }
 
 type buildFlags struct {
-	output      *string
-	model       *modelName
-	format      *formatFlags
-	stone, json *bool
+	output                       *string
+	model                        *modelName
+	format                       *formatFlags
+	stone, script, preinit, json *bool
 }
 
 type buildReport struct {
@@ -62,6 +73,7 @@ type buildReport struct {
 	ID       string     `json:"id"`
 	Bytes    int64      `json:"bytes"`
 	Stone    bool       `json:"stone"`
+	Preinit  bool       `json:"preinit"`
 	Address  *uint32    `json:"address,omitempty"`
 	Package  string     `json:"package,omitempty"`
 	Name     string     `json:"name,omitempty"`
@@ -71,6 +83,10 @@ type buildReport struct {
 func (f buildFlags) run(c *console, operands []string) error {
 	if *f.output == "" {
 		return usagef("missing flag -o OUT")
+	}
+	*f.script = *f.script || *f.preinit || slices.Contains([]string{".js", ".cjs", ".mjs"}, strings.ToLower(filepath.Ext(operands[0])))
+	if *f.script && *f.stone {
+		return usagef("--stone is for JSON; a script has Object.freeze")
 	}
 	format, err := f.format.resolve(operands[0], *f.output)
 	if err != nil {
@@ -82,22 +98,35 @@ func (f buildFlags) run(c *console, operands []string) error {
 	}
 	defer in.Close()
 	out, err := c.findOutput(*f.output, c.fileOf(in))
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case out.isStdout() && *f.json:
-		return usagef("the image and the --json report cannot both go to standard output")
-	case out.terminal && format.kind == binFormat:
-		return usagef("a raw image is not for a terminal: name a file with -o, or choose another --format")
+	}
+	if err := out.accepts(format.kind, *f.json); err != nil {
+		return err
 	}
 	report, err := f.build(c, in, out, format)
 	if err != nil {
 		return err
 	}
+	return c.reportBuild(out, *f.json, report)
+}
+
+// accepts returns a usage error unless an image in a format, and perhaps a report, can be written.
+func (o *output) accepts(format formatName, json bool) error {
+	switch {
+	case o.isStdout() && json:
+		return usagef("the image and the --json report cannot both go to standard output")
+	case o.terminal && format == binFormat:
+		return usagef("a raw image is not for a terminal: name a file with -o, or choose another --format")
+	}
+	return nil
+}
+
+func (c *console) reportBuild(out *output, json bool, report *buildReport) error {
 	for _, warning := range report.Warnings {
 		c.warnf("%s", warning)
 	}
-	if *f.json {
+	if json {
 		return c.writeJSON(report)
 	}
 	if !out.isStdout() {
@@ -106,18 +135,43 @@ func (f buildFlags) run(c *console, operands []string) error {
 	return nil
 }
 
-func (f buildFlags) build(c *console, in *input, out *output, format outputFormat) (*buildReport, error) {
-	bar := c.startProgress("reading", in.size)
-	defer bar.finish()
+// image returns the raw image of an input of either kind.
+func (f buildFlags) image(in *input, bar *progress) (data []byte, warnings []string, err error) {
+	if *f.script {
+		data, err = f.programImage(in, bar)
+		return data, nil, err
+	}
 	load, err := chooseLoader(in, bar)
+	if err != nil {
+		return nil, nil, err
+	}
+	if *f.model == smallModel {
+		return buildImage[models.Small](in.name, load, *f.stone, bar)
+	}
+	return buildImage[models.Large](in.name, load, *f.stone, bar)
+}
+
+func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
+	source, err := readProgramSource(in)
 	if err != nil {
 		return nil, err
 	}
-	build := buildImage[models.Large]
-	if *f.model == smallModel {
-		build = buildImage[models.Small]
+	defer bar.spin("building")()
+	// Only the file's own name goes in, so that the image is the same wherever it is built.
+	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: source, Model: f.model.ofVM(), Preinit: *f.preinit})
+	switch _, thrown := errors.AsType[*vm.Exception](err); {
+	case *f.model == smallModel && isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge):
+		return nil, fmt.Errorf("%s: the program is too large for the small model, whose image holds 64 KiB of source, code and objects; try --model large", in.name)
+	case err != nil && !thrown:
+		return nil, fileError{in.name, err}
 	}
-	data, warnings, err := build(in.name, load, *f.stone, bar)
+	return data, err
+}
+
+func (f buildFlags) build(c *console, in *input, out *output, format outputFormat) (*buildReport, error) {
+	bar := c.startProgress("reading", in.size)
+	defer bar.finish()
+	data, warnings, err := f.image(in, bar)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +191,7 @@ func (f buildFlags) build(c *console, in *input, out *output, format outputForma
 		return nil, err
 	}
 	return &buildReport{
-		Output: *f.output, Format: format.kind, Model: *f.model, ID: im.Info().ID, Bytes: im.Info().Bytes, Stone: *f.stone,
+		Output: *f.output, Format: format.kind, Model: *f.model, ID: im.Info().ID, Bytes: im.Info().Bytes, Stone: *f.stone, Preinit: *f.preinit,
 		Address: format.address, Package: format.pkg, Name: format.name, Warnings: append([]string{}, warnings...),
 	}, nil
 }

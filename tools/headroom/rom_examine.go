@@ -16,12 +16,14 @@ import (
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/vm"
 )
 
 // examineFlags are those of inspect and verify.
 type examineFlags struct {
 	image, engine *string
 	json          *bool
+	listing       io.Writer // where to disassemble a program, or nil
 }
 
 func declareExamineFlags(flags *pflag.FlagSet) examineFlags {
@@ -91,6 +93,9 @@ func (f examineFlags) examine(c *console, path string) (*examination, error) {
 	}
 	var e *examination
 	if file.isSnapshot() {
+		if f.listing != nil {
+			return nil, usagef("--disassemble is for a program's image, and %s is a snapshot", file.name)
+		}
 		if user, err = c.openImage(*f.image); err != nil {
 			return nil, err
 		}
@@ -102,7 +107,9 @@ func (f examineFlags) examine(c *console, path string) (*examination, error) {
 		if *f.image != "" {
 			return nil, usagef("--image is for a snapshot, and %s is an image", file.name)
 		}
-		e, err = examineImage(user, engine)
+		if e, err = examineImage(user, engine); err == nil {
+			err = f.examineProgram(e, user)
+		}
 	}
 	if err != nil {
 		return nil, fileError{file.name, err}
@@ -130,6 +137,22 @@ func examineImage(im, engine *rom.Image) (*examination, error) {
 		return e, checkMounted[models.Small](im, engine)
 	}
 	return e, checkMounted[models.Large](im, engine)
+}
+
+// examineProgram checks the bytecode of an image that is for the built-in engine, and lists it if asked.
+func (f examineFlags) examineProgram(e *examination, im *rom.Image) error {
+	listing := f.listing
+	if listing == nil {
+		if e.Engine == "" {
+			return nil
+		}
+		_, engine, err := builtInEngine(e.Model)
+		if err != nil || engine.Info().ID != e.Engine {
+			return err
+		}
+		listing, e.Complete = io.Discard, true
+	}
+	return vm.Disassemble(listing, im)
 }
 
 func checkMounted[M models.Model](im, engine *rom.Image) error {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
@@ -17,9 +18,27 @@ FILE is a raw image or a snapshot, or - for standard input. It is verified
 first. The bytes of a type are those of its heads and its blocks together.`,
 		example: `
 headroom rom inspect cities.rom
+headroom rom inspect --disassemble app.rom
 headroom rom inspect --json --image cities.rom saved.snapshot`,
 		operands: []string{"FILE"},
-		setup:    func(flags *pflag.FlagSet) action { return declareExamineFlags(flags).inspect },
+		setup: func(flags *pflag.FlagSet) action {
+			f := declareExamineFlags(flags)
+			disassemble := flags.BoolP("disassemble", "d", false, "list the bytecode of a program too")
+			return func(c *console, operands []string) error {
+				if *disassemble && *f.json {
+					return usagef("--disassemble is a listing for people, and has no --json")
+				}
+				var listing strings.Builder
+				if *disassemble {
+					f.listing = &listing
+				}
+				if err := f.inspect(c, operands); err != nil {
+					return err
+				}
+				fmt.Fprint(c.stdout, listing.String())
+				return nil
+			}
+		},
 	}
 }
 

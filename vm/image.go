@@ -1,0 +1,174 @@
+package vm
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/vm/internal/builtins"
+	"github.com/headroom/headroom/vm/internal/builtins/control"
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+// Program is a script to be built into an image.
+type Program struct {
+	// Name is the file name in errors and stacks.
+	Name, Source string
+	Model        Model
+	// Preinit runs the top level and its jobs at build time, and puts the objects,
+	// globals and changes to built-ins that result in the image. There is no host
+	// then, and reading the clock or a random number throws, so that a later
+	// release can build the same program again.
+	Preinit bool
+}
+
+const (
+	// buildBudget bounds what a top level may make at build time.
+	buildBudget = 1 << 30
+	// rebuildTime bounds a build for New, which has no context.
+	rebuildTime = time.Minute
+)
+
+// Build returns an image of a program, for [Options].Image. Its code, and what
+// Preinit has made, are used in place and take none of a VM's budget. The same
+// program gives the same bytes. A fault in the script is an [*Exception].
+func Build(ctx context.Context, p Program) (data []byte, err error) {
+	engine, err := engineOf(p.Model)
+	if err != nil {
+		return nil, err
+	}
+	inner, err := js.NewForBuild(engine, buildBudget)
+	if err != nil {
+		return nil, err
+	}
+	m := adopt(&VM{inner: inner})
+	defer m.Close()
+	var failure error
+	err = m.run(ctx, func() {
+		program, entry := inner.CompileProgram(js.Program{File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, Fingerprint: builtins.Fingerprint})
+		if p.Preinit {
+			mark := inner.Mark()
+			inner.Call(entry, inner.Global())
+			m.drain()
+			if reason, ok := control.TakeUnhandled(inner); ok {
+				e := m.exception(reason)
+				e.Unhandled, failure = true, e
+				return
+			}
+			inner.Release(mark)
+		}
+		data, failure = inner.BuildProgram(program)
+	})
+	return data, cmp.Or(err, failure)
+}
+
+func engineOf(model Model) (*js.Engine, error) {
+	if model > Small {
+		return nil, fmt.Errorf("headroom: there is no model %d", model)
+	}
+	return builtins.Engine(model == Small)
+}
+
+func modelOf(im *image.Image) Model {
+	if im.Info().Word == 2 {
+		return Small
+	}
+	return Large
+}
+
+// prepare returns the engine for a program image, and the image to mount with
+// it: the same one, verified, or one that is built anew from its source. The
+// caller must be a holder of im.
+func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
+	engine, err := engineOf(modelOf(im))
+	if err != nil {
+		return nil, nil, err
+	}
+	prepared, err := im.Prepared(func() (*image.Image, error) {
+		p, err := js.ProgramOf(im)
+		if err != nil {
+			return nil, err
+		}
+		if p.Fingerprint == builtins.Fingerprint && im.Info().Engine == engine.Image().Info().ID {
+			return im, js.VerifyProgram(engine, im)
+		}
+		ctx, cancel := context.WithTimeout(context.Background(), rebuildTime)
+		defer cancel()
+		data, err := Build(ctx, Program{Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit})
+		if err != nil {
+			return nil, fmt.Errorf("headroom: the image is for another engine, and building it again failed: %w", err)
+		}
+		return image.FromBytes(data)
+	})
+	return engine, prepared, err
+}
+
+// withProgram calls f with what prepare returns, while the image is held.
+func withProgram(program *rom.Image, f func(*js.Engine, *image.Image) error) error {
+	im := (*image.Image)(program)
+	if !im.TryHold() {
+		return rom.ErrClosed
+	}
+	defer im.Drop()
+	engine, prepared, err := prepare(im)
+	if err != nil {
+		return err
+	}
+	return f(engine, prepared)
+}
+
+// start makes the runtime of a VM.
+func start(options Options, config js.Config) (inner *js.VM, err error) {
+	if options.Image == nil {
+		if config.Engine, err = engineOf(options.Model); err != nil {
+			return nil, err
+		}
+		return js.New(config)
+	}
+	if options.Model != Large && options.Model != modelOf((*image.Image)(options.Image)) {
+		return nil, fmt.Errorf("%w: the image is of the %s model, and the options ask for another", rom.ErrMismatch, options.Image.Info().Model)
+	}
+	err = withProgram(options.Image, func(engine *js.Engine, im *image.Image) (err error) {
+		config.Engine, config.Image = engine, im
+		inner, err = js.New(config)
+		return err
+	})
+	return inner, err
+}
+
+// RunImage runs the top level of the VM's image as Eval would, unless that has
+// been done, here or at build time. The first Eval calls it, so it is needed
+// only to use the program's globals in another way.
+func (m *VM) RunImage(ctx context.Context) error {
+	if !m.imagePending || ctx.Err() != nil {
+		return m.run(ctx, func() {})
+	}
+	m.imagePending = false
+	v, err := m.task(ctx, func() js.Val {
+		if entry := m.inner.Entry(); entry != js.Undefined {
+			m.inner.Call(entry, m.inner.Global())
+		}
+		return js.Undefined
+	})
+	v.Release()
+	return err
+}
+
+// WriteEngine writes the image of the built-ins that every VM of a model mounts.
+func WriteEngine(w io.Writer, model Model) error {
+	engine, err := engineOf(model)
+	if err == nil {
+		_, err = w.Write(engine.Data())
+	}
+	return err
+}
+
+// Disassemble lists the bytecode of a program image as this release would run
+// it. The listing is for people, and changes with the engine.
+func Disassemble(w io.Writer, program *rom.Image) error {
+	return withProgram(program, func(engine *js.Engine, im *image.Image) error { return js.Disassemble(w, engine, im) })
+}
