@@ -229,6 +229,9 @@ func (vm *VM) catch(start checkpoint) bool {
 				clear(vm.stack[f.base+uint32(h.Live) : vm.top])
 				vm.stack[f.base+uint32(h.Register)] = vm.scope[exceptionSlot]
 				f.pc = c.first + h.Target*bytecode.InstrSize
+				if vm.Handed != nil {
+					vm.Handed(vm.scope[exceptionSlot])
+				}
 				return true
 			}
 		}

@@ -108,6 +108,8 @@ type VM struct {
 	Dispose func(id uint32)
 	// Reclaim, if not nil, is called before an allocation fails. It may only call Unhold, and reports whether it has.
 	Reclaim func() bool
+	// Handed, if not nil, is told of each exception that a script gets hold of, in a handler or as a rejection.
+	Handed func(thrown Val)
 }
 
 // leastScratch is enough to compile a library that is to run from a small budget.

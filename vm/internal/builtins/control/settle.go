@@ -144,6 +144,9 @@ func settle(vm *js.VM, promise js.Val, status Status, v js.Val) {
 		status = Rejected
 		vm.SetSlot(promise, promiseValue, thrown)
 	}
+	if status == Rejected && vm.Handed != nil {
+		vm.Handed(vm.Slot(promise, promiseValue))
+	}
 	newest := js.Undefined
 	switch {
 	case first != js.Undefined:
