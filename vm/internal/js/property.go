@@ -473,14 +473,16 @@ func (vm *VM) OwnKeys(o Val) []Key {
 
 // OrdinaryOwnKeys is OrdinaryOwnPropertyKeys, after the integers below some number.
 func (vm *VM) OrdinaryOwnKeys(o Val, indices int64) []Key {
-	vm.Afford(4 * indices)
 	stored := vm.heap.AppendKeys(nil, Value(o), 0)
+	vm.Charge(4 * (indices + int64(len(stored))))
 	keys := make([]Key, indices, int(indices)+len(stored))
 	for n := range keys {
+		vm.Poll()
 		keys[n] = vm.IndexKey(int64(n))
 	}
 	var symbols []Key
 	for _, v := range stored {
+		vm.Poll()
 		switch k := Key(vm.Keep(Val(v))); {
 		case k.IsSymbol():
 			symbols = append(symbols, k)

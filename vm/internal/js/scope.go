@@ -119,6 +119,18 @@ func (vm *VM) Afford(bytes int64) {
 	}
 }
 
+// Charge is Afford for scratch that is held while scripts run, which recursion
+// could multiply. The bytes count against the scope until that is released.
+func (vm *VM) Charge(bytes int64) {
+	vm.Afford(bytes)
+	start, n := len(vm.scope), int(bytes/16)
+	if start+n > cap(vm.scope) {
+		vm.growScope(n)
+	}
+	vm.scope = vm.scope[:start+n]
+	clear(vm.scope[start:])
+}
+
 // Scratch returns the most that Afford allows.
 func (vm *VM) Scratch() int64 { return vm.scratch }
 

@@ -83,11 +83,16 @@ func defineProperties(vm *js.VM, o, properties js.Val) js.Val {
 	properties = vm.ToObject(properties)
 	var all []pending
 	for _, k := range vm.OwnKeys(properties) {
-		// The scope is not emptied: it is what keeps the descriptors' values.
-		if vm.Poll(); vm.IsEnumerable(properties, k) {
-			vm.Afford(2 * pendingSize * int64(len(all)))
-			all = append(all, pending{ToDescriptor(vm, vm.Get(properties, k)), k})
+		mark := vm.Mark()
+		if !vm.IsEnumerable(properties, k) {
+			vm.Step(mark)
+			continue
 		}
+		d := ToDescriptor(vm, vm.Get(properties, k))
+		vm.Step(mark)
+		d.Value, d.Getter, d.Setter = vm.Keep(d.Value), vm.Keep(d.Getter), vm.Keep(d.Setter)
+		vm.Charge(pendingSize)
+		all = append(all, pending{d, k})
 	}
 	mark := vm.Mark()
 	for _, p := range all {

@@ -30,10 +30,12 @@ func Dynamic(vm *js.VM, c js.Call, async, generator bool, fallback js.Const) js.
 		}
 		text.Add(vm.ToString(param))
 	}
-	params, body := string(text.Bytes()), ""
-	if text.Truncate(0); len(c.Args) > 0 {
+	body := ""
+	if len(c.Args) > 0 {
 		body = vm.GoString(vm.ToString(c.Args[last]))
 	}
+	params := string(text.Bytes())
+	text.Truncate(0)
 	f := vm.CompileFunction(params, body, async, generator)
 	vm.SetPrototype(f, vm.PrototypeFor(c.NewTarget, fallback))
 	return f

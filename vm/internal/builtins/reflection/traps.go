@@ -252,8 +252,8 @@ func ownKeys(vm *js.VM, proxy js.Val) []js.Key {
 	return keys
 }
 
-// keyScratch is the most of Go's heap that ownKeys takes for a key.
-const keyScratch = 32
+// keyScratch is about how much of Go's heap ownKeys takes for a key.
+const keyScratch = 16
 
 // keyList reads the result of an ownKeys trap. The keys stay in the scope.
 func (t *trap) keyList(list js.Val) (keys []js.Key) {
@@ -262,7 +262,6 @@ func (t *trap) keyList(list js.Val) (keys []js.Key) {
 		t.reject("must return an object")
 	}
 	for n := range vm.LengthOf(list) {
-		vm.Afford(keyScratch * n)
 		mark := vm.Mark()
 		v := vm.GetIndex(list, n)
 		if !v.IsString() && !v.IsSymbol() {
@@ -271,6 +270,7 @@ func (t *trap) keyList(list js.Val) (keys []js.Key) {
 		k := vm.ToKey(v)
 		vm.Step(mark)
 		keys = append(keys, js.Key(vm.Keep(js.Val(k))))
+		vm.Charge(keyScratch)
 	}
 	return keys
 }
