@@ -41,3 +41,9 @@ same([a.length, Object.keys(a)], [3, ["0"]]);
 Array.prototype[1] = "inherited";
 same([0, ,].pop(), "inherited");
 delete Array.prototype[1];
+
+// Places that were made ahead are holes, whatever the order of filling them.
+a = new Array(40);
+a[30] = "late";
+a[2] = "early";
+same([a.pop(), a.length, Object.keys(a.slice(1).concat(a))], [undefined, 39, ["1", "29", "40", "68"]]);

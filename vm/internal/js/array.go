@@ -72,17 +72,6 @@ func (vm *VM) Push(array, v Val) {
 	}
 }
 
-// Pop removes and returns the last element of an array that IsPlainArray.
-func (vm *VM) Pop(array Val) Val {
-	n := vm.ArrayLen(array) - 1
-	if n < 0 {
-		return Undefined
-	}
-	last := vm.Item(array, n)
-	vm.SetArrayLen(array, n)
-	return last
-}
-
 // Item returns an element of an array that a native has made, or undefined for a hole.
 func (vm *VM) Item(array Val, n int64) Val {
 	if v, ok := vm.tryElement(array, n); ok {
@@ -162,8 +151,15 @@ func (vm *VM) SetIndex(o Val, n int64, v Val) {
 	}
 }
 
+// nearIndex is the index below which an array keeps its elements dense, whatever its holes.
+const nearIndex = 1024
+
 func (vm *VM) assignElement(o Val, k Key, v Val, strict bool) {
 	if index, ok := vm.KeyIndex(k); ok && vm.IsPlainArray(o) {
+		// Arrays are often filled from the end, or in no order after new Array(n).
+		if near := max(nearIndex, min(vm.ArrayLen(o), mostReserved)); int64(index) < near && 4*region.Size(index) < vm.heap.BlockRoom()/16 {
+			vm.check(vm.heap.Cover(vm.writable(o), int(index)))
+		}
 		vm.SetItem(o, int64(index), v)
 	} else {
 		vm.assign(o, k, v, strict)

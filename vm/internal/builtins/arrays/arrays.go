@@ -98,17 +98,12 @@ func createWith(vm *js.VM, prototype js.Val, length int64) js.Val {
 	if length > maxLength {
 		vm.ThrowRangeError("Invalid array length")
 	}
-	array := vm.NewInstance(js.ClassArray, prototype, 0)
-	if length > 0 {
-		vm.SetArrayLen(array, length)
-		vm.Reserve(array, length)
-	}
-	return array
+	return vm.NewHoles(prototype, length)
 }
 
 // createLike is ArraySpeciesCreate.
 func createLike(vm *js.VM, o js.Val, length int64) js.Val {
-	if !vm.IsArray(o) {
+	if vm.ClassOf(o) != js.ClassArray && !vm.IsArray(o) {
 		return create(vm, length)
 	}
 	species := vm.Get(o, vm.Key(js.NameConstructor))

@@ -3,10 +3,13 @@ package arrays
 import "github.com/headroom/headroom/vm/internal/js"
 
 func push(vm *js.VM, c js.Call) js.Val {
-	if len(c.Args) == 1 && vm.IsPlainArray(c.This) {
-		if length := vm.ArrayLen(c.This); length < maxLength {
-			vm.SetItem(c.This, length, c.Args[0])
-			return js.Int(length + 1)
+	if len(c.Args) == 1 {
+		if length := vm.TryPush(c.This, c.Args[0]); length != js.Empty {
+			return length
+		}
+		if vm.IsPlainArray(c.This) && vm.ArrayLen(c.This) < maxLength {
+			vm.Push(c.This, c.Args[0])
+			return js.Int(vm.ArrayLen(c.This))
 		}
 	}
 	o, length := open(vm, c)
@@ -17,8 +20,8 @@ func push(vm *js.VM, c js.Call) js.Val {
 }
 
 func pop(vm *js.VM, c js.Call) js.Val {
-	if vm.IsPlainArray(c.This) {
-		return vm.Pop(c.This)
+	if last := vm.TryPop(c.This); last != js.Empty {
+		return last
 	}
 	o, length := open(vm, c)
 	if length == 0 {
@@ -32,6 +35,9 @@ func pop(vm *js.VM, c js.Call) js.Val {
 }
 
 func shift(vm *js.VM, c js.Call) js.Val {
+	if first := vm.TryShift(c.This); first != js.Empty {
+		return first
+	}
 	o, length := open(vm, c)
 	if length == 0 {
 		setLength(vm, o, 0)

@@ -5,7 +5,14 @@ import "github.com/headroom/headroom/vm/internal/js"
 // copyPresent defines in target the elements that are present in a range of source.
 func copyPresent(vm *js.VM, target js.Val, to int64, source js.Val, from, count int64) {
 	mark := vm.Mark()
-	for n := range count {
+	var n int64
+	for ; n < count; vm.Poll() {
+		copied := vm.TryCopy(target, to+n, source, from+n, count-n)
+		if n += copied; copied == 0 {
+			break
+		}
+	}
+	for ; n < count; n++ {
 		if v, present := vm.Lookup(source, from+n); present {
 			vm.CreateIndex(target, to+n, v)
 		}

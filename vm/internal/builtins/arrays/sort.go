@@ -35,7 +35,7 @@ const sortScratch = 12
 // Sorted is SortIndexedProperties. Without a comparator the order is that of
 // strings. The values stay alive as long as the present scope.
 func Sorted(vm *js.VM, o js.Val, length int64, comparator js.Val, skipHoles bool) []js.Val {
-	// An array keeps the values alive, since all of the scope is scanned again and again.
+	// A script may drop the values while they are compared.
 	keeper := vm.NewArray()
 	s := sorter{vm: vm, comparator: comparator, mark: vm.Mark()}
 	var items []js.Val
@@ -44,7 +44,8 @@ func Sorted(vm *js.VM, o js.Val, length int64, comparator js.Val, skipHoles bool
 		if v, present := (Family{HasHoles: skipHoles}).element(vm, o, n); present {
 			if len(items) == cap(items) {
 				room := min(length, max(2*int64(len(items)), 1024))
-				vm.Afford(sortScratch * room)
+				vm.Charge(sortScratch * (room - int64(len(items))))
+				s.mark = vm.Mark()
 				items = append(make([]js.Val, 0, room), items...)
 			}
 			// Undefined goes last, unseen by the comparator.
