@@ -270,6 +270,11 @@ func (vm *VM) privateKey(name Val) Key {
 // A private member is an own property under a private name, which no reflection shows.
 func (vm *VM) definePrivate(a []Val) {
 	o, k, v, flags := vm.RequireObject(a[0]), vm.privateKey(a[1]), a[2], Flags(0)
+	// A private name is always given the same flags, and the cache knows only shapes that lack it.
+	cached := a[3].Int32() != bytecode.PrivateAccessor
+	if cached && vm.tryStore(&vm.defines, o, k, v) {
+		return
+	}
 	if _, found := vm.heap.Own(Value(o), Value(k)); found {
 		vm.ThrowTypeError("Cannot initialise %s twice on the same object", k)
 	}
@@ -283,7 +288,10 @@ func (vm *VM) definePrivate(a []Val) {
 		}
 		v = vm.own(vm.heap.NewAccessor(Value(getter), Value(setter)))
 	}
-	vm.DefineData(o, k, v, flags)
+	before, collections := vm.shapeOf(o), vm.Collections()
+	if vm.DefineData(o, k, v, flags); cached && collections == vm.Collections() {
+		vm.noteAddition(&vm.defines, o, k, before)
+	}
 }
 
 func (vm *VM) privateMember(o Val, k Key, c *cache) (d Descriptor) {
