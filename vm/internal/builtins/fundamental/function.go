@@ -87,7 +87,7 @@ func callBound(vm *js.VM, c js.Call) js.Val {
 		for n := boundArguments; n < size; n++ {
 			all = append(all, vm.Slot(captured, n))
 		}
-		args = append(all, args...) //nolint:gocritic // all is only a buffer.
+		args = append(all, args...)
 	}
 	switch target := vm.Slot(captured, boundTarget); c.NewTarget {
 	case js.Undefined:
