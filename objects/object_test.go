@@ -229,8 +229,11 @@ func TestSlackNeverMakesAnAllocationFail(t *testing.T) {
 	eachModel(t, func(t *testing.T, md model) {
 		w := md.with(t, 16<<10, objects.Options{})
 		arrays := []Value{w.array(), w.array(), w.array()}
-		for n := 0; w.Append(arrays[n%3], models.Null) == nil; n++ {
+		var err error
+		for n := 0; err == nil; n++ {
+			err = w.Append(arrays[n%3], models.Null)
 		}
+		refused(t, "the last Append", err, headroom.ErrOutOfMemory)
 		if w.Collect(); w.Stats().Free >= md.Grain {
 			t.Errorf("an Append failed with %d bytes to be had", w.Stats().Free)
 		}

@@ -386,8 +386,9 @@ func TestRandomCallsAgreeWithTheOracle(t *testing.T) {
 		{name: "1KiB", budget: 1 << 10},
 		{name: "6KiB", budget: 6 << 10},
 	}
+	steps := 150
 	if testing.Short() {
-		*seeds = 1
+		*seeds, steps = 1, 50
 	}
 	eachModel(t, func(t *testing.T, md model) {
 		for space, mount := range spaces {
@@ -396,7 +397,7 @@ func TestRandomCallsAgreeWithTheOracle(t *testing.T) {
 					t.Run(fmt.Sprint(space, "/", weather.name, "/", seed), func(t *testing.T) {
 						m := &machine{world: &world{t: t, model: md}, Rand: rand.New(rand.NewPCG(seed, uint64(n)))}
 						mount(m, weather)
-						m.run(150)
+						m.run(steps)
 						if weather.fail && m.failures == 0 {
 							t.Error("no allocation failed")
 						}

@@ -140,7 +140,7 @@ func (m *Memory[M]) Stone(v Value) error {
 	if v.IsRef() {
 		visit(v)
 	}
-	for n := 0; n < len(reached); n++ {
+	for n := 0; n < len(reached); n++ { //nolint:intrange // Visiting lengthens it.
 		m.Links(m.Current(reached[n]), visit)
 	}
 	// A ROM head cannot take the bit, so its copy does. Copies alone change nothing that shows.

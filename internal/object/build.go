@@ -164,7 +164,7 @@ func (b *builder) moveContent(v Value, kind region.Kind) Value {
 // moveKey is move for a value that has to be found by its content.
 func (b *builder) moveKey(key Value) Value {
 	key = b.move(key)
-	if layout.Internable(key) && b.err == nil && !(b.linked && key.Space() == models.EngineROM) {
+	if layout.Internable(key) && b.err == nil && (!b.linked || key.Space() != models.EngineROM) {
 		b.atoms[key] = struct{}{}
 	}
 	return key

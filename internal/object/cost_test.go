@@ -143,6 +143,9 @@ func collidingKeys(seed uint64, count int) (keys []int) {
 }
 
 func TestKeysThatCollideUnderAKnownSeedSpreadInDictionaries(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the search for keys is long")
+	}
 	const count = 700
 	scattered := func(h *Heap, o Value) layout.Table {
 		_, e := h.elementsAt(h.Current(o))
@@ -205,6 +208,9 @@ func TestPassesStayInProportionToTheCalls(t *testing.T) {
 	remove := func(h *Heap, o Value, index int) { ok(h.Remove(o, models.Int(index))) }
 	name := func(h *Heap, n int) Value { return must(h.NewTextKey(fmt.Append(nil, "name", n))) }
 	order := rand.New(rand.NewPCG(1, 1)).Perm(1 << 15)
+	if testing.Short() {
+		order = slices.DeleteFunc(order, func(n int) bool { return n >= 1<<12 })
+	}
 	for title, call := range map[string]func(h *Heap, o Value, n int){
 		"ascending":  func(h *Heap, o Value, _ int) { appendTo(h, o) },
 		"descending": func(h *Heap, o Value, n int) { h.setIndex(o, len(order)-n) },

@@ -141,7 +141,8 @@ func (h *Heap) NewConcat(a, b Value) (Value, error) {
 	if err != nil {
 		return 0, err
 	}
-	joined := append(h.Block(i)[:0], h.Text(a)...)
+	joined := h.Block(i)
+	joined = joined[:copy(joined, h.Text(a))]
 	if right = h.Text(b); pair != 0 {
 		joined, right = utf8.AppendRune(joined[:len(joined)-3], pair), right[3:]
 	}
