@@ -200,12 +200,22 @@ func (vm *VM) Position(s Val, index int) int {
 	c := vm.cursorOf(s, text)
 	switch {
 	case index < c.at.Index/2:
-		return chars.SeekIndex(text, chars.Cursor{}, index).Pos
+		return vm.seek(text, chars.Cursor{}, index).Pos
 	case index > (c.at.Index+c.length)/2 && c.length-index < shortText:
 		return chars.SeekIndex(text, chars.Cursor{Pos: len(text), Index: c.length}, index).Pos
 	}
-	c.at = chars.SeekIndex(text, c.at, index)
+	c.at = vm.seek(text, c.at, index)
 	return c.at.Pos
+}
+
+// seek is chars.SeekIndex, with polls.
+func (vm *VM) seek(text []byte, c chars.Cursor, index int) chars.Cursor {
+	const stride = 1 << 16
+	for strides := (index - c.Index) / stride; strides != 0; vm.Poll() {
+		direction := min(max(strides, -1), 1)
+		c, strides = chars.SeekIndex(text, c, c.Index+direction*stride), strides-direction
+	}
+	return chars.SeekIndex(text, c, index)
 }
 
 // IndexAt returns the index of a position.
