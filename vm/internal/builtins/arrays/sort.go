@@ -11,10 +11,8 @@ import (
 func sortArray(vm *js.VM, c js.Call) js.Val {
 	comparator := OptionalFunction(vm, c.Arg(0))
 	o, length := open(vm, c)
-	sorted := Sorted(vm, o, length, comparator, true)
-	SetAll(vm, o, 0, sorted)
-	mark := vm.Mark()
-	for n := int64(len(sorted)); n < length; n++ {
+	count, mark := Sort(vm, o, o, length, comparator, true), vm.Mark()
+	for n := count; n < length; n++ {
 		remove(vm, o, n)
 		vm.Step(mark)
 	}
@@ -25,16 +23,22 @@ func toSorted(vm *js.VM, c js.Call) js.Val {
 	comparator := OptionalFunction(vm, c.Arg(0))
 	o, length := open(vm, c)
 	result := create(vm, length)
-	createAll(vm, result, 0, Sorted(vm, o, length, comparator, false))
+	Sort(vm, result, o, length, comparator, false)
 	return result
 }
 
 // sortScratch is the bytes of Go's heap for each element: a Val, and half of one to merge in.
 const sortScratch = 12
 
-// Sorted is SortIndexedProperties. Without a comparator the order is that of
-// strings. The values stay alive as long as the present scope.
-func Sorted(vm *js.VM, o js.Val, length int64, comparator js.Val, skipHoles bool) []js.Val {
+// sortingKiB is the scratch of all the sorts under way, since a comparator may sort too.
+// VM.Charge would lengthen the scope, which each collection scans.
+var sortingKiB = js.NewRoot()
+
+// Sort is SortIndexedProperties, and returns the number of values. It puts them
+// in target, which is o or a new array. Without a comparator the order is that of strings.
+func Sort(vm *js.VM, target, o js.Val, length int64, comparator js.Val, skipHoles bool) int64 {
+	outer := vm.Root(sortingKiB)
+	defer vm.SetRoot(sortingKiB, outer)
 	// A script may drop the values while they are compared.
 	keeper := vm.NewArray()
 	s := sorter{vm: vm, comparator: comparator, mark: vm.Mark()}
@@ -44,8 +48,9 @@ func Sorted(vm *js.VM, o js.Val, length int64, comparator js.Val, skipHoles bool
 		if v, present := (Family{HasHoles: skipHoles}).element(vm, o, n); present {
 			if len(items) == cap(items) {
 				room := min(length, max(2*int64(len(items)), 1024))
-				vm.Charge(sortScratch * (room - int64(len(items))))
-				s.mark = vm.Mark()
+				scratch := int64(vm.ToInt32(outer))<<10 + sortScratch*room
+				vm.Afford(scratch)
+				vm.SetRoot(sortingKiB, js.Int(scratch>>10))
 				items = append(make([]js.Val, 0, room), items...)
 			}
 			// Undefined goes last, unseen by the comparator.
@@ -63,7 +68,12 @@ func Sorted(vm *js.VM, o js.Val, length int64, comparator js.Val, skipHoles bool
 		s.spare = make([]js.Val, defined/2)
 	}
 	s.sort(items[:defined])
-	return items
+	if target == o {
+		SetAll(vm, target, 0, items)
+	} else {
+		createAll(vm, target, 0, items)
+	}
+	return int64(len(items))
 }
 
 // A sorter is a stable merge sort. Whatever the comparator answers, the result is a permutation.

@@ -22,7 +22,7 @@ func toSorted(vm *js.VM, c js.Call) js.Val {
 
 func (v view) sort(vm *js.VM, comparator js.Val) js.Val {
 	if comparator != js.Undefined {
-		arrays.SetAll(vm, v.object, 0, arrays.Sorted(vm, v.object, v.length, comparator, false))
+		arrays.Sort(vm, v.object, v.object, v.length, comparator, false)
 	} else if v.length > 1 {
 		sorters[v.class-js.ClassInt8Array](vm, v.writable(vm)[:v.length*v.size()])
 	}
