@@ -138,28 +138,25 @@ func (m *matcher) exec(vm *js.VM, rx, s js.Val) bool {
 	return true
 }
 
-// The slots of matchTemplate, after the two that any array has.
-const (
-	matchIndexSlot = 2 + iota
-	matchInputSlot
-	matchGroupsSlot
-)
+// captures returns an array of the groups of the last match.
+func (m *matcher) captures() js.Val {
+	vm, last := m.vm, m.match()
+	captures := vm.NewArray()
+	vm.Reserve(captures, int64(m.groups))
+	mark := vm.Mark()
+	for group := range m.groups {
+		vm.SetItem(captures, int64(group), last.capture(vm, m.subject, group))
+		vm.Step(mark)
+	}
+	return captures
+}
 
 // result returns the last match as exec does.
 func (m *matcher) result() js.Val {
-	vm, last := m.vm, m.match()
-	result := vm.Clone(vm.Const(matchTemplate))
-	vm.SetSlot(result, matchIndexSlot, js.Int(vm.IndexAt(m.subject, last.start)))
-	vm.SetSlot(result, matchInputSlot, m.subject)
-	vm.Reserve(result, int64(m.groups))
-	mark := vm.Mark()
-	for group := range m.groups {
-		vm.SetItem(result, int64(group), last.capture(vm, m.subject, group))
-		vm.Step(mark)
-	}
-	if m.code().HasNames() {
-		vm.SetSlot(result, matchGroupsSlot, m.byName(result))
-	}
+	vm, result := m.vm, m.captures()
+	vm.DefineData(result, vm.Key(nameIndex), js.Int(vm.IndexAt(m.subject, m.match().start)), js.Plain)
+	vm.DefineData(result, vm.Key(nameInput), m.subject, js.Plain)
+	vm.DefineData(result, vm.Key(nameGroups), m.byName(result), js.Plain)
 	if m.flags&regexp.HasIndices != 0 {
 		vm.DefineData(result, vm.Key(nameIndices), m.indices(), js.Plain)
 	}

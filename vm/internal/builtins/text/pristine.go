@@ -43,7 +43,7 @@ func replacePristine(vm *js.VM, rx js.Val, r *replacer) js.Val {
 	for mark := vm.Mark(); found; found = global && m.findNext() {
 		last := m.match()
 		if needsNames {
-			last.named = vm.Slot(m.result(), matchGroupsSlot)
+			last.named = m.byName(m.captures())
 		}
 		r.replace(&last)
 		vm.Step(mark)

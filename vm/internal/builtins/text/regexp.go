@@ -10,15 +10,14 @@ import (
 )
 
 var (
-	nameExec, nameFlags, nameGroups = js.Name("exec"), js.Name("flags"), js.Name("groups")
-	nameIndex, nameIndices          = js.Name("index"), js.Name("indices")
-	nameLastIndex, nameSource       = js.Name("lastIndex"), js.Name("source")
+	nameExec, nameFlags, nameGroups   = js.Name("exec"), js.Name("flags"), js.Name("groups")
+	nameIndex, nameIndices, nameInput = js.Name("index"), js.Name("indices"), js.Name("input")
+	nameLastIndex, nameSource         = js.Name("lastIndex"), js.Name("source")
 
 	regExpConstructor       = js.Intrinsic("RegExp")
 	regExpPrototype         = js.Intrinsic("RegExp.prototype")
 	builtinExec             = js.Intrinsic("RegExp.prototype.exec")
 	regExpTemplate          = js.Intrinsic("regExpTemplate")
-	matchTemplate           = js.Intrinsic("matchTemplate")
 	regExpIteratorPrototype = js.Intrinsic("RegExpStringIteratorPrototype")
 )
 
@@ -69,8 +68,6 @@ func defineRegExp(b *js.Builder) {
 	none := js.Is(js.Undefined)
 	b.Object("regExpTemplate").Inherit("RegExp.prototype").As(js.ClassRegExp, none, none).
 		Value("lastIndex", js.Is(js.Int32(0)), js.Writable)
-	b.Object("matchTemplate").Inherit("Array.prototype").As(js.ClassArray).
-		Value("index", none, js.Plain).Value("input", none, js.Plain).Value("groups", none, js.Plain)
 }
 
 // isPristine reports whether rx is a RegExp whose flags, exec and lastIndex can be used without running code.
