@@ -28,7 +28,10 @@ func (m *Memory[M]) SetLayer(l Layer) bool {
 }
 
 // CollectCycles is the collection that any allocation may start. It reports whether anything died.
-func (m *Memory[M]) CollectCycles() bool { return m.r.Suspect && m.collect() }
+func (m *Memory[M]) CollectCycles() (freed bool) {
+	m.Exactly(func() { freed = m.r.Suspect && m.collect() })
+	return freed
+}
 
 // Limits returns the limits of the model.
 func (m *Memory[M]) Limits() models.Limits { return models.LimitsOf[M]() }
