@@ -16,6 +16,7 @@ func newRoot() *command {
 			// Keep these in alphabetical order.
 			replayCommand(),
 			romCommand(),
+			runCommand(),
 			stressCommand(),
 		},
 	}

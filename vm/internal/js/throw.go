@@ -225,7 +225,7 @@ func ownPanic(failure any) any {
 // Run is how a host enters the VM, also from within a native. It calls f in a
 // scope of its own. If f throws, Run returns what caught does with the exception,
 // in that same scope; caught may throw too, which gives the out-of-memory error.
-// If ctx ends first, Run returns its cause.
+// If ctx ends first, Run returns an error that wraps its cause.
 func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) (err error) {
 	if vm.Closed() {
 		return core.ErrClosed
@@ -272,12 +272,23 @@ func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) 
 	case interruption{}:
 		for c := vm.context; c != nil; c = c.outer {
 			if c.Err() != nil {
-				return context.Cause(c)
+				return vm.stoppedBy(context.Cause(c))
 			}
 		}
 		return context.Canceled
 	}
 	return err
+}
+
+// stoppedBy adds to the cause of an interruption where the script was, if one was running.
+func (vm *VM) stoppedBy(cause error) error {
+	// Code that cannot throw may have no position, and then its caller's serves.
+	for _, place := range vm.Trace(stackFrames) {
+		if place.Function = ""; place.Line > 0 {
+			return fmt.Errorf("%s: %w", place, cause)
+		}
+	}
+	return cause
 }
 
 type runContext struct {

@@ -190,10 +190,7 @@ func (in *inspector) buffer(s *subject) {
 
 func (in *inspector) collection(s *subject, kind string) string {
 	vm := in.vm
-	table, size := vm.Slot(s.o, 0), 0
-	if table != js.Undefined {
-		size = vm.TableLen(table)
-	}
+	size := vm.TableLen(s.o)
 	if s.open = s.title(kind, sizeText(int64(size))) + " {"; size == 0 {
 		return kind
 	}
@@ -201,7 +198,7 @@ func (in *inspector) collection(s *subject, kind string) string {
 		var cursor int32
 		for range min(size, mostItems) {
 			var key, v js.Val
-			key, v, cursor, _ = vm.TableNext(table, cursor)
+			key, v, cursor, _ = vm.TableNext(s.o, cursor)
 			entry := in.nested(key)
 			if kind == "Map" {
 				entry += " => " + in.nested(v)

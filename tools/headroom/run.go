@@ -1,0 +1,225 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
+
+	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/vm"
+)
+
+const defaultRunBudget = 64 << 20
+
+func runCommand() *command {
+	return &command{
+		name:    "run",
+		summary: "Run JavaScript inside a memory budget",
+		details: `
+The files run in order in one VM, which has print, console and timers. The first
+may be an image from 'headroom rom build', and - is standard input. Pending jobs
+and timers run before the command ends. An uncaught error, an unhandled rejection
+or a timeout exits with 1.
+
+With no FILE and no -e, run reads standard input; on a terminal it is a REPL.`,
+		example: `
+headroom run --budget 8MiB --timeout 2s library.js main.js
+headroom run --model small --budget 4KiB --stats -e 'print(6 * 7)'
+headroom run app.rom`,
+		operands: []string{"FILE..."},
+		setup: func(flags *pflag.FlagSet) action {
+			f := runFlags{
+				flags:   flags,
+				code:    flags.StringArrayP("eval", "e", nil, "run `CODE`, after any files"),
+				model:   modelFlag(flags, "", "the memory's model (default: the image's, or large)"),
+				budget:  sizeFlag(flags, "budget", "the memory's budget (default: 64MiB, or all that the small model can use)"),
+				timeout: flags.Duration("timeout", 0, "stop after a time `D`, such as 500ms or 2s"),
+				stats:   flags.Bool("stats", false, "describe the memory at the end, on standard error"),
+				json:    flags.Bool("json", false, "print the statistics as JSON, and the script's output on standard error"),
+			}
+			return f.run
+		},
+	}
+}
+
+type runFlags struct {
+	flags       *pflag.FlagSet
+	code        *[]string
+	model       *modelName
+	budget      *byteSize
+	timeout     *time.Duration
+	stats, json *bool
+}
+
+func (f runFlags) run(c *console, paths []string) error {
+	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM()}
+	if f.budget.given {
+		options.Budget = f.budget.bytes
+	}
+	switch {
+	case options.Budget == 0:
+		return usagef("--budget must be more than 0")
+	case *f.timeout <= 0 && f.flags.Changed("timeout"):
+		return usagef("--timeout must be more than 0")
+	}
+	limitGoHeap(options.Budget)
+	if len(paths)+len(*f.code) == 0 {
+		if keyboard, ok := terminalOf(c.stdin); ok {
+			r := newREPL(keyboard, c, *f.timeout)
+			options.Stdout = r.editor
+			return f.withVM(c, options, "", r.run)
+		}
+		paths = []string{"-"}
+	}
+	p, err := c.loadProgram(paths, *f.code, options.Budget)
+	defer closeImages(p.image)
+	if err != nil {
+		return err
+	}
+	if options.Image = p.image; p.image != nil && *f.model != "" && string(*f.model) != p.image.Info().Model {
+		return usagef("%s is an image of the %s model: leave out --model %s", p.imageName, p.image.Info().Model, *f.model)
+	}
+	ctx, fail := context.WithCancelCause(context.Background())
+	defer fail(nil)
+	out := newScriptOutput(c.stdout, c.stderr, fail)
+	if options.Stdout, options.Stderr = out, out.errorStream(); *f.json {
+		options.Stdout = options.Stderr
+	}
+	return f.withVM(c, options, p.imageName, func(m *vm.VM) error {
+		ctx, stop := withLimits(ctx, *f.timeout)
+		defer stop()
+		err := p.run(ctx, m)
+		if out.flush(); c.stdout.err != nil {
+			return c.stdout.err
+		}
+		return explain(err)
+	})
+}
+
+// withVM makes a VM for use, and reports on its memory however that ends.
+func (f runFlags) withVM(c *console, options vm.Options, imageName string, use func(*vm.VM) error) error {
+	m, err := vm.New(options)
+	switch {
+	case errors.Is(err, headroom.ErrOutOfMemory):
+		return fmt.Errorf("a budget of %s is too small for a VM", formatBytes(int64(options.Budget)))
+	case err != nil && imageName != "":
+		return fileError{imageName, err}
+	case err != nil:
+		return errors.New(strings.TrimPrefix(err.Error(), "headroom: "))
+	}
+	defer m.Close()
+	err = use(m)
+	if *f.json {
+		return errors.Join(err, c.writeJSON(measure(m, options)))
+	}
+	if *f.stats {
+		measure(m, options).write(c)
+	}
+	return err
+}
+
+// limitGoHeap has Go collect a script's scratch before that is many times the
+// budget. By default it would wait until the heap had doubled.
+func limitGoHeap(budget int) {
+	const leastLimit, timesBudget = 32 << 20, 4
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(leastLimit, timesBudget*min(int64(budget), math.MaxInt64/timesBudget)))
+	}
+}
+
+// A stopReason is the cause of a context's end, in the user's terms.
+type stopReason struct {
+	text string
+	kind error
+}
+
+func (s stopReason) Error() string { return s.text }
+
+func (s stopReason) Unwrap() error { return s.kind }
+
+var errInterrupted = stopReason{"interrupted", context.Canceled}
+
+// withLimits returns a context that ends at Ctrl-C or after any timeout. A second Ctrl-C ends the process.
+func withLimits(parent context.Context, timeout time.Duration) (ctx context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(parent)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt)
+	var expired <-chan time.Time
+	if timeout > 0 {
+		expired = time.After(timeout)
+	}
+	go func() {
+		defer signal.Stop(signals)
+		select {
+		case <-signals:
+			cancel(errInterrupted)
+		case <-expired:
+			cancel(stopReason{fmt.Sprint("timeout: the script was stopped after ", timeout), context.Canceled})
+		case <-ctx.Done():
+		}
+	}()
+	return ctx, func() { cancel(nil) }
+}
+
+// explain adds to an exception the calls that led to it.
+func explain(err error) error {
+	e, ok := errors.AsType[*vm.Exception](err)
+	if !ok {
+		return err
+	}
+	const call = "\n    at "
+	_, calls, _ := strings.Cut(strings.TrimPrefix(e.Stack, e.Name+": "+e.Message), call)
+	if strings.Contains(calls, call) {
+		calls = call + calls
+	} else {
+		calls = "" // One call is the position that the message has.
+	}
+	return errors.New(strings.ToValidUTF8(err.Error()+calls, "\uFFFD"))
+}
+
+type runStats struct {
+	Model       modelName `json:"model"`
+	Budget      int       `json:"budget"`
+	PeakUsed    int       `json:"peak_used"`
+	Used        int       `json:"used"`
+	Live        int       `json:"live"`
+	Collections int64     `json:"collections"`
+	Compactions int64     `json:"compactions"`
+}
+
+// measure counts the collections of the run, and then what is still reachable.
+func measure(m *vm.VM, options vm.Options) runStats {
+	model := largeModel
+	if options.Image != nil {
+		model = modelName(options.Image.Info().Model)
+	} else if options.Model == vm.Small {
+		model = smallModel
+	}
+	run := m.Stats()
+	m.Collect()
+	end := m.Stats()
+	return runStats{model, run.Budget, run.Peak, end.Used, end.Live, run.Collections, run.Compactions}
+}
+
+func (s runStats) write(c *console) {
+	for _, row := range [][2]string{
+		{"model", string(s.Model)},
+		{"budget", formatBytes(int64(s.Budget))},
+		{"peak used", formatBytes(int64(s.PeakUsed))},
+		{"used", formatBytes(int64(s.Used))},
+		{"live heads", humanize.Comma(int64(s.Live))},
+		{"collections", humanize.Comma(s.Collections)},
+		{"compactions", humanize.Comma(s.Compactions)},
+	} {
+		fmt.Fprintf(c.stderr, "%-12s %s\n", row[0], row[1])
+	}
+}

@@ -1,0 +1,67 @@
+package date
+
+import (
+	"math"
+	"testing"
+	"time"
+	_ "time/tzdata"
+)
+
+func inNewYork(t *testing.T) {
+	t.Helper()
+	location, err := time.LoadLocation("America/New_York")
+	if err != nil {
+		t.Fatal(err)
+	}
+	before := time.Local
+	time.Local = location
+	t.Cleanup(func() { time.Local = before })
+}
+
+func TestParse(t *testing.T) {
+	inNewYork(t)
+	for text, want := range map[string]string{
+		"2024-03":                                 "2024-03-01T00:00:00.000Z",
+		"2024-03-05T14:30":                        "2024-03-05T19:30:00.000Z",
+		"2024-03-05T14:30:15.1239+01:00":          "2024-03-05T13:30:15.123Z",
+		"2024-03-05T24:00Z":                       "2024-03-06T00:00:00.000Z",
+		"+275760-09-13T00:00:00Z":                 "+275760-09-13T00:00:00.000Z",
+		"2024-03-10T02:30":                        "2024-03-10T07:30:00.000Z", // skipped
+		"2024-11-03T01:30":                        "2024-11-03T05:30:00.000Z", // repeated
+		"2024-11-03T02:00":                        "2024-11-03T07:00:00.000Z",
+		"2024-03-05 14:30:15.5 -02:00":            "2024-03-05T16:30:15.500Z",
+		"2024/3/5":                                "2024-03-05T05:00:00.000Z",
+		"3/5/24, 12:10 AM":                        "2024-03-05T05:10:00.000Z",
+		"5-Mar-99":                                "1999-03-05T05:00:00.000Z",
+		"Tue Mar 5 14:30:00 PST 2024":             "2024-03-05T22:30:00.000Z",
+		"Tue Mar 05 2024 14:30:00 GMT+0100 (CET)": "2024-03-05T13:30:00.000Z",
+	} {
+		if got := parse(text); math.IsNaN(got) || isoText(got) != want {
+			t.Errorf("%q gives %v, want %s", text, got, want)
+		}
+	}
+	for _, text := range []string{
+		"", "soon", "12:30", "2024-13-01", "2024-02-32", "2024-03-05T", "2024-03-05T24:01", "13/5/2024", "1 2 3 4",
+		"March 5th, 2024", "Mar 5 2024 13:00 pm", "-000000-01-01T00:00:00Z", "+275760-09-13T00:00:00.001Z",
+	} {
+		if got := parse(text); !math.IsNaN(got) {
+			t.Errorf("%q gives %v, want NaN", text, got)
+		}
+	}
+}
+
+func TestOwnTextsAreReadBack(t *testing.T) {
+	inNewYork(t)
+	for _, want := range []float64{0, 1710054000e3, 1730613600e3, -1e12, mostTime} {
+		for _, text := range []string{fullText(want), utcText(want), isoText(want)} {
+			if got := parse(text); got != want {
+				t.Errorf("%q gives %v, want %v", text, got, want)
+			}
+		}
+	}
+	for _, want := range []float64{-mostTime, -62e12, -62198755200e3} {
+		if got := parse(utcText(want)); got != want {
+			t.Errorf("%q gives %v, want %v", utcText(want), got, want)
+		}
+	}
+}
