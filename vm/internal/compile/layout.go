@@ -164,7 +164,8 @@ func (f *function) assemble(i instr, size uint32, pcs []uint32) {
 }
 
 func (f *function) notePosition(i instr, pc uint32) {
-	if !i.op.Format().Placed || i.op == bc.DefineProp && i.x == 0 {
+	// The first has a place in any case, for the limits, which may stop any instruction.
+	if pc > 0 && (!i.op.Format().Placed || i.op == bc.DefineProp && i.x == 0) {
 		return
 	}
 	line, column := f.locator.Locate(i.pos)
