@@ -260,7 +260,8 @@ func (r *looseReader) settleDate() bool {
 		return false
 	}
 	// Missing numbers are 1, and so a missing year is 2001, as in V8.
-	n := append(r.numbers, 1, 1)
+	n := [3]float64{1, 1, 1}
+	copy(n[:], r.numbers)
 	var y, m, d float64
 	switch yearFirst := n[0] < 1 || n[0] > 31; {
 	case r.namedMonth != 0 && yearFirst:
