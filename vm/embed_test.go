@@ -182,7 +182,9 @@ func TestCallsBothWays(t *testing.T) {
 		}
 		return float64(p.X)
 	})
-	give(t, m, "kinds", func(v Value, x any, b []byte, n *big.Int) string { return fmt.Sprint(v.Kind(), x, b, n) })
+	give(t, m, "kinds", func(v Value, x any, b []byte, n *big.Int) string {
+		return fmt.Sprintf("%v %v %v %v", v.Kind(), x, b, n)
+	})
 	give(t, m, "nothing", func() {})
 	expect(t, m, "[twice(x => x * 3, 2), sum({x: 1}, 2, 3), sum(), typeof nothing()]", "18,6,0,undefined")
 	expect(t, m, "kinds(sum, [1], Uint8Array.of(2), 3n)", "function [1] [2] 3")

@@ -16,7 +16,7 @@ import (
 func Example() {
 	m, err := vm.New(vm.Options{Budget: 1 << 20})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer m.Close()
 	ctx := context.Background()
@@ -39,7 +39,7 @@ func Example() {
 func ExampleVM_Set() {
 	m, err := vm.New(vm.Options{Budget: 1 << 20})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer m.Close()
 	ctx := context.Background()
@@ -49,7 +49,7 @@ func ExampleVM_Set() {
 		"read":  func(name string) (string, error) { return "", fmt.Errorf("%s: %w", name, fs.ErrPermission) },
 	})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	_, err = m.EvalNamed(ctx, "job.js", "const name = host.shout('notes')\nhost.read(name)")
 	if e, ok := errors.AsType[*vm.Exception](err); ok {
@@ -61,7 +61,7 @@ func ExampleVM_Set() {
 func ExampleValue_Await() {
 	m, err := vm.New(vm.Options{Budget: 1 << 20})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer m.Close()
 	ctx := context.Background()
@@ -72,15 +72,15 @@ func ExampleValue_Await() {
 	}
 	total, err := m.Eval(ctx, "async order => ({...order, total: order.prices.reduce((a, b) => a + b)})")
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	promise, err := total.Call(ctx, order{Prices: []int{3, 4}})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	result, err := promise.Await(ctx)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	var o order
 	err = result.Decode(ctx, &o)
@@ -91,18 +91,18 @@ func ExampleValue_Await() {
 func ExampleVM_Fork() {
 	warm, err := vm.New(vm.Options{Budget: 1 << 20})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer warm.Close()
 	ctx := context.Background()
 	if _, err := warm.Eval(ctx, "const seen = ['setup']; function handle(r) { seen.push(r); return seen }"); err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 
 	for _, request := range []string{"first", "second"} {
 		m, err := warm.Fork()
 		if err != nil {
-			log.Fatal(err)
+			log.Panic(err)
 		}
 		fmt.Println(m.Global().Invoke(ctx, "handle", request))
 		m.Close()

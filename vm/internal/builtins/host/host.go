@@ -32,11 +32,15 @@ func NewFunction(vm *js.VM, data js.Val) js.Val { return vm.NewClosure(pattern, 
 
 // The constants that the embedding API needs. They are declared here since they are part of the engine.
 var (
-	NameCause, NameMessage, NameStack = js.Name("cause"), js.Name("message"), js.Name("stack")
+	NameCause   = js.Name("cause")
+	NameMessage = js.Name("message")
+	NameStack   = js.Name("stack")
 
-	ParseJSON, Stringify = js.Intrinsic("JSON.parse"), js.Intrinsic("JSON.stringify")
-	Date, GetTime        = js.Intrinsic("Date"), js.Intrinsic("Date.prototype.getTime")
-	Uint8Array           = js.Intrinsic("Uint8Array")
+	ParseJSON  = js.Intrinsic("JSON.parse")
+	Stringify  = js.Intrinsic("JSON.stringify")
+	Date       = js.Intrinsic("Date")
+	GetTime    = js.Intrinsic("Date.prototype.getTime")
+	Uint8Array = js.Intrinsic("Uint8Array")
 )
 
 // tags is a weak table from objects to host data.
