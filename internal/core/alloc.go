@@ -62,11 +62,22 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 		h.First = 0
 	case at != 0 && (n < old || n <= region.Size(m.quick)) && blocks.Resize(r, i, n):
 		r.NotePeak()
+	case at == 0 && n < region.Size(m.quick) && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
 	default:
 		_, err := m.place(request{size: n, head: i}, h.Kind())
 		return err
 	}
 	return nil
+}
+
+// giveBlock gives the grains just taken, if there are any, to a head that has no block.
+func (m *Memory[M]) giveBlock(i region.Index, at region.Offset, n region.Size) bool {
+	if at != 0 {
+		m.r.Heads[i].First = M(at)
+		*m.r.Header(at) = region.Header[M]{Owner: M(i), Len: M(n)}
+		m.r.NotePeak()
+	}
+	return at != 0
 }
 
 // SwapBlocks exchanges the blocks of two heads, which lets a table be rebuilt

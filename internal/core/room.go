@@ -161,10 +161,7 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 	if !q.resizes() {
 		return m.commit(kind, at, q.size), true
 	}
-	r.Heads[q.head].First = M(at)
-	*r.Header(at) = region.Header[M]{Owner: M(q.head), Len: M(q.size)}
-	r.NotePeak()
-	return q.head, true
+	return q.head, m.giveBlock(q.head, at, q.size)
 }
 
 // fitTable gives the table at least needHeads, and leaves the heap at least

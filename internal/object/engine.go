@@ -110,3 +110,17 @@ func fill(holes []Value) {
 		holes[n] = models.None
 	}
 }
+
+// Cover makes the chunk of the array at head i, which is in RAM and has no
+// scattered keys, reach a key, if it can.
+func (h *Heap) Cover(i region.Index, key int) error {
+	slot, e := h.elementsAt(i)
+	if place := key - e.base; place > len(e.chunk)+maxHoles && place < h.maxChunk() {
+		chunk, err := h.ownChunk(i, slot)
+		if err == nil {
+			err = h.Extend(chunk, place+1)
+		}
+		return err
+	}
+	return nil
+}

@@ -99,10 +99,12 @@ func (r *Region[M]) Span(o Offset, g Grains) []Header[M] {
 
 // Payload returns the bytes of the block at a RAM offset.
 func (r *Region[M]) Payload(o Offset) []byte {
-	at := r.Top - int(o)
-	start := (at + 1) * int(2*unsafe.Sizeof(M(0)))
-	end := start + int(r.Grains[at].Len)
-	return r.Bytes[start:end:end]
+	// In bounds: no block is longer than the heap above it.
+	block := r.Hole(o)
+	if uint64(block.Len) > uint64(o)*uint64(2*unsafe.Sizeof(block.Len)) {
+		panic("headroom: the heap is damaged")
+	}
+	return block.Bytes(block.Len)
 }
 
 // Block returns the bytes of the block of h, in whichever space it is.

@@ -151,14 +151,24 @@ func (f buildFlags) image(in *input, bar *progress) (data []byte, warnings []str
 	return buildImage[models.Large](in.name, load, *f.stone, bar)
 }
 
+// longestProgram is past what the compiler takes.
+const longestProgram = 1 << 30
+
 func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
-	source, err := readProgramSource(in)
+	file, err := peekROMFile(in, in.name)
+	if err != nil {
+		return nil, err
+	}
+	if file.isImage() || file.isSnapshot() {
+		return nil, fmt.Errorf("%s is an image or a snapshot, not a script", in.name)
+	}
+	script, err := file.script(longestProgram)
 	if err != nil {
 		return nil, err
 	}
 	defer bar.spin("building")()
 	// Only the file's own name goes in, so that the image is the same wherever it is built.
-	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: source, Model: f.model.ofVM(), Preinit: *f.preinit})
+	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit})
 	switch _, thrown := errors.AsType[*vm.Exception](err); {
 	case *f.model == smallModel && isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge):
 		return nil, fmt.Errorf("%s: the program is too large for the small model, whose image holds 64 KiB of source, code and objects; try --model large", in.name)

@@ -33,10 +33,17 @@ func (c *console) openROMFile(path string) (*romFile, error) {
 	if err != nil {
 		return nil, err
 	}
+	f, err := peekROMFile(in, path)
+	if err != nil {
+		in.Close()
+	}
+	return f, err
+}
+
+func peekROMFile(in *input, path string) (*romFile, error) {
 	f := &romFile{input: in, path: path, rest: bufio.NewReader(in)}
 	start, err := f.rest.Peek(image.HeaderSize)
 	if err != nil && !errors.Is(err, io.EOF) {
-		in.Close()
 		return nil, fileError{in.name, err}
 	}
 	f.start = bytes.Clone(start)

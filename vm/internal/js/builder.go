@@ -27,8 +27,10 @@ type Def struct {
 	class           Class
 	internal        []Literal
 	closed          bool
-	function        *function
-	properties      []property
+	// indexed gives it a slot for elements, after the internal ones.
+	indexed    bool
+	function   *function
+	properties []property
 }
 
 type function struct {

@@ -46,6 +46,7 @@ func Define(modules ...func(*Builder)) *Builder {
 		return Undefined
 	}).Value("length", Is(Int(0)), 0).Value("name", Quote(""), 0).Close()
 	defineClosureTemplates(b)
+	defineArgumentsTemplates(b)
 	for _, define := range modules {
 		define(b)
 	}
@@ -239,6 +240,9 @@ func (m *maker) allocate(d *Def) Value {
 		internal = max(internal, homeSlot)
 	}
 	draft := newDraft(m.heap, d.class, prototype, internal)
+	if d.indexed {
+		draft.AddElements()
+	}
 	if d.closed {
 		draft.Closed = notExtensible
 	}

@@ -1,10 +1,7 @@
 package js
 
 import (
-	"math"
 	"slices"
-
-	"github.com/headroom/headroom/models"
 )
 
 func arrayExotic() *Exotic {
@@ -149,26 +146,38 @@ func argumentsExotic() *Exotic {
 	}
 }
 
-// newArguments returns an arguments object of the values of an array, mapped if there are slots.
+var strictArguments, sloppyArguments, mappedArguments = Intrinsic("strictArguments"), Intrinsic("sloppyArguments"), Intrinsic("mappedArguments")
+
+// After its internal slots, an arguments object has its elements, length and callee.
+func defineArgumentsTemplates(b *Builder) {
+	define := func(name string, class Class, internal int, callee Literal, flags Flags) {
+		d := b.Object(name).As(class, make([]Literal, internal)...).Value("length", Is(Int(0)), Hidden).
+			Value("callee", callee, flags).Value("@@iterator", Ref("Array.prototype.values"), Hidden)
+		d.indexed = true
+	}
+	// An unused internal slot puts the elements where the quick paths look for them.
+	define("strictArguments", ClassArguments, elementsSlot, Literal{path: "ThrowTypeError", both: true}, 0)
+	define("sloppyArguments", ClassArguments, elementsSlot, Is(Undefined), Hidden)
+	define("mappedArguments", ClassMappedArguments, argumentsSlots, Is(Undefined), Hidden)
+}
+
+// newArguments returns an arguments object that shares the elements of an array. It is mapped if there are slots.
 func (vm *VM) newArguments(array, callee, frame Val, slots []Val) Val {
 	count := vm.ArrayLen(array)
-	var o Val
-	if slots = slots[:min(int64(len(slots)), count)]; len(slots) == 0 {
-		o = vm.NewInstance(ClassArguments, vm.Const(ObjectPrototype), 0)
-	} else {
-		o = vm.NewInstance(ClassMappedArguments, vm.Const(ObjectPrototype), argumentsSlots)
+	template, elements := sloppyArguments, elementsSlot
+	if slots = slots[:min(int64(len(slots)), count)]; len(slots) > 0 {
+		template, elements = mappedArguments, argumentsSlots
+	} else if callee == Undefined {
+		template = strictArguments
+	}
+	o := vm.Clone(vm.Const(template))
+	if len(slots) > 0 {
 		vm.SetSlot(o, argumentsFrame, frame)
 		vm.SetSlot(o, argumentsMap, vm.NewRecord(slots...))
 	}
-	vm.DefineData(o, vm.Key(NameLength), Int(count), Hidden)
-	for n := range min(count, math.MaxUint32) {
-		vm.DefineData(o, Key(models.Int(int(n))), vm.Item(array, n), Plain)
+	vm.SetSlot(o, elements, Val(vm.slots(array)[elementsSlot]))
+	if vm.SetSlot(o, elements+1, Int(count)); callee != Undefined {
+		vm.SetSlot(o, elements+2, callee)
 	}
-	if thrower := vm.constants[throwTypeError]; callee == Undefined {
-		vm.DefineData(o, vm.Key(nameCallee), vm.own(vm.heap.NewAccessor(thrower, thrower)), 0)
-	} else {
-		vm.DefineData(o, vm.Key(nameCallee), callee, Hidden)
-	}
-	vm.DefineData(o, vm.Key(SymbolIterator), vm.Const(arrayValues), Hidden)
 	return o
 }

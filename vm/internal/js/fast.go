@@ -231,9 +231,10 @@ func storeElement[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32, 
 		return false
 	}
 	if n == uint32(chunk.Second) {
-		if chunk.Second++; !length.IsRef() && length.Uint() <= n {
-			*length = Value(n+1)<<4 | Value(models.TypeInt)
-		}
+		chunk.Second++
+	}
+	if !length.IsRef() && length.Uint() <= n {
+		*length = Value(n+1)<<4 | Value(models.TypeInt)
 	}
 	return true
 }
@@ -408,4 +409,29 @@ func nextElement[M models.Model](vm *VM, r *region.Region[M], iteration *[3]Val)
 		iteration[2]++
 	}
 	return v
+}
+
+// instanceOf is the operator where it runs no code, and else gives Empty.
+func instanceOf[M models.Model](vm *VM, r *region.Region[M], v, target Val) Val {
+	if c := callableOf(r, target); c.header == 0 && (c.code == 0 || frameOf(r, target) != Undefined) ||
+		loadProperty(vm, r, target, vm.Key(SymbolHasInstance)) != vm.Const(ordinaryHasInstance) {
+		return Empty
+	}
+	if !v.IsObject() {
+		return False
+	}
+	prototype := loadProperty(vm, r, target, vm.Key(NamePrototype))
+	for prototype.IsObject() && int32(v) >= 0 {
+		shape := blockOf(r, r.Head(region.Unpack(r.Known(v.index()).Second)))
+		if class := (*layout.ShapeHeader)(shape).Class; class >= ClassProxy && class <= ClassProxyConstructor {
+			break
+		}
+		switch v = Val((*layout.Entry)(unsafe.Add(shape, region.TableHeader)).Value); v {
+		case prototype:
+			return True
+		case Null, vm.Const(ObjectPrototype):
+			return False
+		}
+	}
+	return Empty
 }

@@ -154,7 +154,11 @@ reload:
 			v = vm.quickUnary(i.X, reg[i.B])
 			goto result
 		case bytecode.Compare:
-			v = vm.quickCompare(i.X, reg[i.B], reg[i.C])
+			if i.X == bytecode.InstanceOf {
+				v = instanceOf(vm, r, reg[i.B], reg[i.C])
+			} else {
+				v = vm.quickCompare(i.X, reg[i.B], reg[i.C])
+			}
 			goto result
 
 		case bytecode.Jump:
@@ -363,6 +367,7 @@ reload:
 		}
 	jump:
 		if pc = unsafe.Add(pc, int(by)*bytecode.InstrSize); by < 0 && vm.interrupted.Load() {
+			vm.frames[len(vm.frames)-1].pc = uint32(uintptr(pc)-uintptr(block)) + bytecode.InstrSize
 			panic(interruption{})
 		}
 	}
