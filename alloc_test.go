@@ -323,7 +323,8 @@ func TestStack(t *testing.T) { inBoth(t, testStack[models.Small], testStack[mode
 func testStack[M models.Model](t *testing.T) {
 	m := open[M](t, 4<<10)
 	v := must(m.Alloc(1))
-	for m.Push(v) == nil {
+	for err := error(nil); err == nil; {
+		err = m.Push(v)
 	}
 	m.Release(v)
 	if free := m.Stats().Free; free >= 8 {

@@ -147,7 +147,7 @@ func TestImageForAnotherEngineIsBuiltAgain(t *testing.T) {
 		data := build(t, Program{Source: "var answer = () => 'old ' + 6 * 7", Preinit: true})
 		data[at(data)] ^= 1
 		// Only the source says "new", so that must be what runs.
-		copy(data[bytes.Index(data, []byte("'old '")):], "'new '")
+		data = bytes.Replace(data, []byte("'old '"), []byte("'new '"), 1)
 		im := openImage(t, reseal(data))
 		if got, _ := evalOn(t, Options{Image: im}, "answer()"); got != "new 42" {
 			t.Errorf("got %q", got)

@@ -52,20 +52,20 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	}
 	v := region.Ref(models.TypeNativeBlock, region.Index(i))
 	if zero {
-		return m.finishAlloc(v, block.Bytes(M(n)), done)
+		return m.finishAlloc(v, block.Bytes(M(n)), done), nil
 	}
 	if !done {
-		return m.finishAlloc(v, nil, done)
+		return m.finishAlloc(v, nil, done), nil
 	}
 	return v, nil
 }
 
-func (m *Memory[M]) finishAlloc(v Value, unzeroed []byte, done bool) (Value, error) {
+func (m *Memory[M]) finishAlloc(v Value, unzeroed []byte, done bool) Value {
 	if !done {
 		m.r.FreeHeads.TakeAbove()
 	}
 	clear(unzeroed)
-	return v, nil
+	return v
 }
 
 func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {

@@ -210,7 +210,8 @@ func (m *Memory[M]) scheduleCollection() {
 
 // Collect frees all that is unreachable, and gives back slack.
 func (m *Memory[M]) Collect() {
-	for m.collect() && m.r.Suspect {
+	for again := true; again; {
+		again = m.collect() && m.r.Suspect
 	}
 	if !m.Closed() {
 		if m.layer.Merge != nil {

@@ -49,11 +49,11 @@ func (m *Memory[M]) Reshape(i region.Index, slots int, raw region.Size) error {
 		}
 	}
 	block := r.Block(h)
-	switch {
-	case kind == region.Destructible:
+	switch kind {
+	case region.Destructible:
 		r.Preamble(i).Slots = M(slots)
 		block = block[region.GrainSize[M]():]
-	case kind == region.Bytes:
+	case region.Bytes:
 		h.SetKind(region.Slots)
 		fallthrough
 	default:

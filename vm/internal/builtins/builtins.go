@@ -2,6 +2,7 @@
 package builtins
 
 import (
+	_ "embed" // for the images
 	"sync"
 
 	"github.com/headroom/headroom/vm/internal/builtins/arrays"
@@ -19,41 +20,37 @@ import (
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
+//go:generate go run ../cmd/engine
+
+// The engine images, and the fingerprint that goes into program images. They
+// are made by go generate, so that no process has to make the built-ins.
+var (
+	//go:embed small.rom
+	smallImage []byte
+	//go:embed large.rom
+	largeImage []byte
+	// Fingerprint is a hash of the code that gives a program image its meaning.
+	//
+	//go:embed fingerprint.txt
+	Fingerprint string
+)
+
 var definitions = sync.OnceValue(func() *js.Builder {
 	return js.Define(
-		shell.Define,
-		json.Define,
-		date.Define,
-		binary.Define,
-		arrays.Define,
-		control.Define,
-		fundamental.Define,
-		reflection.Define,
-		numeric.Define,
-		host.Define,
-		keyed.Define,
-		text.Define,
-	// One line for each package.
+		fundamental.Define, reflection.Define, numeric.Define, date.Define, text.Define, json.Define,
+		arrays.Define, binary.Define, keyed.Define, control.Define, shell.Define, host.Define,
 	)
 })
 
-var engines = [2]func() (*js.Engine, error){
-	sync.OnceValues(func() (*js.Engine, error) { return open(false) }),
-	sync.OnceValues(func() (*js.Engine, error) { return open(true) }),
-}
-
-func open(small bool) (*js.Engine, error) {
-	data, _, err := definitions().Image(small)
-	if err != nil {
-		return nil, err
-	}
-	return definitions().Engine(data)
-}
+var (
+	smallEngine = sync.OnceValues(func() (*js.Engine, error) { return definitions().Engine(smallImage) })
+	largeEngine = sync.OnceValues(func() (*js.Engine, error) { return definitions().Engine(largeImage) })
+)
 
 // Engine returns the engine of a model.
 func Engine(small bool) (*js.Engine, error) {
 	if small {
-		return engines[1]()
+		return smallEngine()
 	}
-	return engines[0]()
+	return largeEngine()
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/big"
+	"strings"
 
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/chars"
@@ -30,7 +31,24 @@ func (vm *VM) BigInt(v Val) *big.Int { return vm.heap.BigInt(new(big.Int), Value
 
 // BigIntToString spells a bigint in a radix from 2 to 36.
 func (vm *VM) BigIntToString(v Val, radix int) Val {
-	return vm.NewString(vm.BigInt(v).Append(nil, radix))
+	n := vm.BigInt(v)
+	var text []byte
+	if n.Sign() < 0 {
+		text = append(text, '-')
+	}
+	return vm.NewString(vm.appendDigits(text, n.Abs(n), radix, 0))
+}
+
+// appendDigits spells n with at least some digits. It goes by halves, to let an interrupt in.
+func (vm *VM) appendDigits(text []byte, n *big.Int, radix, least int) []byte {
+	if vm.Poll(); n.BitLen() <= 1<<16 {
+		digits := n.Text(radix)
+		return append(append(text, strings.Repeat("0", max(least-len(digits), 0))...), digits...)
+	}
+	half := int(float64(n.BitLen()) / math.Log2(float64(radix)) / 2)
+	scale := vm.bigPower(big.NewInt(int64(radix)), big.NewInt(int64(half)))
+	high, low := n.QuoRem(n, scale, new(big.Int))
+	return vm.appendDigits(vm.appendDigits(text, high, radix, least-half), low, radix, half)
 }
 
 // ToBigInt is the operation of that name.

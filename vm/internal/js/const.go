@@ -2,6 +2,7 @@ package js
 
 // A Const is a value of the engine image: a name, or an intrinsic. It is
 // declared in the initialiser of a package's variable, and read with [VM.Const] or [VM.Key].
+// That package must be one that builtins imports, or the image will lack it.
 type Const uint16
 
 type declaration struct {
