@@ -366,7 +366,7 @@ func TestEmbeddingSurvivesEachFailure(t *testing.T) {
 		var tag = (s, x) => s[0] + x
 		async function main(v) { try { v.fail({}) } catch (e) { if (e instanceof RangeError) throw e } await 0; return A.f(v) }
 		main`
-	session := func(m *VM) (any, error) {
+	exercise := func(m *VM) (any, error) {
 		main, err := m.Eval(t.Context(), source)
 		if err != nil {
 			return nil, err
@@ -386,7 +386,7 @@ func TestEmbeddingSurvivesEachFailure(t *testing.T) {
 		try := func(name string, probe core.Probe, mayFail bool) {
 			m := open(t, Options{Model: model})
 			m.inner.SetProbe(probe)
-			got, err := session(m)
+			got, err := exercise(m)
 			if mayFail && errors.Is(err, headroom.ErrOutOfMemory) {
 				err = nil
 			} else if fmt.Sprint(got) != "[two words a3 bb 0.1]" {

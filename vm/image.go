@@ -24,6 +24,9 @@ type Program struct {
 	// then, and reading the clock or a random number throws, so that a later
 	// release can build the same program again.
 	Preinit bool
+	// FixedClock makes the clock read 0 at build time instead of throwing, for a
+	// library that looks at it as it loads, as lodash does.
+	FixedClock bool
 }
 
 const (
@@ -41,7 +44,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	inner, err := js.NewForBuild(engine, buildBudget)
+	inner, err := js.NewForBuild(engine, buildBudget, p.FixedClock)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +52,9 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	defer m.Close()
 	var failure error
 	err = m.run(ctx, func() {
-		program, entry := inner.CompileProgram(js.Program{File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, Fingerprint: builtins.Fingerprint})
+		program, entry := inner.CompileProgram(js.Program{
+			File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
+		})
 		if p.Preinit {
 			mark := inner.Mark()
 			inner.Call(entry, inner.Global())
@@ -98,7 +103,7 @@ func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), rebuildTime)
 		defer cancel()
-		data, err := Build(ctx, Program{Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit})
+		data, err := Build(ctx, Program{Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock})
 		if err != nil {
 			return nil, fmt.Errorf("headroom: the image is for another engine, and building it again failed: %w", err)
 		}

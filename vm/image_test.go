@@ -126,8 +126,8 @@ func TestBuildHasNoClockRandomnessOrHost(t *testing.T) {
 			t.Errorf("%s: %v", source, err)
 		}
 	}
-	im := openImage(t, build(t, Program{Source: "var now = () => Date.now()", Preinit: true}))
-	if got, _ := evalOn(t, Options{Image: im}, "now() > 0"); got != "true" {
+	im := openImage(t, build(t, Program{Source: "var now = () => Date.now(), built = now()", Preinit: true, FixedClock: true}))
+	if got, _ := evalOn(t, Options{Image: im}, "built === 0 && now() > 0"); got != "true" {
 		t.Errorf("at run time the clock gives %s", got)
 	}
 }
@@ -144,7 +144,7 @@ func TestImageForAnotherEngineIsBuiltAgain(t *testing.T) {
 		func([]byte) int { return engineAt },
 		func(data []byte) int { return bytes.Index(data, []byte("\n"+builtins.Fingerprint+"\n")) + 1 },
 	} {
-		data := build(t, Program{Source: "var answer = () => 'old ' + 6 * 7", Preinit: true})
+		data := build(t, Program{Source: "var n = 42 + Date.now(), answer = () => 'old ' + n", Preinit: true, FixedClock: true})
 		data[at(data)] ^= 1
 		// Only the source says "new", so that must be what runs.
 		data = bytes.Replace(data, []byte("'old '"), []byte("'new '"), 1)

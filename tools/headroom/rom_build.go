@@ -46,13 +46,14 @@ headroom rom build --format go --package atlas --name Cities -o cities.go cities
 		operands: []string{"INPUT"},
 		setup: func(flags *pflag.FlagSet) action {
 			f := buildFlags{
-				output:  flags.StringP("output", "o", "", "the `OUT` file, or - for standard output (required)"),
-				model:   modelFlag(flags, largeModel, "the model of the memories that will mount the image"),
-				format:  declareFormatFlags(flags),
-				stone:   flags.Bool("stone", false, "make the data immutable, so that a write is an error and not a copy in RAM"),
-				script:  flags.Bool("script", false, "read INPUT as JavaScript, whatever its name"),
-				preinit: flags.Bool("preinit", false, "run the script's top level now, and put what it makes in the image"),
-				json:    jsonFlag(flags),
+				output:     flags.StringP("output", "o", "", "the `OUT` file, or - for standard output (required)"),
+				model:      modelFlag(flags, largeModel, "the model of the memories that will mount the image"),
+				format:     declareFormatFlags(flags),
+				stone:      flags.Bool("stone", false, "make the data immutable, so that a write is an error and not a copy in RAM"),
+				script:     flags.Bool("script", false, "read INPUT as JavaScript, whatever its name"),
+				preinit:    flags.Bool("preinit", false, "run the script's top level now, and put what it makes in the image"),
+				fixedClock: flags.Bool("fixed-clock", false, "with --preinit, let the clock read 0 instead of throwing"),
+				json:       jsonFlag(flags),
 			}
 			return f.run
 		},
@@ -60,10 +61,10 @@ headroom rom build --format go --package atlas --name Cities -o cities.go cities
 }
 
 type buildFlags struct {
-	output                       *string
-	model                        *modelName
-	format                       *formatFlags
-	stone, script, preinit, json *bool
+	output                                   *string
+	model                                    *modelName
+	format                                   *formatFlags
+	stone, script, preinit, fixedClock, json *bool
 }
 
 type buildReport struct {
@@ -87,6 +88,9 @@ func (f buildFlags) run(c *console, operands []string) error {
 	*f.script = *f.script || *f.preinit || slices.Contains([]string{".js", ".cjs", ".mjs"}, strings.ToLower(filepath.Ext(operands[0])))
 	if *f.script && *f.stone {
 		return usagef("--stone is for JSON; a script has Object.freeze")
+	}
+	if *f.fixedClock && !*f.preinit {
+		return usagef("--fixed-clock goes with --preinit")
 	}
 	format, err := f.format.resolve(operands[0], *f.output)
 	if err != nil {
@@ -168,7 +172,7 @@ func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
 	}
 	defer bar.spin("building")()
 	// Only the file's own name goes in, so that the image is the same wherever it is built.
-	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit})
+	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock})
 	switch _, thrown := errors.AsType[*vm.Exception](err); {
 	case *f.model == smallModel && isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge):
 		return nil, fmt.Errorf("%s: the program is too large for the small model, whose image holds 64 KiB of source, code and objects; try --model large", in.name)

@@ -59,7 +59,16 @@ func (vm *VM) throwUninitialised(k Key) {
 	vm.ThrowError(ReferenceErrorPrototype, "Cannot access '%s' before initialization", k)
 }
 
-func (vm *VM) throwUndefined(k Key) { vm.ThrowError(ReferenceErrorPrototype, "%s is not defined", k) }
+func (vm *VM) throwUndefined(k Key) {
+	var why string
+	switch vm.describeKey(k) {
+	case "Intl":
+		why = ": Intl is not supported"
+	case "SharedArrayBuffer", "Atomics":
+		why = ": threads are not supported"
+	}
+	vm.ThrowError(ReferenceErrorPrototype, "%s is not defined%s", k, why)
+}
 
 func (vm *VM) getGlobal(k Key, lenient bool) Val {
 	if e := vm.findGlobal(vm.lexicals(), k); e != nil {

@@ -27,14 +27,17 @@ const (
 	programSlots
 )
 
-// manifestStart begins a manifest. The lines after it are "preinit" or "run",
+// manifestStart begins a manifest. The lines after it are the mode,
 // the fingerprint, and all the rest is the name of the file.
 const manifestStart = "headroom program 1"
+
+const modeRun, modePreinit, modeFixedClock = "run", "preinit", "preinit fixed-clock"
 
 // Program is what a program image is built from.
 type Program struct {
 	File, Source string
 	Preinit      bool
+	FixedClock   bool
 	// Fingerprint stands for the code of the VM, which the ID of its engine image does not cover.
 	Fingerprint string
 }
@@ -59,12 +62,16 @@ func ProgramOf(im *image.Image) (Program, error) {
 	case len(lines) < 4 || kind != region.Bits:
 		return Program{}, fmt.Errorf("%w: the program has no source", image.ErrDamaged)
 	}
-	return Program{File: lines[3], Source: string(source), Preinit: lines[1] == "preinit", Fingerprint: lines[2]}, nil
+	return Program{File: lines[3], Source: string(source), Preinit: lines[1] != modeRun, FixedClock: lines[1] == modeFixedClock, Fingerprint: lines[2]}, nil
 }
 
-// NewForBuild returns a VM with no clock, no randomness and no host.
-func NewForBuild(engine *Engine, budget int) (*VM, error) {
-	return New(Config{Budget: budget, Engine: engine, Off: Clock | Random, repeatable: true})
+// NewForBuild returns a VM with no randomness, no host, and a clock that is fixed or off.
+func NewForBuild(engine *Engine, budget int, fixedClock bool) (*VM, error) {
+	config := Config{Budget: budget, Engine: engine, Off: Random, FixedClock: fixedClock, repeatable: true}
+	if !fixedClock {
+		config.Off |= Clock
+	}
+	return New(config)
 }
 
 // CompileProgram is Compile, but keeps the source whatever its size. It returns a record for BuildProgram.
@@ -75,9 +82,11 @@ func (vm *VM) CompileProgram(p Program) (program, entry Val) {
 		vm.SetSlot(script, scriptSource, vm.rawOf(p.Source))
 	}
 	var slots [programSlots]Val
-	mode := "preinit"
+	mode := modePreinit
 	if !p.Preinit {
-		mode, slots[programEntry] = "run", entry
+		mode, slots[programEntry] = modeRun, entry
+	} else if p.FixedClock {
+		mode = modeFixedClock
 	}
 	slots[programManifest] = vm.rawOf(strings.Join([]string{manifestStart, mode, p.Fingerprint, p.File}, "\n"))
 	slots[programSource] = vm.Slot(script, scriptSource)

@@ -34,6 +34,8 @@ type Config struct {
 	// With Stdout, the global object has print, console and timers.
 	Stdout, Stderr io.Writer
 
+	// FixedClock makes the present time always 0.
+	FixedClock bool
 	// repeatable fixes the seed of the hash tables, on which the numbering of heads can depend.
 	repeatable bool
 }
@@ -258,7 +260,11 @@ func (vm *VM) Global() Val { return vm.global }
 
 // Require throws unless a group is switched on.
 func (vm *VM) Require(group Group, what string) {
-	if vm.Config.Off&group != 0 {
+	switch {
+	case vm.Config.Off&group == 0:
+	case vm.Config.repeatable && group == Clock:
+		vm.ThrowTypeError("%s is switched off at build time; if the script only needs some number, fix the clock at 0 (--fixed-clock)", what)
+	default:
 		vm.ThrowTypeError("%s is switched off", what)
 	}
 }

@@ -51,7 +51,9 @@ func Define(b *js.Builder) {
 }
 
 func now(vm *js.VM) float64 {
-	vm.Require(js.Clock, "The clock")
+	if vm.Require(js.Clock, "The clock"); vm.Config.FixedClock {
+		return 0
+	}
 	return float64(time.Now().UnixMilli())
 }
 
