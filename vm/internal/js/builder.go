@@ -64,8 +64,8 @@ func Quote(text string) Literal { return Literal{text: text, isText: true} }
 // Ref is an object or a symbol as a Literal, by a path as for Intrinsic.
 func Ref(path string) Literal { return Literal{path: path} }
 
-func (b *Builder) function(name string, arity int, call Native, constructor bool) *function {
-	b.natives = append(b.natives, native{call, constructor})
+func (b *Builder) function(name string, arity int, call Native) *function {
+	b.natives = append(b.natives, native{call: call})
 	if symbol, ok := strings.CutPrefix(name, "@@"); ok {
 		name = "[Symbol." + symbol + "]"
 	}
@@ -83,7 +83,7 @@ func (b *Builder) Object(name string) *Def {
 // With [VM.NewClosure] it is also the pattern of closures.
 func (b *Builder) Function(path, name string, arity int, call Native) *Def {
 	d := b.Object(path).Inherit("Function.prototype")
-	d.class, d.function = ClassFunction, b.function(name, arity, call, false)
+	d.class, d.function = ClassFunction, b.function(name, arity, call)
 	return d
 }
 
@@ -124,7 +124,7 @@ func (d *Def) Constructible() *Def {
 
 // Callable makes the object d a function with no name, as Function.prototype is.
 func (d *Def) Callable(call Native) *Def {
-	d.class, d.function = ClassFunction, d.b.function("", 0, call, false)
+	d.class, d.function = ClassFunction, d.b.function("", 0, call)
 	return d
 }
 
@@ -160,14 +160,14 @@ func (d *Def) Method(key string, arity int, call Native) *Def {
 
 // MethodWith is Method with other flags.
 func (d *Def) MethodWith(key string, arity int, call Native, flags Flags) *Def {
-	return d.add(property{key: key, flags: flags, method: d.b.function(key, arity, call, false)})
+	return d.add(property{key: key, flags: flags, method: d.b.function(key, arity, call)})
 }
 
 // Accessor gives d a configurable accessor. The setter may be nil.
 func (d *Def) Accessor(key string, getter, setter Native) *Def {
-	p := property{key: key, flags: Configurable, getter: d.b.function(key, 0, getter, false)}
+	p := property{key: key, flags: Configurable, getter: d.b.function(key, 0, getter)}
 	if p.getter.name = "get " + p.getter.name; setter != nil {
-		p.setter = d.b.function(key, 1, setter, false)
+		p.setter = d.b.function(key, 1, setter)
 		p.setter.name = "set " + p.setter.name
 	}
 	return d.add(p)

@@ -44,7 +44,7 @@ var (
 	NameValue       = Name("value")
 	NameValueOf     = Name("valueOf")
 
-	nameCallee, nameMessage, nameRaw, nameStack = Name("callee"), Name("message"), Name("raw"), Name("stack")
+	nameMessage, nameRaw, nameStack = Name("message"), Name("raw"), Name("stack")
 
 	nameBigInt, nameBoolean, nameFunction, nameNumber = Name("bigint"), Name("boolean"), Name("function"), Name("number")
 	nameObject, nameString, nameSymbol, nameUndefined = Name("object"), Name("string"), Name("symbol"), Name("undefined")
@@ -93,7 +93,6 @@ var (
 	arrayIteratorNext      = Intrinsic("ArrayIteratorPrototype.next")
 	ordinaryHasInstance    = Intrinsic("Function.prototype.@@hasInstance")
 	realEval               = Intrinsic("global.eval")
-	throwTypeError         = Intrinsic("ThrowTypeError")
 
 	// Each is called with the callee and the function state of a call that has
 	// reached Start, and returns the call's result. See Resume.
