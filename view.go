@@ -36,9 +36,6 @@ func ViewSlice[T any, M models.Model](m *Memory[M], v Value) ([]T, error) {
 	if word := models.LimitsOf[M]().Grain / 2; v.Type() == models.TypeNativeHead && min(t.Align(), 4) > word {
 		return nil, fmt.Errorf("headroom: a %v needs more alignment than a head's %d bytes", t, word)
 	}
-	if len(bytes) < int(t.Size()) {
-		return nil, nil
-	}
 	return region.Cast[T](bytes), nil
 }
 

@@ -171,6 +171,9 @@ func ramIndex[M models.Model](packed M) Index {
 func Cast[T any](b []byte) []T {
 	// In bounds: the result is never longer than b.
 	var t T
+	if uintptr(len(b)) < unsafe.Sizeof(t) {
+		return nil // Not even a pointer to a T may pass the end.
+	}
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b))/unsafe.Sizeof(t))
 }
 

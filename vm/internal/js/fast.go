@@ -335,13 +335,12 @@ func callableOf[M models.Model](r *region.Region[M], f Val) (c callable) {
 	if !f.IsObject() {
 		return c
 	}
-	slots := blockOf(r, r.Head(f.index()))
-	// A block's length is just before it, in the low half of a word in ROM.
-	length := uint32(*(*M)(unsafe.Add(slots, -int(unsafe.Sizeof(M(0))))))
-	if int32(f) < 0 {
-		length = *(*uint32)(unsafe.Add(slots, -4))
+	object := r.Head(f.index())
+	if object.First == 0 || int32(f) < 0 && len(r.ImageAt(object.First).Payload(object.First)) == 0 {
+		return c
 	}
-	if length == 0 || models.Type(*(*Value)(slots)&15) != models.TypeNativeBlock {
+	slots := blockOf(r, object)
+	if models.Type(*(*Value)(slots)&15) != models.TypeNativeBlock {
 		return c
 	}
 	code := region.IndexOf(*(*Value)(slots))
