@@ -173,7 +173,7 @@ func (s *script) try(ctx context.Context, probe core.Probe) (r *trial, outcome, 
 	return r, outcome, audit(m)
 }
 
-func TestSuiteOfOurOwn(t *testing.T) {
+func TestJSFiles(t *testing.T) {
 	files, err := filepath.Glob("testdata/*.js")
 	if err != nil || len(files) == 0 {
 		t.Fatal("no scripts:", err)
