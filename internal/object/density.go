@@ -96,9 +96,7 @@ func (h *Heap) mergeElements(i region.Index, slot int) {
 
 	_, e = h.elementsAt(i)
 	values := h.Chunk(chunk)
-	for n := range values {
-		values[n] = models.None
-	}
+	fill(values)
 	for n, v := range e.chunk {
 		if v != models.None {
 			values[e.base+n-low] = h.Retain(v)

@@ -151,6 +151,12 @@ func (h *Heap) ownScattered(i region.Index, slot int) (region.Index, error) {
 
 func (h *Heap) maxChunk() int { return int(min(h.limits.MaxBlock/4, models.MaxInt)) }
 
+func fill(holes []Value) {
+	for n := range holes {
+		holes[n] = models.None
+	}
+}
+
 // Extend makes a chunk n values long, with holes at its end.
 func (h *Heap) Extend(chunk region.Index, n int) error {
 	block, had := h.Counted(chunk)

@@ -8,15 +8,6 @@ import (
 
 // What only the VM needs of the object layer.
 
-// CopyPart returns a copy in RAM of a part of an object, ready to be written.
-func (h *Heap) CopyPart(part region.Index) (region.Index, error) {
-	copied, err := h.Copy(part)
-	if err == nil && part >= region.UserROM && h.Kind(part) == region.Dictionary {
-		h.adopt(copied)
-	}
-	return copied, err
-}
-
 // NoteSlack says that an object has been given room to spare.
 func (h *Heap) NoteSlack() { h.slack = true }
 
@@ -104,12 +95,6 @@ func (h *Heap) Splice(i region.Index, at, removed, added int) (bool, error) {
 
 // shortChunk is the length up to which moving all values is as quick as anything.
 const shortChunk = 64
-
-func fill(holes []Value) {
-	for n := range holes {
-		holes[n] = models.None
-	}
-}
 
 // Cover makes the chunk of the array at head i, which is in RAM and has no
 // scattered keys, reach a key, if it can.

@@ -231,15 +231,21 @@ func (h *Heap) ownPart(holder region.Index, n int) (region.Index, error) {
 	if h.Exclusive(part) {
 		return part, nil
 	}
-	copied, err := h.Copy(part)
+	copied, err := h.CopyPart(part)
 	if err != nil {
 		return 0, err
 	}
-	if part >= region.UserROM && h.Kind(part) == region.Dictionary {
-		h.adopt(copied)
-	}
 	h.givePart(holder, n, copied)
 	return copied, nil
+}
+
+// CopyPart returns a copy in RAM of a part of an object, ready to be written.
+func (h *Heap) CopyPart(part region.Index) (region.Index, error) {
+	copied, err := h.Copy(part)
+	if err == nil && part >= region.UserROM && h.Kind(part) == region.Dictionary {
+		h.adopt(copied)
+	}
+	return copied, err
 }
 
 // givePart moves the caller's reference to a part into slot n of a RAM head.
