@@ -1,6 +1,7 @@
 package peers
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
@@ -19,11 +20,12 @@ func race(b *testing.B, contenders ...func() time.Duration) []float64 {
 	b.ReportMetric(0, "ns/op") // The sum of all contenders means nothing.
 	medians := make([]float64, len(contenders))
 	for i, all := range times {
-		slices.Sort(all)
-		medians[i] = float64(all[len(all)/2])
+		medians[i] = float64(median(all))
 	}
 	return medians
 }
+
+func median[T cmp.Ordered](all []T) T { return slices.Sorted(slices.Values(all))[len(all)/2] }
 
 // timed makes all of f a contender.
 func timed(f func()) func() time.Duration {

@@ -1,0 +1,104 @@
+package peers
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+)
+
+var v8File = flag.String("v8", "", "the V8 benchmark suite, version 7, as one script")
+
+// buildCommands returns how to start a script in Headroom, goja and quickjs.
+func buildCommands(b *testing.B) [3][]string {
+	folder := b.TempDir()
+	for from, packages := range map[string]string{"../..": "./tools/headroom", ".": "./cmd/..."} {
+		build := exec.Command("go", "build", "-o", folder, packages)
+		build.Dir = from
+		if output, err := build.CombinedOutput(); err != nil {
+			b.Fatalf("%v\n%s", err, output)
+		}
+	}
+	return [3][]string{{filepath.Join(folder, "headroom"), "run"}, {filepath.Join(folder, "goja")}, {filepath.Join(folder, "quickjs")}}
+}
+
+func command(start []string, args ...string) *exec.Cmd {
+	return exec.Command(start[0], slices.Concat(start[1:], args)...)
+}
+
+// residentBytes reads VmRSS or VmHWM of a process. It is 0 once that has ended, and off Linux.
+func residentBytes(pid int, field string) float64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	if found := regexp.MustCompile(field + `:\s*(\d+) kB`).FindSubmatch(status); found != nil {
+		return 1024 * must(strconv.ParseFloat(string(found[1]), 64))
+	}
+	return 0
+}
+
+// watch runs a command. Its peak is polled, since rusage would count that of this process too.
+func watch(c *exec.Cmd) (output string, peak float64) {
+	var out bytes.Buffer
+	c.Stdout, c.Stderr = &out, os.Stderr
+	check(c.Start())
+	done := make(chan error)
+	go func() { done <- c.Wait() }()
+	for {
+		select {
+		case err := <-done:
+			check(err)
+			return out.String(), peak
+		case <-time.After(50 * time.Millisecond):
+			peak = max(peak, residentBytes(c.Process.Pid, "VmHWM"))
+		}
+	}
+}
+
+// The suite times itself. With -benchtime 3x, each figure is the median of three.
+func BenchmarkV8(b *testing.B) {
+	if *v8File == "" {
+		b.Skip("needs -v8 FILE")
+	}
+	const peakRow = "peak resident MiB"
+	commands, figures := buildCommands(b), map[string]*[3][]float64{}
+	commands[0] = append(commands[0], "--budget", "1GiB")
+	var rows []string
+	note := func(row string, engine int, figure float64) {
+		if figures[row] == nil {
+			rows, figures[row] = append(rows, row), new([3][]float64)
+		}
+		figures[row][engine] = append(figures[row][engine], figure)
+	}
+	for b.Loop() {
+		for engine, start := range commands {
+			output, peak := watch(command(start, *v8File))
+			for _, score := range regexp.MustCompile(`(?m)^(\w+).*: ([\d.]+)$`).FindAllStringSubmatch(output, -1) {
+				note(score[1], engine, must(strconv.ParseFloat(score[2], 64)))
+			}
+			note(peakRow, engine, peak/(1<<20))
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	fmt.Printf("%-18s %9s %9s %9s %9s %9s\n", "", "Headroom", "goja", "quickjs", "x goja", "x quickjs")
+	for _, row := range rows {
+		own, goja, quickjs := median(figures[row][0]), median(figures[row][1]), median(figures[row][2])
+		fmt.Printf("%-18s %9.0f %9.0f %9.0f %9.2f %9.2f\n", row, own, goja, quickjs, own/goja, own/quickjs)
+	}
+}
+
+func BenchmarkProcessStart(b *testing.B) {
+	var contenders []func() time.Duration
+	for _, start := range buildCommands(b) {
+		contenders = append(contenders, timed(func() { check(command(start, "-e", "0").Run()) }))
+	}
+	times := race(b, contenders...)
+	b.ReportMetric(times[0]/1e6, "ms")
+	b.ReportMetric(times[1]/times[0], "x-goja")
+	b.ReportMetric(times[2]/times[0], "x-quickjs")
+}
