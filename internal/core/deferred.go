@@ -43,6 +43,7 @@ func (m *Memory[M]) Exactly(f func()) {
 
 func (m *Memory[M]) countRoots() {
 	r := &m.r
+	m.notify(true)
 	for _, roots := range m.roots.Uncounted() {
 		for _, root := range roots {
 			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 {
@@ -70,6 +71,7 @@ func (m *Memory[M]) uncountRoots() {
 		}
 	}
 	r.Grace = int32(grace)
+	m.notify(false)
 }
 
 // IsWeak reports whether head i has the weak bit.

@@ -42,6 +42,8 @@ type Memory[M models.Model] struct {
 	images Images
 	layer  Layer
 	roots  Roots
+
+	observer Observer
 }
 
 // Region returns the layout of m.

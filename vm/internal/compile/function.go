@@ -15,6 +15,7 @@ type unit struct {
 	// accessors has the getter and the setter of each private accessor; one may be nil.
 	accessors map[*syntax.Binding][2]*syntax.ClassMember
 	spare     []buffers
+	naming    *naming // nil but for Names
 }
 
 // buffers are handed on from a function that is finished to the next.

@@ -27,6 +27,7 @@ func (f *function) finish() *bc.Function {
 	f.threadJumps()
 	f.layOutConstants()
 	pcs := f.measure()
+	f.naming.finish(f, pcs)
 	out := f.out
 	out.Code = makeSlice[bc.Instr](f.meter, 0, int(pcs[len(f.code)]))
 	f.positions = f.positions[:0]

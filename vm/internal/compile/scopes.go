@@ -39,6 +39,7 @@ func (f *function) leave(mark scopeMark) {
 	if mark.entered == nil {
 		return
 	}
+	f.naming.leave(f, mark.entered)
 	for _, b := range mark.entered.Bindings {
 		if !b.Captured {
 			b.Slot = 0
@@ -66,6 +67,7 @@ func (f *function) open(s *syntax.Scope) {
 		f.frames = syntax.Append(f.meter, f.frames, frame{s, r})
 	}
 	f.scope, f.locals = s, f.top
+	f.naming.open(f, s)
 	empty := nowhere
 	for _, b := range s.Bindings {
 		switch {

@@ -9,7 +9,7 @@ import (
 
 // lexicalRoot is a record whose slot has the dictionary of the global let, const
 // and class bindings. One that is not initialised holds None.
-var lexicalRoot = NewRoot()
+var lexicalRoot = NewRoot("global declarations")
 
 // globals returns the dictionary of the global object.
 func (vm *VM) globals() region.Index {

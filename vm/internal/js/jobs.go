@@ -1,7 +1,7 @@
 package js
 
 // The queue of jobs is a list of records: the next, a function, and its arguments.
-var firstJob, lastJob = NewRoot(), NewRoot()
+var firstJob, lastJob = NewRoot("jobs"), NewRoot("last job")
 
 // Enqueue adds a call of f, with at most four arguments, to the jobs.
 func (vm *VM) Enqueue(f Val, args ...Val) {

@@ -225,7 +225,7 @@ func (vm *VM) cached(root Root) Val {
 	return vm.Root(root)
 }
 
-var siteCache = NewRoot()
+var siteCache = NewRoot("templates and regexps")
 
 // Site returns what SetSite has stored for a site in the code, or undefined.
 func (vm *VM) Site(site Val) Val {

@@ -37,6 +37,9 @@ func (vm *VM) raise(v Val) {
 
 // ThrowOutOfMemory throws a RangeError that is in ROM, since there may be no room for another.
 func (vm *VM) ThrowOutOfMemory() {
+	if vm.Exhausted != nil {
+		vm.Exhausted()
+	}
 	vm.scope[throwerSlot] = Undefined
 	vm.Throw(vm.Const(outOfMemory))
 }

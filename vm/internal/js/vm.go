@@ -112,6 +112,8 @@ type VM struct {
 	Reclaim func() bool
 	// Handed, if not nil, is told of each exception that a script gets hold of, in a handler or as a rejection.
 	Handed func(thrown Val)
+	// Exhausted, if not nil, is called before the out-of-memory error is thrown. It may only use View.
+	Exhausted func()
 }
 
 // leastScratch is enough to compile a library that is to run from a small budget.
@@ -272,10 +274,14 @@ func (vm *VM) Require(group Group, what string) {
 // Root is a variable that each VM has, which starts undefined.
 type Root uint8
 
-var rootCount int
+var (
+	rootCount int
+	rootNames [32]string
+)
 
-// NewRoot declares a Root. It is for the initialiser of a package's variable.
-func NewRoot() Root {
+// NewRoot declares a Root. It is for the initialiser of a package's variable. Heap snapshots show the name.
+func NewRoot(name string) Root {
+	rootNames[rootCount] = name
 	rootCount++
 	return Root(rootCount - 1)
 }

@@ -5,7 +5,7 @@ import "github.com/headroom/headroom/vm/internal/js"
 var nameToLocaleString = js.Name("toLocaleString")
 
 // joining lists the objects whose elements are being turned into text, innermost first.
-var joining = js.NewRoot()
+var joining = js.NewRoot("arrays being joined")
 
 // The slots of a link of that list.
 const (

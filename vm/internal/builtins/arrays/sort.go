@@ -32,7 +32,7 @@ const sortScratch = 12
 
 // sortingKiB is the scratch of all the sorts under way, since a comparator may sort too.
 // VM.Charge would lengthen the scope, which each collection scans.
-var sortingKiB = js.NewRoot()
+var sortingKiB = js.NewRoot("scratch of sorts")
 
 // Sort is SortIndexedProperties, and returns the number of values. It puts them
 // in target, which is o or a new array. Without a comparator the order is that of strings.

@@ -46,7 +46,7 @@ var (
 	adoptJob           = js.Intrinsic("adoptJob")
 	nameThen           = js.Name("then")
 
-	oldestUnhandled, newestUnhandled = js.NewRoot(), js.NewRoot()
+	oldestUnhandled, newestUnhandled = js.NewRoot("unhandled rejections"), js.NewRoot("newest unhandled rejection")
 )
 
 // NewPromise returns a pending promise.

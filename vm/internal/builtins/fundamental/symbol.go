@@ -3,7 +3,7 @@ package fundamental
 import "github.com/headroom/headroom/vm/internal/js"
 
 // registry is the table of Symbol.for, from descriptions to symbols.
-var registry = js.NewRoot()
+var registry = js.NewRoot("symbol registry")
 
 func defineSymbol(b *js.Builder) {
 	constructor, prototype := b.Class("Symbol", 0, newSymbol)

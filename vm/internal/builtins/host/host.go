@@ -44,7 +44,7 @@ var (
 )
 
 // tags is a weak table from objects to host data.
-var tags = js.NewRoot()
+var tags = js.NewRoot("host errors")
 
 // Tag attaches host data to an object, out of any script's sight.
 func Tag(vm *js.VM, o, data js.Val) {

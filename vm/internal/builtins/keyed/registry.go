@@ -28,9 +28,9 @@ var (
 	registryPrototype = js.Intrinsic("FinalizationRegistry.prototype")
 	finalizeJob       = js.Intrinsic("finalizeJob")
 
-	firstRegistry = js.NewRoot()
+	firstRegistry = js.NewRoot("finalization registries")
 	// sweptAt has the low bits of the number of collections when the registries were last searched.
-	sweptAt = js.NewRoot()
+	sweptAt = js.NewRoot("last finalization")
 )
 
 func defineRegistry(b *js.Builder) {

@@ -13,7 +13,7 @@ const (
 
 var (
 	weakRefPrototype = js.Intrinsic("WeakRef.prototype")
-	firstKept        = js.NewRoot()
+	firstKept        = js.NewRoot("WeakRefs used in this job")
 )
 
 func defineWeakRef(b *js.Builder) {

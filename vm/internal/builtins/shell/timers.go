@@ -7,7 +7,7 @@ import (
 )
 
 // The timers are a binary heap in an array, and a table that finds each by its id.
-var timerHeap, timersByID, lastTimerID = js.NewRoot(), js.NewRoot(), js.NewRoot()
+var timerHeap, timersByID, lastTimerID = js.NewRoot("timers"), js.NewRoot("timers by id"), js.NewRoot("last timer id")
 
 // The slots of a timer. Those that change hold only integers that need no head,
 // so nothing that moves or renews a timer can run out of memory.
