@@ -166,7 +166,8 @@ func (m *Machine) granted(err error, d demand) bool {
 	if err != nil {
 		m.tally.Refusals++
 		m.oracle.stackRoom = len(m.oracle.stack)
-		if m.fits(d, stats) {
+		// An operand that only the call held has died since, so the bytes that are free now were not then.
+		if operandDied := stats.Live < m.oracle.live; !operandDied && m.fits(d, stats) {
 			violate("false out-of-memory: the heap had to grow by %d bytes, with %d free: %v", d.heap, stats.Free, err)
 		}
 	}
