@@ -35,6 +35,13 @@ func audit(m *VM) error {
 	if v, err := m.Eval(context.Background(), "({a: [6]}).a[0] * 7 + ' works'"); err != nil || v.String() != "42 works" {
 		return errors.Join(fmt.Errorf("afterwards the VM gives %v", v), err)
 	}
+	return auditMemory(m)
+}
+
+// auditMemory is audit for a VM whose script may have changed anything.
+func auditMemory(m *VM) error {
+	defer m.Close()
+	m.inner.SetProbe(nil)
 	for len(m.handles.holds) > 0 {
 		m.unhold(m.handles.holds[0])
 	}
@@ -113,7 +120,7 @@ type script struct {
 	async bool
 }
 
-func loadScript(t *testing.T, model Model, file string) *script {
+func loadScript(t *testing.T, model Model, file string, probe core.Probe) *script {
 	t.Helper()
 	source, err := os.ReadFile(file)
 	if err != nil {
@@ -130,7 +137,9 @@ func loadScript(t *testing.T, model Model, file string) *script {
 		for id, name := range assertionNames {
 			m.inner.DefineData(m.inner.Global(), m.key(name), host.NewFunction(m.inner, m.inner.NewHostData(uint32(id))), js.Hidden)
 		}
+		m.inner.SetProbe(probe)
 		s.entry = m.inner.Compile(file, string(source))
+		m.inner.SetProbe(nil)
 		m.inner.Hold(s.entry)
 	})
 	if err != nil {
@@ -181,7 +190,7 @@ func TestJSFiles(t *testing.T) {
 	for _, file := range files {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			t.Parallel()
-			inBothModels(t, func(t *testing.T, model Model) { testScript(t, loadScript(t, model, file)) })
+			inBothModels(t, func(t *testing.T, model Model) { testScript(t, loadScript(t, model, file, nil)) })
 		})
 	}
 }
@@ -229,14 +238,19 @@ func eachFailure(allocations int, f func(name string, probe core.Probe)) {
 	}
 	for target := 0; target < allocations; target += stride {
 		for _, lasting := range []bool{false, true} {
-			n := -1
-			f(fmt.Sprintf("allocation %d fails (lasting: %v)", target, lasting), func() core.Fate {
-				if n++; n == target || lasting && n > target {
-					return core.Fail
-				}
-				return core.Proceed
-			})
+			f(fmt.Sprintf("allocation %d fails (lasting: %v)", target, lasting), failing(target, lasting))
 		}
+	}
+}
+
+// failing returns a probe that makes an allocation fail and, if that is lasting, all the later ones.
+func failing(target int, lasting bool) core.Probe {
+	n := -1
+	return func() core.Fate {
+		if n++; n == target || lasting && n > target {
+			return core.Fail
+		}
+		return core.Proceed
 	}
 }
 
@@ -251,7 +265,7 @@ func TestAssertionsFail(t *testing.T) {
 		if err := os.WriteFile(file, []byte(source), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if _, outcome, damage := loadScript(t, Large, file).try(t.Context(), nil); outcome == nil || damage != nil {
+		if _, outcome, damage := loadScript(t, Large, file, nil).try(t.Context(), nil); outcome == nil || damage != nil {
 			t.Errorf("%s: outcome %v, damage %v", source, outcome, damage)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/textfile"
@@ -47,6 +48,11 @@ func FuzzRead(f *testing.F) {
 		}
 		if again, _, err := roundTrip[models.Large](t, strings.NewReader(got)); again != got {
 			t.Fatalf("%s comes back as %s, %v", got, again, err)
+		}
+		// Only a long text may be too much for the small model.
+		small, _, err := roundTrip[models.Small](t, iotest.OneByteReader(bytes.NewReader(file)))
+		if small != got && (err == nil || len(got) < 4<<10 && len(file) < 4<<10) {
+			t.Fatalf("byte by byte in the small model, %s is %s, %v", got, small, err)
 		}
 	})
 }

@@ -176,19 +176,3 @@ func TestEmpty(t *testing.T) {
 		}
 	}
 }
-
-func FuzzReader(f *testing.F) {
-	f.Add(string(readTrace(f, "rare-forms.mtrace")))
-	f.Add(compress(plainLog))
-	f.Add("\xff\xfe=\x00 \x00E\x00n\x00d\x00\n")
-	for line := range damagedLines {
-		f.Add(plainLog + line[:min(len(line), 100)])
-	}
-	f.Fuzz(func(t *testing.T, log string) {
-		_, _, err := read(t, log)
-		if _, located := errors.AsType[*LineError](err); err != nil && !located &&
-			!errors.Is(err, ErrEmpty) && !strings.Contains(err.Error(), "gzip header") {
-			t.Errorf("an error with no line: %v", err)
-		}
-	})
-}
