@@ -75,10 +75,7 @@ func (m *Memory[M]) AllocHeadSlots() (Value, error) {
 }
 
 // Retain adds a reference to v. Constants and values in ROM are not counted.
-func (m *Memory[M]) Retain(v Value) {
-	m.core().MustBeValid(v)
-	m.core().Region().RetainValue(v)
-}
+func (m *Memory[M]) Retain(v Value) { (*core.Memory[M])(m).RetainChecked(v) }
 
 // Release drops a reference to v. With the last one, v and all that only it
 // holds are freed, and their destructors run.

@@ -16,7 +16,8 @@
 //
 // Running out of memory is an error, after which the memory is whole and holds
 // all that it held. Misuse (a freed or made-up value, a slot out of range, a
-// closed memory) panics, as it does with a slice.
+// closed memory) panics, as it does with a slice. A freed value goes unnoticed
+// once its index is taken again, unless [Options].Checked is set.
 package headroom
 
 import (
@@ -60,6 +61,18 @@ type Options struct {
 	// User and Engine are ROM images to mount, each built for that space and
 	// for the memory's model. They take none of the budget.
 	User, Engine *rom.Image
+	// Checked turns on the checks for development, which make allocating and
+	// freeing many times slower and keep their records on Go's heap.
+	//
+	// The index of a freed value waits in a quarantine, so that a second Release
+	// or any other use panics, saying where the value was allocated and freed.
+	// Bytes that are freed, or that a block moves out of, are filled with 0xdd. A
+	// write to them is a later panic, or the error of Check or Close. And
+	// [Memory.WriteLive] and [Memory.WriteProfile] can list what is alive.
+	//
+	// The quarantine holds as many heads as fit in a sixteenth of the budget, and
+	// gives way, oldest first, before an allocation would fail. docs/leaks.md has the limits.
+	Checked bool
 }
 
 func (o Options) images() core.Images {
@@ -76,6 +89,9 @@ var _, _ = New[models.Small], New[models.Large]
 // New returns an empty memory, which must be closed.
 func New[M models.Model](options Options) (*Memory[M], error) {
 	m, err := core.New[M](options.Budget, options.Buffer, options.images())
+	if err == nil && options.Checked {
+		m.StartChecks()
+	}
 	return (*Memory[M])(m), err
 }
 
@@ -94,7 +110,8 @@ func (m *Memory[M]) open() *core.Memory[M] {
 func (m *Memory[M]) Close() error { return m.core().Close() }
 
 // Fork returns an independent copy with the same budget, in which the same
-// values are valid. Each copy runs the destructors of its own blocks.
+// values are valid. Each copy runs the destructors of its own blocks. The copy
+// of a checked memory is checked.
 func (m *Memory[M]) Fork() (*Memory[M], error) {
 	fork, err := m.core().Fork()
 	return (*Memory[M])(fork), err
@@ -132,7 +149,7 @@ func (m *Memory[M]) Stats() Stats {
 	}
 	r := c.Region()
 	return Stats{
-		Live:   int(r.Live - region.Reserved),
+		Live:   c.Live(),
 		Budget: int(r.Budget), Used: int(c.Used()), Free: int(c.Free()), Peak: int(c.Peak()),
 		Collections: r.Collections, Compactions: r.Compactions,
 	}

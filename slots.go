@@ -63,7 +63,10 @@ func (m *Memory[M]) Push(v Value) error {
 
 // Pop takes the top value off the global stack. The caller must release it.
 func (m *Memory[M]) Pop() Value {
-	stack := m.open().Stack()
+	if !m.core().Unwatched() && m.StackLen() > 0 {
+		m.core().NoteOwned(m.StackSlot(m.StackLen() - 1))
+	}
+	stack := m.core().Stack()
 	if len(stack) == 0 {
 		panic("headroom: the global stack is empty")
 	}

@@ -19,11 +19,15 @@ func (m *Memory[M]) Snapshot(w io.Writer) error { return m.core().Snapshot(w) }
 // The options must name the images that were mounted. With no Budget and no
 // Buffer, the budget is the snapshot's own. Pins are not kept. Register the
 // destructors again, in their old order, before any other call: a block whose
-// destructor is missing dies without one.
+// destructor is missing dies without one. With Checked, all that is restored
+// counts as allocated by this call.
 //
 // A snapshot is checked in full. The errors for a bad one match [rom.ErrFormat],
 // [rom.ErrVersion], [rom.ErrDamaged] or [rom.ErrMismatch].
 func Restore[M models.Model](r io.Reader, options Options) (*Memory[M], error) {
 	m, err := core.Restore[M](r, options.Budget, options.Buffer, options.images())
+	if err == nil && options.Checked {
+		m.StartChecks()
+	}
 	return (*Memory[M])(m), err
 }

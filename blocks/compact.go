@@ -25,6 +25,9 @@ func shift[M models.Model](r *region.Region[M], from, end, to region.Offset) {
 	}
 	length := region.Grains(from - end)
 	copy(r.Span(to, length), r.Span(from, length))
+	if r.Watch != nil {
+		r.PoisonVacated(from, to, length)
+	}
 }
 
 // squeeze walks up from an offset until it has passed want grains of holes or

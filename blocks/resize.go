@@ -61,6 +61,9 @@ func relocate[M models.Model](r *region.Region[M], i region.Index, to region.Off
 	copy(r.Span(to, old), r.Span(from, old))
 	r.Header(to).Len = M(n)
 	r.Heads[i].First = M(to)
+	if r.Watch != nil {
+		r.PoisonVacated(from, to, old)
+	}
 	Free(r, from, old)
 }
 

@@ -20,7 +20,7 @@ func Check[M models.Model](r *region.Region[M]) error {
 		}
 	}
 	for i, last, steps := r.Due, region.Index(0), r.Live; i != 0; steps-- {
-		if steps == 0 || i >= r.High || r.Heads[i].Kind() != region.Destructible {
+		if steps == 0 || i >= r.High || r.Heads[i].Kind() != region.Destructible && r.Heads[i].Kind() != region.Freed {
 			return fmt.Errorf("the queue of destructors leads to head %d", i)
 		}
 		inner[i]++

@@ -86,7 +86,11 @@ func takeDead[M models.Model](r *region.Region[M]) region.Index {
 
 // Dispose frees a dead head whose references have been dealt with.
 func Dispose[M models.Model](r *region.Region[M], i region.Index) {
-	h := &r.Heads[i]
+	if uint(i) >= uint(len(r.Unwatched)) {
+		disposeWatched(r, i)
+		return
+	}
+	h := &r.Unwatched[i]
 	if h.Kind() == region.Destructible && h.Second != 0 {
 		enqueue(r, i)
 		return
@@ -99,6 +103,14 @@ func Dispose[M models.Model](r *region.Region[M], i region.Index) {
 		blocks.Free(r, region.Offset(h.First), header.Grains())
 	}
 	heads.Free(r, i)
+}
+
+// disposeWatched is Dispose in a checked memory.
+func disposeWatched[M models.Model](r *region.Region[M], i region.Index) {
+	if h := &r.Heads[i]; h.Kind() == region.Destructible && h.Second != 0 {
+		enqueue(r, i)
+	}
+	r.Watch(i)
 }
 
 // enqueue empties the slots of a dead head and hands it, with one reference,

@@ -63,7 +63,7 @@ func Check[M models.Model](r *region.Region[M]) error {
 			return fmt.Errorf("head %d has the count word %#x, and the bitmap disagrees", i, h.Count)
 		case h.Count == 0:
 			continue
-		case h.Kind().Type() == models.TypeUndefined:
+		case h.Kind().Type() == models.TypeUndefined && (r.Watch == nil || !h.IsFree()):
 			return fmt.Errorf("head %d has the unknown kind %d", i, uint8(h.Kind()))
 		case !h.IsHeld():
 			return fmt.Errorf("head %d is live with a count of 0", i)

@@ -58,11 +58,15 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 	switch {
 	case n == old:
 	case n == 0:
+		m.poisonTail(at, 0)
 		blocks.Free(r, at, region.GrainsFor[M](old))
 		h.First = 0
-	case at != 0 && (n < old || n <= region.Size(m.quick)) && blocks.Resize(r, i, n):
+	case at != 0 && n <= region.Size(m.quick) && blocks.Resize(r, i, n):
 		r.NotePeak()
 	case at == 0 && n < region.Size(m.quick) && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
+	case n < old: // The memory is probed or checked.
+		m.poisonTail(at, n)
+		blocks.Resize(r, i, n)
 	default:
 		_, err := m.place(request{size: n, head: i}, h.Kind())
 		return err

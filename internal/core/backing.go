@@ -25,6 +25,8 @@ type backing struct {
 	// borrowed is set when they are the caller's, and nothing else may be used.
 	borrowed bool
 	huge     bool
+	// checked is set when they are poisoned as the region leaves them.
+	checked bool
 }
 
 func (b *backing) release() error {
@@ -68,9 +70,10 @@ func (m *Memory[M]) move(extent region.Size, fixed bool) error {
 	if fixed {
 		size = r.Budget
 	}
-	var next backing
+	next := backing{checked: m.checks != nil}
 	var bytes []byte
-	if osmem.Supported && size > mapAbove {
+	// A stale slice keeps Go's bytes, and so their poison, where a mapping would be gone.
+	if osmem.Supported && size > mapAbove && (fixed || !next.checked) {
 		var err error
 		if bytes, err = osmem.Reserve(int(r.Budget)); err != nil {
 			// The address space may be too small for the budget, and not for the need.
@@ -90,6 +93,9 @@ func (m *Memory[M]) move(extent region.Size, fixed bool) error {
 	m.adviseHugePages()
 	copy(bytes, low)
 	copy(bytes[len(bytes)-len(high):], high)
+	if old.checked && old.mapping == nil {
+		m.checks.leave(low, high)
+	}
 	return old.release()
 }
 

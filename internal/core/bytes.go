@@ -89,11 +89,11 @@ func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
 func (m *Memory[M]) ReleaseChecked(v Value) {
 	r := &m.r
 	i := region.BlockIndex(v)
-	if uint(i) >= uint(len(r.Heads)) || r.Heads[i].Count != M(region.Bytes)|region.One {
+	if uint(i) >= uint(len(r.Unwatched)) || r.Unwatched[i].Count != M(region.Bytes)|region.One {
 		m.releaseSlowly(v)
 		return
 	}
-	h := &r.Heads[i]
+	h := &r.Unwatched[i]
 	at, n := h.First, uint(h.Second)
 	if n-1 >= m.short || r.Pins != 0 && r.At(at).IsPinned() {
 		gc.Dispose(r, i)
@@ -115,8 +115,19 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 }
 
 func (m *Memory[M]) releaseSlowly(v Value) {
-	m.MustBeValid(v)
+	if !m.r.Valid(v) || !m.Unwatched() {
+		m.releaseWatched(v)
+		return
+	}
 	m.Release(v)
+}
+
+// RetainChecked is Retain for a value that may be freed or made up.
+func (m *Memory[M]) RetainChecked(v Value) {
+	if !m.r.Valid(v) || !m.Unwatched() {
+		m.NoteOwned(v)
+	}
+	m.r.RetainValue(v)
 }
 
 // ResizeBytes is Reshape for a Bytes head and a length that fits a block.

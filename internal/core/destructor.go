@@ -59,6 +59,9 @@ func (m *Memory[M]) runDestructors() {
 
 // destroy runs the destructor of head i and drops a reference, even if it panics.
 func (m *Memory[M]) destroy(i region.Index) {
+	if m.checks != nil {
+		m.lendToDestructor(i)
+	}
 	h := &m.r.Heads[i]
 	id := h.Second
 	h.Second = 0

@@ -46,7 +46,7 @@ func (m *Memory[M]) exhausted(q request) error {
 	case r.Extent < r.Budget:
 		reason = ", but the system gives no more"
 	}
-	return fmt.Errorf("%w: asked for %s; %s%s", ErrOutOfMemory, asked, m.left(), reason)
+	return fmt.Errorf("%w: asked for %s; %s%s%s", ErrOutOfMemory, asked, m.left(), reason, m.costOfChecks())
 }
 
 // CheckSize returns an error unless n units of the given size fit in a block
@@ -85,7 +85,9 @@ func (m *Memory[M]) Reject(v Value, wanted string) {
 		panic(fmt.Sprintf("headroom: %v is a %v, not %s", v, h.Kind(), wanted))
 	case m.r.Valid(v):
 		panic(fmt.Sprintf("headroom: %v is not %s", v, wanted))
-	case v.IsRef() && h != nil && h.Kind() == region.Free:
+	case m.checks != nil && m.checks.knows(v):
+		panic(fmt.Sprintf("headroom: %v was freed%s", v, m.checks.history(region.IndexOf(v))))
+	case v.IsRef() && h != nil && h.IsFree():
 		panic(fmt.Sprintf("headroom: %v was freed, or never allocated", v))
 	}
 	panic(fmt.Sprintf("headroom: %v (%#x) is not a value of this memory: it was freed or is made up", v, uint32(v)))

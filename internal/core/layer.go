@@ -24,6 +24,9 @@ func (m *Memory[M]) SetLayer(l Layer) bool {
 		return false
 	}
 	m.layer = l
+	if m.checks != nil {
+		m.checks.ownersKnown = false
+	}
 	return true
 }
 
@@ -38,7 +41,7 @@ func (m *Memory[M]) Limits() models.Limits { return models.LimitsOf[M]() }
 
 // BlockRoom is Free without the bytes that, in the small model, only heads can take.
 func (m *Memory[M]) BlockRoom() region.Size {
-	return min(m.Free(), (region.MaxGrains[M]()-region.Size(m.r.Taken))*region.GrainSize[M]())
+	return min(m.Free(), (region.MaxGrains[M]()-region.Size(m.r.Taken-m.r.FreedGrains))*region.GrainSize[M]())
 }
 
 // High returns one past the highest live head.

@@ -26,7 +26,7 @@ type Memory[M models.Model] struct {
 	r region.Region[M]
 	// Blocks under quick bytes are first tried without the policy of place, and
 	// those of up to short bytes have a list for their exact size. Both are 0
-	// in a closed or probed memory.
+	// in a closed, probed or checked memory.
 	quick, short uint
 	backing      backing
 
@@ -42,6 +42,7 @@ type Memory[M models.Model] struct {
 	images Images
 	layer  Layer
 	roots  Roots
+	checks *checks // nil unless the memory is checked
 
 	observer Observer
 }
@@ -104,7 +105,9 @@ func (m *Memory[M]) Fork() (*Memory[M], error) {
 		return nil, ErrClosed
 	}
 	fork := &Memory[M]{r: m.r, collectAt: m.collectAt, credit: m.credit, destructors: slices.Clone(m.destructors)}
-	fork.SetProbe(nil)
+	if fork.SetProbe(nil); m.checks != nil {
+		fork.watch(m.checks.clone())
+	}
 	extent := min(m.r.Extent, roomy(m.r.Footprint(region.Index(len(m.r.Heads)), region.Size(m.r.Bottom))))
 	if err := fork.move(extent, m.r.Pins > 0); err != nil {
 		return nil, err
@@ -121,7 +124,10 @@ func (m *Memory[M]) Close() (err error) {
 	}
 	m.closing = true
 	defer func() {
-		err = m.backing.release()
+		if m.checks != nil {
+			err = m.endChecks()
+		}
+		err = errors.Join(err, m.backing.release())
 		m.images.each((*image.Image).Drop)
 		*m = Memory[M]{}
 	}()
@@ -133,6 +139,11 @@ func (m *Memory[M]) Close() (err error) {
 func (m *Memory[M]) Check() error {
 	if m.Closed() {
 		return ErrClosed
+	}
+	if m.checks != nil {
+		if err := m.misuse(); err != nil {
+			return err
+		}
 	}
 	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M], checkWeakMaps[M], layout.Check[M]} {
 		if err := check(&m.r); err != nil {
@@ -160,7 +171,9 @@ var reservedKinds = [region.Reserved]region.Kind{
 }
 
 // Used returns the bytes that m would take if it were compacted and trimmed.
-func (m *Memory[M]) Used() region.Size { return m.r.Footprint(m.r.High, region.Size(m.r.Taken)) }
+func (m *Memory[M]) Used() region.Size {
+	return m.r.Footprint(m.r.High, region.Size(m.r.Taken-m.r.FreedGrains))
+}
 
 // Peak returns the highest that Used has been.
 func (m *Memory[M]) Peak() region.Size { return m.r.Footprint(0, 0) + (m.r.Peak+1)/2 }

@@ -22,7 +22,7 @@ const (
 // SetProbe installs a probe, or removes it. With one, no call takes a quick path.
 func (m *Memory[M]) SetProbe(p Probe) {
 	m.probe, m.quick, m.short = p, 0, 0
-	if p == nil {
+	if p == nil && m.checks == nil {
 		m.quick = uint(min(region.Size(^M(0)), m.r.Budget))
 		m.short = uint(region.Size(m.r.Exact-2) * region.GrainSize[M]())
 	}
@@ -49,10 +49,7 @@ func (m *Memory[M]) shake() {
 	}
 	low, high := r.Ends()
 	if m.move(r.Extent, false) == nil {
-		for _, old := range [...][]byte{low, high} {
-			for n := range old {
-				old[n] = 0xff
-			}
-		}
+		region.Poison(low)
+		region.Poison(high)
 	}
 }

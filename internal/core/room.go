@@ -78,7 +78,11 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		if q.resizes() && region.Size(len(r.Block(&r.Heads[q.head]))) >= q.size {
 			return q.head, nil
 		}
-		if i, ok := m.arrange(q, kind); ok {
+		if m.checks != nil {
+			if i, ok := m.arrangeChecked(q, kind); ok {
+				return i, nil
+			}
+		} else if i, ok := m.arrange(q, kind); ok {
 			return i, nil
 		}
 		switch {
@@ -192,14 +196,18 @@ func (m *Memory[M]) widenFor(n region.Index) bool {
 
 // collect frees cycles and runs destructors, and reports whether anything died.
 func (m *Memory[M]) collect() bool {
-	live := m.r.Live
+	live := m.Live()
 	if m.roots != nil {
 		m.roots.Collecting()
 	}
-	gc.Collect(&m.r)
+	if m.checks != nil {
+		m.collectChecked()
+	} else {
+		gc.Collect(&m.r)
+	}
 	m.scheduleCollection()
 	m.runDestructors()
-	return m.r.Live < live
+	return m.Live() < live
 }
 
 func (m *Memory[M]) scheduleCollection() {
@@ -236,6 +244,10 @@ func (m *Memory[M]) trimSlack(growing region.Index) {
 
 // Compact closes the holes, trims the table and gives the system what that frees.
 func (m *Memory[M]) Compact() {
+	if m.checks != nil {
+		m.dropFreedBlocks(0)
+		defer m.renew()
+	}
 	blocks.Compact(&m.r)
 	heads.Resize(&m.r, m.r.High)
 	m.shrink()

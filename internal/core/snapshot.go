@@ -49,7 +49,7 @@ func (images Images) ids() (ids [2]image.ID) {
 func (m *Memory[M]) saved(i region.Index) (h region.Head[M], block []byte, hasBlock bool) {
 	h = m.r.Heads[i]
 	switch {
-	case h.Count == 0:
+	case h.IsFree():
 		return region.Head[M]{}, nil, false
 	case !h.Kind().HasBlock() || h.First >= region.TopBit[M]():
 		return h, nil, false

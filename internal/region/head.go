@@ -87,6 +87,9 @@ func (h *Head[M]) Kind() Kind { return Kind(h.Count & kindMask) }
 // SetKind changes the layout of h.
 func (h *Head[M]) SetKind(k Kind) { h.Count = h.Count&^kindMask | M(k) }
 
+// IsFree reports whether h is no value's head: it is unused, or in quarantine.
+func (h *Head[M]) IsFree() bool { return h.Kind() == Free || h.Kind() == Freed }
+
 // IsStone reports whether h is immutable.
 func (h *Head[M]) IsStone() bool { return h.Count&StoneBit != 0 }
 

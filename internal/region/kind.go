@@ -30,6 +30,9 @@ const (
 	Code          Kind = 13 // name, arity, native index, constants; then bytecode
 	Elements      Kind = 14 // values under integer keys from 0; the raw bytes are slack
 	Sparse        Kind = 15 // Elements, the key of their first, and a Dictionary of the others
+	// Freed has no values and no type. It is a dead head whose block a checked
+	// memory holds back. Once the block is gone, the head is Free with a count.
+	Freed Kind = 16
 
 	// These have TableHeader bytes before their Second values.
 
@@ -98,7 +101,7 @@ var kindTypes = [kindMask + 1]models.Type{
 }
 
 var kindNames = [kindMask + 1]string{
-	Free: "free head", WeakRef: "weak reference", WeakMap: "weak map", WeakSet: "weak set", Frame: "frame",
+	Free: "free head", Freed: "freed block", WeakRef: "weak reference", WeakMap: "weak map", WeakSet: "weak set", Frame: "frame",
 	Code: "code", Elements: "elements", Sparse: "sparse elements", Shape: "shape", Dictionary: "dictionary", Bits: "bits",
 }
 

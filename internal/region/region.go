@@ -66,6 +66,15 @@ type Region[M models.Model] struct {
 	state  Size
 
 	Collections, Compactions int64
+
+	// Watch, in a checked memory, is given each dead head instead of its being freed.
+	Watch func(Index)
+	// Unwatched is Heads, or nil if there is a Watch. A quick path that checks
+	// its bounds against this leaves checked memories to a slow one at no cost.
+	Unwatched []Head[M]
+	// The part of Live and of Taken that Watch has in quarantine.
+	FreedHeads  Index
+	FreedGrains Grains
 }
 
 const (
@@ -192,6 +201,9 @@ func (r *Region[M]) Format() {
 func (r *Region[M]) LayTable(n Index) (free, work []uint32) {
 	table := r.Bytes[r.state : r.state+TableSize[M](n)]
 	r.Heads = Cast[Head[M]](table)[:n:n]
+	if r.Watch == nil {
+		r.Unwatched = r.Heads
+	}
 	r.Limit = Offset(r.Room(r.Extent, n))
 	bitmaps := table[(Size(n)*Size(unsafe.Sizeof(Head[M]{}))+Align-1)&^(Align-1):]
 	words := bittree.Words(uint32(n))
