@@ -43,14 +43,14 @@ func subtract[M models.Model](r *region.Region[M]) {
 			continue
 		}
 		a, b, slots := r.Links(h)
-		if a != 0 {
+		if a != 0 && !r.Heads[a].TryUncount() {
 			r.Uncount(a)
 		}
 		if b != 0 {
 			r.Uncount(b)
 		}
 		for _, v := range slots {
-			if child := region.Target(v); child != 0 {
+			if child := region.Target(v); child != 0 && !r.Heads[child].TryUncount() {
 				r.Uncount(child)
 			}
 		}
@@ -88,7 +88,9 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) {
 			next = scanMap(r, h, next)
 		default:
 			a, b, slots := r.Links(h)
-			next = shade(r, b, shade(r, a, next))
+			if a != 0 && !r.Marks.Test(uint(a)) || b != 0 {
+				next = shade(r, b, shade(r, a, next))
+			}
 			for _, v := range slots {
 				if child := region.Target(v); child != 0 {
 					next = shade(r, child, next)

@@ -15,9 +15,13 @@ import (
 // with a destructor are only queued.
 func Release[M models.Model](r *region.Region[M], i region.Index) {
 	if r.Deferred {
-		if !r.Uncount(i).IsHeld() {
-			r.Work.Add(uint32(i))
-			r.Grace--
+		h := &r.Heads[i]
+		if !h.TryUncount() {
+			r.Uncount(i)
+		} else if !h.IsHeld() {
+			if r.Grace--; !r.Work.AddToLeaf(uint32(i)) {
+				r.Work.AddAbove(uint32(i))
+			}
 		}
 		return
 	}
@@ -29,7 +33,11 @@ func Release[M models.Model](r *region.Region[M], i region.Index) {
 // drop takes a reference from head i. If that kills a head with links, it
 // becomes the next to be freed, or joins the work list if there already is one.
 func drop[M models.Model](r *region.Region[M], i, next region.Index) region.Index {
-	switch h := r.Uncount(i); {
+	h := &r.Heads[i]
+	if !h.TryUncount() {
+		r.Uncount(i)
+	}
+	switch {
 	case h.IsHeld():
 		if h.Kind().HasLinks() || h.IsWeak() {
 			r.Suspect = true
@@ -51,14 +59,23 @@ func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
 		var next region.Index
 		if h := &r.Heads[i]; h.Kind().HasLinks() {
 			a, b, slots := r.Links(h)
-			if a != 0 {
+			// A count that stays above 0 needs no call, once a collection is called for anyway.
+			if head := &r.Heads[a]; a != 0 && r.Suspect && head.IsShared() {
+				head.Count -= region.One
+			} else if a != 0 {
 				next = drop(r, a, next)
 			}
 			if b != 0 {
 				next = drop(r, b, next)
 			}
 			for _, v := range slots {
-				if child := region.Target(v); child != 0 {
+				child := region.Target(v)
+				if child == 0 {
+					continue
+				}
+				if head := &r.Heads[child]; r.Suspect && head.IsShared() {
+					head.Count -= region.One
+				} else {
 					next = drop(r, child, next)
 				}
 			}
@@ -77,7 +94,11 @@ func Drain[M models.Model](r *region.Region[M]) { freeFrom(r, takeDead(r)) }
 // may have been retained since, or freed by way of another.
 func takeDead[M models.Model](r *region.Region[M]) region.Index {
 	for !r.Work.Empty() {
-		if i := r.Work.Take(); r.Heads[i].Count != 0 && !r.Heads[i].IsHeld() {
+		i, done := r.Work.TakeFromLeaf()
+		if !done {
+			r.Work.TakeAbove()
+		}
+		if h := &r.Heads[i]; h.Count != 0 && !h.IsHeld() {
 			return region.Index(i)
 		}
 	}
@@ -95,12 +116,18 @@ func Dispose[M models.Model](r *region.Region[M], i region.Index) {
 		enqueue(r, i)
 		return
 	}
-	if h.Kind().HasBlock() && h.First != 0 && h.First < region.TopBit[M]() {
-		header := r.Header(region.Offset(h.First))
-		if header.IsPinned() {
+	if at := h.First; h.Kind().HasBlock() && at != 0 && at < region.TopBit[M]() {
+		block := r.At(at)
+		if block.IsPinned() {
 			r.Pins--
 		}
-		blocks.Free(r, region.Offset(h.First), header.Grains())
+		if g := region.GrainsFor[M](region.Size(block.Len)); g < r.Exact && g > 1 {
+			list := r.List(g)
+			region.Link(block, r.At(*list), list, at, g)
+			r.Taken -= g
+		} else {
+			blocks.Free(r, region.Offset(at), g)
+		}
 	}
 	heads.Free(r, i)
 }

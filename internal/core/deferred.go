@@ -46,7 +46,7 @@ func (m *Memory[M]) countRoots() {
 	m.notify(true)
 	for _, roots := range m.roots.Uncounted() {
 		for _, root := range roots {
-			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 {
+			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 && !r.Heads[i].TryRetain() {
 				r.Retain(i)
 			}
 		}

@@ -91,12 +91,6 @@ func (m *Memory[M]) Block(i region.Index) []byte { return m.r.Block(m.r.Head(i))
 // Parts returns the slots and the raw bytes of the block of head i.
 func (m *Memory[M]) Parts(i region.Index) ([]Value, []byte) { return m.r.Parts(m.r.Head(i)) }
 
-// Object returns the shape and the slots of the object at head i.
-func (m *Memory[M]) Object(i region.Index) (shape region.Index, slots []Value) {
-	h := m.r.Head(i)
-	return region.Unpack(h.Second), region.Cast[Value](m.r.Block(h))
-}
-
 // SetShape stores a shape, with no change of counts, in an object in RAM.
 func (m *Memory[M]) SetShape(i, shape region.Index) { m.r.Heads[i].Second = region.Pack[M](shape) }
 

@@ -8,7 +8,7 @@ import (
 
 // AllocUncounted is the quick path of Alloc for a VM, which is about to put the
 // head in a register: it has no count, and waits in the work list. The block has
-// n zero bytes, a multiple of 4. Nothing moves, and 0 means that something would have to.
+// n zero bytes. Nothing moves, and 0 means that something would have to.
 func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.Index, *region.Hole[M]) {
 	r := &m.r
 	if n > m.short || m.short == 0 || r.Grace < 0 || r.FreeHeads.Empty() {
@@ -43,7 +43,9 @@ func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.I
 	r.High = max(r.High, region.Index(i)+1)
 	r.NotePeak()
 	r.Grace--
-	m.credit -= region.Size(n) + region.Size(unsafe.Sizeof(*h))
+	if kind.HasLinks() {
+		m.credit -= region.Size(n) + region.Size(unsafe.Sizeof(*h))
+	}
 	if !done {
 		r.FreeHeads.TakeAbove()
 	}
@@ -51,4 +53,20 @@ func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.I
 		r.Work.AddAbove(i)
 	}
 	return region.Index(i), block
+}
+
+// AllocHead is the quick path of Alloc for a kind with no block and no links. It returns 0 if it cannot be taken.
+func (m *Memory[M]) AllocHead(kind region.Kind) region.Index {
+	r := &m.r
+	if m.short == 0 || r.Grace < 0 || r.FreeHeads.Empty() {
+		return 0
+	}
+	i, done := r.FreeHeads.TakeFromLeaf()
+	r.Known(region.Index(i)).Count = M(kind) | region.One
+	r.Live++
+	r.High = max(r.High, region.Index(i)+1)
+	if r.NotePeak(); !done {
+		r.FreeHeads.TakeAbove()
+	}
+	return region.Index(i)
 }

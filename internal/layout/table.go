@@ -73,38 +73,74 @@ func IndexLen(n int) int {
 	return 1 << bits.Len(uint(n+n/3))
 }
 
-func (t *Table) home(key Value) uint32 {
-	return uint32(fold(fold(uint64(key)^t.Seed, golden), t.Seed^oddBits))
+func home(key Value, seed uint64) uint32 {
+	return uint32(fold(fold(uint64(key)^seed, golden), seed^oddBits))
 }
 
 // Find returns the position of the entry with a key, or -1.
-func (t *Table) Find(key Value) int {
-	if len(t.Index) == 0 {
-		for n := range t.Entries {
-			if t.Entries[n].Key == key {
+func (t *Table) Find(key Value) int { return find(t.Entries, t.Index, t.Seed, key) }
+
+func find(entries []Entry, index []uint32, seed uint64, key Value) int {
+	if len(index) == 0 {
+		for n := range entries {
+			if entries[n].Key == key {
 				return n
 			}
 		}
 		return -1
 	}
-	for at, mask := t.home(key), uint32(len(t.Index)-1); ; at++ {
-		if n := int(t.Index[at&mask]) - 1; n < 0 || t.Entries[n].Key == key {
+	for at, mask := home(key, seed), uint32(len(index)-1); ; at++ {
+		if n := int(index[at&mask]) - 1; n < 0 || entries[n].Key == key {
 			return n
 		}
 	}
 }
 
+// A view is too large for Go to keep in registers, so the two commonest searches do without one.
+
+// FindInShape returns the entry with a key in a block that has the given number of values, or nil.
+func FindInShape(block []byte, values uint32, key Value) *Entry {
+	body := block[region.TableHeader:]
+	entries := region.Cast[Entry](body[:4*values])
+	if n := find(entries, region.Cast[uint32](body[4*values:]), 0, key); n >= 0 {
+		return &entries[n]
+	}
+	return nil
+}
+
+// FindInDictionary is FindInShape for a dictionary.
+func FindInDictionary(block []byte, values uint32, key Value) *Entry {
+	header, body := &region.Cast[DictionaryHeader](block)[0], block[region.TableHeader:]
+	entries := region.Cast[Entry](body[:4*values])
+	if n := find(entries, region.Cast[uint32](body[4*EntryValues*uint(header.Capacity):]), header.seed(), key); n >= 0 {
+		return &entries[n]
+	}
+	return nil
+}
+
 // Insert puts entry n in the index. It takes the place of a deleted entry, or a
 // key that comes and goes would leave an ever longer run of them.
-func (t *Table) Insert(n int) {
-	if len(t.Index) == 0 {
+func (t *Table) Insert(n int) { insert(t.Entries, t.Index, t.Seed, n) }
+
+func insert(entries []Entry, index []uint32, seed uint64, n int) {
+	if len(index) == 0 {
 		return
 	}
-	at, mask := t.home(t.Entries[n].Key), uint32(len(t.Index)-1)
-	for t.Index[at&mask] != 0 && t.Entries[t.Index[at&mask]-1].Key != models.None {
+	at, mask := home(entries[n].Key, seed), uint32(len(index)-1)
+	for index[at&mask] != 0 && entries[index[at&mask]-1].Key != models.None {
 		at++
 	}
-	t.Index[at&mask] = uint32(n + 1)
+	index[at&mask] = uint32(n + 1)
+}
+
+// AppendToDictionary adds an entry to a dictionary that has the given number of values, and room for more.
+func AppendToDictionary(block []byte, values uint32, e Entry) {
+	header, body := &region.Cast[DictionaryHeader](block)[0], block[region.TableHeader:]
+	end, n := 4*EntryValues*uint(header.Capacity), int(values/EntryValues)
+	entries := region.Cast[Entry](body[:end])
+	entries[n] = e
+	insert(entries, region.Cast[uint32](body[end:]), header.seed(), n)
+	header.Live++
 }
 
 // Reindex makes the index anew.
@@ -205,6 +241,8 @@ type DictionaryHeader struct {
 	Live, Capacity uint32
 }
 
+func (h *DictionaryHeader) seed() uint64 { return uint64(h.Seed[0]) | uint64(h.Seed[1])<<32 }
+
 // Dictionary is a view of a dictionary's block. Entries has the spare ones as its capacity.
 type Dictionary struct {
 	*DictionaryHeader
@@ -218,7 +256,7 @@ func DictionaryOf(block []byte, values uint32) Dictionary {
 	return Dictionary{header, Table{
 		Entries: region.Cast[Entry](body[:end])[:values/EntryValues],
 		Index:   region.Cast[uint32](body[end:]),
-		Seed:    uint64(header.Seed[0]) | uint64(header.Seed[1])<<32,
+		Seed:    header.seed(),
 	}}
 }
 

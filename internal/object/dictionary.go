@@ -60,11 +60,17 @@ func (h *Heap) resizeDictionary(i region.Index, capacity int) error {
 
 // Lookup returns the entry of a key in the dictionary at head i, or nil.
 func (h *Heap) Lookup(i region.Index, key Value) *layout.Entry {
-	d := h.Dictionary(i)
-	if n := d.Find(h.keyIn(i, key)); n >= 0 {
-		return &d.Entries[n]
+	if h.twins {
+		key = h.keyIn(i, key)
 	}
-	return nil
+	block, values := h.Counted(i)
+	return layout.FindInDictionary(block, values, key)
+}
+
+// Entries returns the header and the entries of the dictionary at head i.
+func (h *Heap) Entries(i region.Index) (*layout.DictionaryHeader, []layout.Entry) {
+	block, values := h.Counted(i)
+	return &region.Cast[layout.DictionaryHeader](block)[0], region.Cast[layout.Entry](block[region.TableHeader:][:4*values])
 }
 
 // Put sets the entry of a key in a dictionary that can be written.
@@ -74,10 +80,15 @@ func (h *Heap) Put(i region.Index, key, meta, v Value) error {
 		h.Store(&e.Value, v)
 		return nil
 	}
-	if d := h.Dictionary(i); len(d.Entries) == int(d.Capacity) {
+	return h.Add(i, key, meta, v)
+}
+
+// Add is Put for a key that the dictionary does not have.
+func (h *Heap) Add(i region.Index, key, meta, v Value) error {
+	if d, entries := h.Entries(i); len(entries) == int(d.Capacity) {
 		// Slack is given up by halves, so that filling the budget stays linear.
 		live := int(d.Live)
-		for spare := live/2 + 2; ; spare /= 2 {
+		for spare := max(live/2, min(live, 256)) + 2; ; spare /= 2 {
 			size := layout.TableSize(live + 1 + spare)
 			if spare > 0 && (size > region.Size(h.limits.MaxBlock) || size-layout.TableSize(live+1) > h.BlockRoom()/2) {
 				continue
@@ -97,11 +108,9 @@ func (h *Heap) Put(i region.Index, key, meta, v Value) error {
 
 // appendEntry moves an entry's references into a dictionary that has room.
 func (h *Heap) appendEntry(i region.Index, e layout.Entry) {
-	d := h.Dictionary(i)
-	d.Entries = append(d.Entries, e)
-	d.Insert(len(d.Entries) - 1)
-	d.Live++
-	h.SetSecond(i, uint32(layout.EntryValues*len(d.Entries)))
+	block, values := h.Counted(i)
+	layout.AppendToDictionary(block, values, e)
+	h.SetSecond(i, values+layout.EntryValues)
 }
 
 // Drop deletes the entry of a key from a dictionary that can be written. A
@@ -113,7 +122,7 @@ func (h *Heap) Drop(i region.Index, key Value) bool {
 	}
 	old := *e
 	e.Key, e.Value = models.None, models.Undefined
-	d := h.Dictionary(i)
+	d, _ := h.Entries(i)
 	d.Live--
 	h.slack = true
 	if live := int(d.Live); live < int(d.Capacity)/4 {

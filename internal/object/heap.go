@@ -47,6 +47,7 @@ type Memory interface {
 	MarkWeak(v Value)
 
 	Ref(i region.Index) Value
+	Current(v Value) region.Index
 	Writable(v Value) (region.Index, error)
 	Exclusive(i region.Index) bool
 	Stone(v Value) error
@@ -54,7 +55,6 @@ type Memory interface {
 	Links(i region.Index, visit func(Value))
 
 	SetKind(i region.Index, kind region.Kind)
-	SetSecond(i region.Index, word uint32)
 	SetShape(i, shape region.Index)
 	Data(i region.Index) uint64
 	SetData(i region.Index, data uint64)
@@ -70,8 +70,10 @@ type Memory interface {
 // makes branch on the model, which is quicker than the interface.
 type Heap struct {
 	Memory
-	small *core.Memory[models.Small]
-	large *core.Memory[models.Large]
+	small       *core.Memory[models.Small]
+	large       *core.Memory[models.Large]
+	smallRegion *region.Region[models.Small]
+	largeRegion *region.Region[models.Large]
 
 	limits models.Limits
 	images core.Images
@@ -104,6 +106,8 @@ func Attach[M models.Model](m *core.Memory[M], dispose func(data []byte)) (*Heap
 	h := &Heap{Memory: m, limits: m.Limits(), images: m.Images(), slack: true, scattered: true}
 	h.small, _ = h.Memory.(*core.Memory[models.Small])
 	h.large, _ = h.Memory.(*core.Memory[models.Large])
+	h.smallRegion, _ = any(m.Region()).(*region.Region[models.Small])
+	h.largeRegion, _ = any(m.Region()).(*region.Region[models.Large])
 	if !m.SetLayer(core.Layer{Trim: h.trim, Merge: h.merge, Dispose: dispose}) {
 		return nil, errors.New("headroom: the memory already has an object layer")
 	}
@@ -120,10 +124,10 @@ func Attach[M models.Model](m *core.Memory[M], dispose func(data []byte)) (*Heap
 
 // Kind returns the kind of head i.
 func (h *Heap) Kind(i region.Index) region.Kind {
-	if h.large != nil {
-		return h.large.Kind(i)
+	if r := h.largeRegion; r != nil {
+		return r.Head(i).Kind()
 	}
-	return h.small.Kind(i)
+	return h.smallRegion.Head(i).Kind()
 }
 
 // KindOf returns the kind of v, which is Free for a constant.
@@ -136,63 +140,85 @@ func (h *Heap) KindOf(v Value) region.Kind {
 
 // Second returns the second data word of head i.
 func (h *Heap) Second(i region.Index) uint32 {
-	if h.large != nil {
-		return h.large.Second(i)
+	if r := h.largeRegion; r != nil {
+		return uint32(r.Head(i).Second)
 	}
-	return h.small.Second(i)
+	return uint32(h.smallRegion.Head(i).Second)
+}
+
+// SetSecond sets the second data word of a RAM head, to as much of word as fits.
+func (h *Heap) SetSecond(i region.Index, word uint32) {
+	if r := h.largeRegion; r != nil {
+		r.Heads[i].Second = models.Large(word)
+	} else {
+		h.smallRegion.Heads[i].Second = models.Small(word)
+	}
 }
 
 // Block returns the block of head i.
 func (h *Heap) Block(i region.Index) []byte {
-	if h.large != nil {
-		return h.large.Block(i)
-	}
-	return h.small.Block(i)
+	block, _ := h.Counted(i)
+	return block
 }
 
 // Counted returns the block of head i with its second word, which counts its values.
 func (h *Heap) Counted(i region.Index) ([]byte, uint32) {
-	if h.large != nil {
-		return h.large.Block(i), h.large.Second(i)
+	if r := h.largeRegion; r != nil {
+		head := r.Head(i)
+		start := r.Start(head.First)
+		return region.BytesAt(start, region.LenBefore(start, head.First)), uint32(head.Second)
 	}
-	return h.small.Block(i), h.small.Second(i)
+	head := h.smallRegion.Head(i)
+	start := h.smallRegion.Start(head.First)
+	return region.BytesAt(start, region.LenBefore(start, head.First)), uint32(head.Second)
 }
 
 // Current returns the head with the present state of the reference v.
 func (h *Heap) Current(v Value) region.Index {
-	switch {
-	case int32(v) >= 0:
-		return region.IndexOf(v)
-	case h.large != nil:
-		return h.large.Current(v)
+	if int32(v) >= 0 {
+		return region.Index(v >> 4)
 	}
-	return h.small.Current(v)
+	return h.Memory.Current(v)
 }
 
 // ObjectAt returns the shape and the slots of the object at head i.
 func (h *Heap) ObjectAt(i region.Index) (shape region.Index, slots []Value) {
-	if h.large != nil {
-		return h.large.Object(i)
+	block, packed := h.Counted(i)
+	if h.largeRegion != nil {
+		return region.Unpack(models.Large(packed)), region.Cast[Value](block)
 	}
-	return h.small.Object(i)
+	return region.Unpack(models.Small(packed)), region.Cast[Value](block)
+}
+
+// ClassOf returns the class of an object. A copy in RAM has the class of its original.
+func (h *Heap) ClassOf(o Value) layout.Class {
+	if r := h.largeRegion; r != nil {
+		return *(*layout.Class)(r.Start(r.Head(region.Unpack(r.Head(region.IndexOf(o)).Second)).First))
+	}
+	r := h.smallRegion
+	return *(*layout.Class)(r.Start(r.Head(region.Unpack(r.Head(region.IndexOf(o)).Second)).First))
 }
 
 // Retain adds a reference to v, and returns it.
 func (h *Heap) Retain(v Value) Value {
-	switch {
-	case region.Target(v) == 0:
-	case h.large != nil:
-		h.large.Retain(v)
-	default:
-		h.small.Retain(v)
+	switch i := region.Target(v); {
+	case i == 0:
+	case h.largeRegion == nil:
+		h.smallRegion.Retain(i)
+	case !h.largeRegion.Heads[i].TryRetain():
+		h.largeRegion.Retain(i)
 	}
 	return v
 }
 
 // Release drops a reference to v.
 func (h *Heap) Release(v Value) {
-	if i := region.Target(v); i != 0 {
-		h.ReleaseHead(i)
+	switch i := region.Target(v); {
+	case i == 0:
+	case h.large != nil:
+		h.large.ReleaseHead(i)
+	default:
+		h.small.ReleaseHead(i)
 	}
 }
 

@@ -25,11 +25,11 @@ func (h *Heap) Own(o, key Value) (Property, bool) {
 		}
 		return Property{}, false
 	}
-	shape := h.Shape(shapeIndex)
-	if n := shape.Find(h.keyIn(shapeIndex, key)); n >= 0 {
-		return h.property(&shape.Entries[n], slots), true
+	block, values := h.Counted(shapeIndex)
+	if e := layout.FindInShape(block, values, h.keyIn(shapeIndex, key)); e != nil {
+		return h.property(e, slots), true
 	}
-	if shape.Dictionary != 0 {
+	if shape := layout.HeaderOf(block); shape.Dictionary != 0 {
 		if e := h.Lookup(region.IndexOf(slots[shape.Dictionary-1]), key); e != nil {
 			return h.property(e, nil), true
 		}

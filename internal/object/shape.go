@@ -17,12 +17,6 @@ func (h *Heap) Shape(i region.Index) layout.Shape { return layout.ShapeOf(h.Coun
 // Header returns the header of the shape at head i.
 func (h *Heap) Header(i region.Index) *layout.ShapeHeader { return layout.HeaderOf(h.Block(i)) }
 
-// ClassOf returns the class of an object.
-func (h *Heap) ClassOf(o Value) layout.Class {
-	shape, _ := h.ObjectAt(region.IndexOf(o)) // A copy in RAM has the class of its original.
-	return h.Header(shape).Class
-}
-
 // Is reports whether v is an object of a class.
 func (h *Heap) Is(v Value, class layout.Class) bool {
 	return v.Type() == models.TypeObject && h.ClassOf(v) == class

@@ -43,7 +43,8 @@ func (h *Heap) IsASCII(v Value) bool {
 	return v.Uint()&0x808080 == 0
 }
 
-func stringKind(text []byte) region.Kind {
+// IsASCII reports whether text has only bytes below 128.
+func IsASCII(text []byte) bool {
 	var all uint64
 	for ; len(text) >= 8; text = text[8:] {
 		all |= binary.LittleEndian.Uint64(text)
@@ -51,10 +52,14 @@ func stringKind(text []byte) region.Kind {
 	for _, b := range text {
 		all |= uint64(b)
 	}
-	if all&0x8080808080808080 != 0 {
-		return region.String | region.NotASCII
+	return all&0x8080808080808080 == 0
+}
+
+func stringKind(text []byte) region.Kind {
+	if IsASCII(text) {
+		return region.String
 	}
-	return region.String
+	return region.String | region.NotASCII
 }
 
 func short(text []byte) (Value, bool) {

@@ -145,6 +145,11 @@ func (r *Region[M]) Parts(h *Head[M]) (slots []Value, raw []byte) {
 // itself, 0 for none, and the values of its block. Its kind must have links.
 func (r *Region[M]) Links(h *Head[M]) (a, b Index, slots []Value) {
 	switch k := h.Kind(); {
+	case k == Object && h.First <= ^M(0)>>1:
+		block := r.At(h.First)
+		return ramIndex(h.Second), 0, block.Slots(block.Len / 4)
+	case k-Slots < Shape-Slots && h.First <= ^M(0)>>1:
+		return 0, 0, r.At(h.First).Slots(h.Second)
 	case k == Object:
 		return ramIndex(h.Second), 0, Cast[Value](r.Block(h))
 	case k.HasBlock():

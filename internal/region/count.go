@@ -10,29 +10,24 @@ type Spill struct {
 
 // Retain adds a reference to head i.
 func (r *Region[M]) Retain(i Index) {
-	h := &r.Heads[i]
-	if h.Count&CountMask[M]() >= CountMask[M]()-One {
+	if !r.Heads[i].TryRetain() {
 		r.retainSpilled(i)
-		return
 	}
-	h.Count += One
 }
 
 // Uncount takes a reference from head i, and leaves the rest to the caller.
 func (r *Region[M]) Uncount(i Index) *Head[M] {
 	h := &r.Heads[i]
-	if h.Count&CountMask[M]() == CountMask[M]() {
+	if !h.TryUncount() {
 		r.uncountSpilled(i)
-	} else {
-		h.Count -= One
 	}
 	return h
 }
 
 // RetainValue adds a reference to the RAM head of v, if it has one.
 func (r *Region[M]) RetainValue(v Value) {
-	if i := Target(v); i != 0 {
-		r.Retain(i)
+	if i := Target(v); i != 0 && !r.Heads[i].TryRetain() {
+		r.retainSpilled(i)
 	}
 }
 
@@ -91,13 +86,15 @@ func (r *Region[M]) dropSpill(s *Spill) {
 // RetainLinks adds a reference to all that h refers to. Its kind must have links.
 func (r *Region[M]) RetainLinks(h *Head[M]) {
 	a, b, slots := r.Links(h)
-	if a != 0 {
-		r.Retain(a)
+	if a != 0 && !r.Heads[a].TryRetain() {
+		r.retainSpilled(a)
 	}
 	if b != 0 {
 		r.Retain(b)
 	}
 	for _, v := range slots {
-		r.RetainValue(v)
+		if i := Target(v); i != 0 && !r.Heads[i].TryRetain() {
+			r.retainSpilled(i)
+		}
 	}
 }

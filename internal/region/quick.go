@@ -95,7 +95,53 @@ func BlockIndex(v Value) Index {
 	return Index(bits.RotateLeft32(uint32(v^Value(models.TypeNativeBlock)), -4))
 }
 
-// InROM returns the start of the bytes of a verified block in ROM.
-func (r *Region[M]) InROM(offset M) unsafe.Pointer {
-	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(r.ROM[offset>>(8*unsafe.Sizeof(offset)-2)&1].Blocks)), (uintptr(offset<<2>>2)+1)*ImageGrain)
+// Start returns the address of the bytes of a live head's block, in any space.
+// Those in ROM have been verified.
+func (r *Region[M]) Start(first M) unsafe.Pointer {
+	if first <= ^M(0)>>1 {
+		return unsafe.Add(r.top, (1-int(first))*int(2*unsafe.Sizeof(first)))
+	}
+	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(r.ROM[first>>(8*unsafe.Sizeof(first)-2)&1].Blocks)), uintptr(first<<2)+ImageGrain)
 }
+
+// LenBefore returns the length of the block whose Start is given.
+func LenBefore[M models.Model](start unsafe.Pointer, first M) M {
+	if unsafe.Sizeof(first) == 2 && first <= ^M(0)>>1 {
+		return *(*M)(unsafe.Add(start, -2))
+	}
+	return *(*M)(unsafe.Add(start, -ImageGrain))
+}
+
+// BytesAt returns the n bytes of the block whose Start is given.
+func BytesAt[M models.Model](start unsafe.Pointer, n M) []byte {
+	if n == 0 {
+		return nil // The start of an empty block may be past the end of an image.
+	}
+	return (*[min(math.MaxInt, 1<<32)]byte)(start)[:n:n]
+}
+
+// Slots returns the first n values of the block that h begins.
+func (h *Hole[M]) Slots(n M) []Value {
+	return (*[min(math.MaxInt, 1<<32) / 4]Value)(unsafe.Pointer(&h.Next))[:n:n]
+}
+
+// TryRetain adds a reference to h, unless its count is full or about to be. Then Retain must follow.
+func (h *Head[M]) TryRetain() bool {
+	if h.Count<<1 >= ^M(0)&^(4*One-1) {
+		return false
+	}
+	h.Count += One
+	return true
+}
+
+// TryUncount takes a reference from h, unless its count is full. Then Uncount must follow.
+func (h *Head[M]) TryUncount() bool {
+	if h.Count<<1 >= ^M(0)&^(2*One-1) {
+		return false
+	}
+	h.Count -= One
+	return true
+}
+
+// IsShared reports whether h has a count above one that is not full.
+func (h *Head[M]) IsShared() bool { return h.Count<<1-4*One < ^M(0)&^(2*One-1)-4*One }

@@ -17,6 +17,7 @@ type Builder struct {
 
 type native struct {
 	call        Native
+	shortcut    Shortcut
 	constructor bool
 }
 
@@ -161,6 +162,12 @@ func (d *Def) Method(key string, arity int, call Native) *Def {
 // MethodWith is Method with other flags.
 func (d *Def) MethodWith(key string, arity int, call Native, flags Flags) *Def {
 	return d.add(property{key: key, flags: flags, method: d.b.function(key, arity, call)})
+}
+
+// Shortcut gives the method that was defined last a shortcut.
+func (d *Def) Shortcut(s Shortcut) *Def {
+	d.b.natives[len(d.b.natives)-1].shortcut = s
+	return d
 }
 
 // Accessor gives d a configurable accessor. The setter may be nil.

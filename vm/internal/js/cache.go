@@ -1,9 +1,13 @@
 package js
 
 import (
+	"math"
+	"unsafe"
+
 	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/bytecode"
 )
 
 // Code is shared and may be in ROM, so property caches belong to the VM: tables
@@ -20,7 +24,7 @@ type cacheEntry struct {
 	// data is the value in a constant entry, the next shape in one that adds a
 	// property, and the dictionary in one for a global.
 	data uint32
-	// place is the position of the value, or constant.
+	// place is the position of the value, or constant. For plainShapeKey it is how many slots instances have needed.
 	place uint32
 }
 
@@ -28,6 +32,10 @@ const (
 	constant = ^uint32(0)
 	// globalID stands for a shape in the entries of global variables. A reserved head is no shape.
 	globalID = region.ShadowsHead
+	// noID is in no entry.
+	noID = region.AtomsHead
+	// plainShapeKey is the key, under a prototype, of the shape of its plain instances: see emptyShape.
+	plainShapeKey = Key(models.TypeInt)
 
 	firstCacheSize, largestCacheSize = 16, 2048
 )
@@ -37,26 +45,53 @@ type cache struct {
 	misses  int
 }
 
+func (e *cacheEntry) is(id region.Index, key Key) bool { return e.id == id && e.key == key }
+
 func (c *cache) at(id region.Index, key Key) *cacheEntry {
-	return &c.entries[(uint32(id)*29^uint32(key>>4)^uint32(key>>13))&uint32(len(c.entries)-1)]
+	// In bounds: the length is a power of two.
+	n := (uint32(id)*9 ^ uint32(key)*0x9e3779b9>>20) & uint32(len(c.entries)-1)
+	return (*cacheEntry)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(c.entries)), uintptr(n)*unsafe.Sizeof(cacheEntry{})))
+}
+
+// atSite is the entry of an instruction. Finding it does not wait for the
+// receiver, so the read of a slot need not wait for a hash.
+func (c *cache) atSite(i *bytecode.Instr) *cacheEntry {
+	n := uintptr(unsafe.Pointer(i)) / bytecode.InstrSize & uintptr(len(c.entries)-1)
+	return (*cacheEntry)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(c.entries)), n*unsafe.Sizeof(cacheEntry{})))
+}
+
+// siteMisses is after how many misses the cache of sites grows, if it can.
+const siteMisses = 256
+
+func (vm *VM) growSites() {
+	if c := &vm.sites; 2*len(c.entries) <= vm.cacheLimit {
+		*c = cache{entries: make([]cacheEntry, 2*len(c.entries))}
+	} else {
+		c.misses = math.MinInt32
+	}
 }
 
 type caches struct {
-	gets, sets, defines cache
+	// sites has copies of entries of gets, by the address of the instruction that used them last.
+	sites, gets, sets, defines cache
 	// inherited has a bit for each key that an entry's search has taken past a watched object.
 	inherited  [16]uint64
 	cacheLimit int
+	// A string finds its methods under stringID, and has lengthKey itself.
+	stringID  region.Index
+	lengthKey Key
 }
 
 func (vm *VM) initCaches(budget region.Size) {
-	all := make([]cacheEntry, 3*firstCacheSize)
+	all := make([]cacheEntry, len(vm.allCaches())*firstCacheSize)
 	for n, c := range vm.allCaches() {
 		c.entries = all[n*firstCacheSize:][:firstCacheSize]
 	}
 	vm.cacheLimit = int(min(budget/256, largestCacheSize))
+	vm.stringID, vm.lengthKey = vm.Const(StringPrototype).index(), vm.Key(NameLength)
 }
 
-func (vm *VM) allCaches() [3]*cache { return [...]*cache{&vm.gets, &vm.sets, &vm.defines} }
+func (vm *VM) allCaches() [4]*cache { return [...]*cache{&vm.sites, &vm.gets, &vm.sets, &vm.defines} }
 
 func (vm *VM) flushCaches() {
 	for _, c := range vm.allCaches() {
@@ -74,6 +109,14 @@ func (vm *VM) note(c *cache, e cacheEntry) {
 		}
 	}
 	*c.at(e.id, e.key) = e
+}
+
+// expectSlots has later instances of a prototype made with room for as many slots as one has come to need.
+func (vm *VM) expectSlots(prototype Val, slots uint32) {
+	if e := vm.sets.at(prototype.index(), plainShapeKey); e.is(prototype.index(), plainShapeKey) {
+		// One step at a time, so that a lone large instance does not bloat the others.
+		e.place = min(e.place+2, max(e.place, slots))
+	}
 }
 
 func (vm *VM) inheritedBit(k Key) (*uint64, uint64) {
@@ -125,7 +168,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 	default:
 		id = vm.shapeOf(o)
 	}
-	if e := vm.gets.at(id, k); e.id == id && e.key == k {
+	if e := vm.gets.at(id, k); e.is(id, k) {
 		if e.place == constant {
 			return Value(e.data), true
 		}
@@ -149,7 +192,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 			if id = vm.parent(o).index(); vm.parent(o) == Null {
 				return models.Undefined, true
 			}
-			if e := vm.gets.at(id, k); e.id == id && e.key == k {
+			if e := vm.gets.at(id, k); e.is(id, k) {
 				return Value(e.data), true
 			}
 		}
@@ -231,11 +274,18 @@ func (vm *VM) noteAddition(c *cache, o Val, k Key, before region.Index) {
 
 // These are the quick paths of fast.go, for code that does not know the model.
 
+func (vm *VM) tryPut(slot *Value, v Val) bool {
+	if vm.large != nil {
+		return store(vm.largeMemory, slot, v)
+	}
+	return store(vm.smallMemory, slot, v)
+}
+
 func (vm *VM) tryStore(c *cache, o Val, k Key, v Val) bool {
 	if vm.large != nil {
-		return storeProperty(vm.large, c, o, k, v) || growAndStore(vm, vm.large, c, o, k, v)
+		return storeProperty(vm.largeMemory, c, o, k, v) || growAndStore(vm, vm.largeMemory, c, o, k, v)
 	}
-	return storeProperty(vm.small, c, o, k, v) || growAndStore(vm, vm.small, c, o, k, v)
+	return storeProperty(vm.smallMemory, c, o, k, v) || growAndStore(vm, vm.smallMemory, c, o, k, v)
 }
 
 func (vm *VM) tryElement(o Val, n int64) (v Val, ok bool) {
@@ -255,7 +305,7 @@ func (vm *VM) trySetElement(o Val, n int64, v Val) bool {
 	case uint64(n) >= models.MaxInt:
 		return false
 	case vm.large != nil:
-		return storeElement(vm, vm.large, o, uint32(n), v)
+		return storeElement(vm, vm.largeMemory, o, uint32(n), v)
 	}
-	return storeElement(vm, vm.small, o, uint32(n), v)
+	return storeElement(vm, vm.smallMemory, o, uint32(n), v)
 }

@@ -3,7 +3,9 @@ package js
 import (
 	"unsafe"
 
+	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
 
@@ -30,8 +32,6 @@ const (
 
 // maxFrames bounds the recursion of scripts, where the budget has not.
 const maxFrames = 10_000
-
-func (vm *VM) frame() *frame { return &vm.frames[len(vm.frames)-1] }
 
 // reserve makes the stack at least n slots long. An allocation may trim it again.
 func (vm *VM) reserve(n uint32) {
@@ -63,20 +63,30 @@ func (vm *VM) Construct(f, newTarget Val, args ...Val) Val {
 }
 
 func (vm *VM) invoke(f, this, newTarget Val, args []Val) Val {
+	if vm.large != nil {
+		return invoke(vm, vm.largeMemory, f, this, newTarget, args)
+	}
+	return invoke(vm, vm.smallMemory, f, this, newTarget, args)
+}
+
+func invoke[M models.Model](vm *VM, m *core.Memory[M], f, this, newTarget Val, args []Val) (result Val) {
 	vm.Enter()
-	var result Val
-	if c := vm.callableOf(f); c.header == 0 {
-		result = vm.callNative(c, f, this, newTarget, args)
+	if c := callableOf(m.Region(), f); c.header == 0 {
+		result = vm.callNative(vm.nativeOf(c, f), f, this, newTarget, args)
 	} else {
-		base, mark := vm.top, vm.Mark()
+		base := vm.top
 		top := base + uint32(bytecode.RegParams) + uint32(len(args))
-		vm.reserve(top)
-		vm.stack[base], vm.stack[base+1] = f, this
-		copy(vm.stack[base+2:], args)
-		vm.top = top
-		if c = vm.callableOf(f); newTarget == Undefined && c.bytecode().Flags&bytecode.ClassConstructor == 0 && vm.canEnter(c.bytecode(), base) {
-			vm.pushPlain(c, base, uint32(len(args)), 0)
-		} else {
+		if int(top) > len(vm.stack) {
+			vm.reserve(top)
+			c = callableOf(m.Region(), f)
+		}
+		window := vm.stack[base:top]
+		window[0], window[1], vm.top = f, this, top
+		for n, arg := range args {
+			window[2+n] = arg
+		}
+		if !begin(vm, m, c, base, uint32(len(args)), newTarget) {
+			mark := vm.Mark()
 			vm.pushFrame(base, uint32(len(args)), newTarget)
 			vm.Release(mark)
 		}
@@ -85,17 +95,35 @@ func (vm *VM) invoke(f, this, newTarget Val, args []Val) Val {
 		result = vm.execute(false)
 	}
 	vm.Leave()
-	return vm.Keep(result)
+	if result < intTag {
+		vm.Keep(result)
+	}
+	return result
+}
+
+// nativeOf returns the Go function of f, which has no bytecode, and throws if it cannot be called.
+func (vm *VM) nativeOf(c callable, f Val) Native {
+	if c.code != 0 {
+		return vm.engine.natives[c.native().Int()].call
+	}
+	return vm.methodsOf(vm.RequireCallable(f)).Call
+}
+
+// callNativeAt does a Call instruction, of the frame at a base, whose callee has a native.
+func (vm *VM) callNativeAt(index Value, base uint32, i bytecode.Instr) {
+	n, window := &vm.engine.natives[index>>4], vm.stack[base+uint32(i.B):][:2+uint32(i.C)]
+	result := Empty
+	if n.shortcut != nil {
+		result = n.shortcut(vm, window[1], window[2:])
+	}
+	if result == Empty {
+		result = vm.callNative(n.call, window[0], window[1], Undefined, window[2:])
+	}
+	vm.stack[base+uint32(i.A)] = result
 }
 
 // callNative calls what is not bytecode. The result is not in the scope.
-func (vm *VM) callNative(c callable, f, this, newTarget Val, args []Val) Val {
-	var call Native
-	if c.code != 0 {
-		call = vm.engine.natives[c.native().Int()].call
-	} else {
-		call = vm.methodsOf(vm.RequireCallable(f)).Call
-	}
+func (vm *VM) callNative(call Native, f, this, newTarget Val, args []Val) Val {
 	vm.Poll()
 	start, text := len(vm.scope), len(vm.text)
 	if start+3+len(args) > cap(vm.scope) {
@@ -247,5 +275,9 @@ func (vm *VM) popFrame() {
 
 // instructionOf returns the number of the instruction that a frame is at.
 func (vm *VM) instructionOf(f *frame) uint32 {
-	return max((f.pc-vm.codeAt(f.code).first)/bytecode.InstrSize, 1) - 1
+	header := region.SlotBytes[models.Small](int(vm.heap.Second(f.code)))
+	if vm.large != nil {
+		header = region.SlotBytes[models.Large](int(vm.heap.Second(f.code)))
+	}
+	return max((f.pc-uint32(header)-bytecode.HeaderSize)/bytecode.InstrSize, 1) - 1
 }

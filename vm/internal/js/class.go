@@ -110,6 +110,9 @@ func (vm *VM) This(c Call, class Class) Val {
 }
 
 func (vm *VM) shapeOf(o Val) region.Index {
+	if r := vm.large; r != nil && int32(o) >= 0 {
+		return region.Unpack(r.Heads[o.index()].Second)
+	}
 	shape, _ := vm.heap.ObjectAt(vm.heap.Current(Value(o)))
 	return shape
 }
@@ -140,7 +143,7 @@ func (vm *VM) emptyShape(class Class, prototype Val, internal int) region.Index 
 	}
 	// No property has an integer as its key in the cache.
 	id, key := prototype.index(), Key(models.Int(int(class)<<8|internal))
-	if e := vm.sets.at(id, key); e.id == id && e.key == key {
+	if e := vm.sets.at(id, key); e.is(id, key) {
 		return region.Index(e.data)
 	}
 	d := newDraft(vm.heap, class, Value(prototype), internal)
@@ -215,10 +218,25 @@ func (vm *VM) RequireNew(c Call) {
 
 // Clone returns a shallow copy of an object, internal slots included. Cloning an
 // intrinsic and setting its slots is the quickest way to an object with known properties.
-func (vm *VM) Clone(o Val) Val { return vm.own(vm.heap.NewClone(Value(o))) }
+func (vm *VM) Clone(o Val) Val {
+	clone, current := Empty, Val(region.Ref(models.TypeObject, vm.heap.Current(Value(o))))
+	if vm.large != nil {
+		clone, _ = makeClone(vm.largeMemory, current)
+	} else {
+		clone, _ = makeClone(vm.smallMemory, current)
+	}
+	if clone != Empty {
+		return vm.Keep(clone)
+	}
+	return vm.own(vm.heap.NewClone(Value(o)))
+}
 
 // slots returns the slots of an object or of a record.
 func (vm *VM) slots(v Val) []Value {
+	if r := vm.large; r != nil && int32(v) >= 0 {
+		block := r.At(r.Heads[v.index()].First)
+		return block.Slots(block.Len / 4)
+	}
 	return region.Cast[Value](vm.heap.Block(vm.heap.Current(Value(v))))
 }
 
@@ -228,8 +246,10 @@ func (vm *VM) Slot(v Val, n int) Val { return vm.keep(vm.slots(v)[n]) }
 // SetSlot sets an internal slot of an object, or a slot of a record. It cannot
 // throw if v is in RAM and the value is not a number of over 28 bits.
 func (vm *VM) SetSlot(v Val, n int, value Val) {
-	boxed := vm.box(value)
-	vm.heap.Store(&region.Cast[Value](vm.heap.Block(vm.writable(v)))[n], boxed)
+	if int32(v) < 0 || !vm.tryPut(&vm.slots(v)[n], value) {
+		boxed := vm.box(value)
+		vm.heap.Store(&region.Cast[Value](vm.heap.Block(vm.writable(v)))[n], boxed)
+	}
 }
 
 func (vm *VM) writable(v Val) region.Index {
@@ -243,12 +263,28 @@ func (vm *VM) writable(v Val) region.Index {
 
 // NewRecord returns a row of at least one slot, for a native's own use. No script may get hold of it.
 func (vm *VM) NewRecord(values ...Val) Val {
-	i, err := vm.heap.AllocMixed(region.Frame, len(values), 0)
-	record := vm.ownHead(models.TypeMicroscope, i, err)
+	record := vm.newRow(region.Frame, len(values))
 	for n, v := range values {
-		vm.SetSlot(record, n, v)
+		if v != Undefined {
+			vm.SetSlot(record, n, v)
+		}
 	}
 	return record
+}
+
+// newRow returns n undefined slots of a kind that counts them.
+func (vm *VM) newRow(kind region.Kind, n int) Val {
+	var i region.Index
+	if vm.large != nil {
+		i, _ = vm.largeMemory.AllocUncounted(kind, 4*uint(n), models.Large(n))
+	} else {
+		i, _ = vm.smallMemory.AllocUncounted(kind, 4*uint(n), models.Small(n))
+	}
+	if i != 0 {
+		return vm.Keep(Val(region.Ref(kind.Type(), i)))
+	}
+	i, err := vm.heap.AllocMixed(kind, n, 0)
+	return vm.ownHead(kind.Type(), i, err)
 }
 
 // RecordLen returns the number of slots of a record.

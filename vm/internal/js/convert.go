@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
@@ -112,6 +113,14 @@ func (vm *VM) ToInt32(v Val) int32 {
 		return v.Int32()
 	}
 	return numconv.ToInt32(vm.ToNumber(v))
+}
+
+// wrapped is ToInt32 for a number.
+func (v Val) wrapped() int32 {
+	if v.IsInt32() {
+		return v.Int32()
+	}
+	return numconv.ToInt32(v.double())
 }
 
 // ToUint32 is the operation of that name.
@@ -311,7 +320,8 @@ func (vm *VM) StrictEquals(a, b Val) bool {
 	case a == b:
 		return true
 	case a.is(models.TypeString) && b.is(models.TypeString):
-		return bytes.Equal(vm.Bytes(a), vm.Bytes(b))
+		const atom = region.String | region.Interned
+		return vm.heap.Kind(a.index())&vm.heap.Kind(b.index())&atom != atom && bytes.Equal(vm.Bytes(a), vm.Bytes(b))
 	}
 	return a.IsBigInt() && b.IsBigInt() && vm.heap.Equal(Value(a), Value(b))
 }

@@ -33,8 +33,12 @@ const (
 
 // save moves the innermost frame's first registers into a state.
 func (vm *VM) save(state Val, live uint16) {
+	slots, base := vm.slots(state), vm.frame().base
 	for n := range uint32(live) {
-		vm.SetSlot(state, 1+int(n), vm.stack[vm.frame().base+n])
+		if v := vm.stack[base+n]; v != Undefined && !vm.tryPut(&slots[1+n], v) {
+			vm.SetSlot(state, 1+int(n), v)
+			slots = vm.slots(state)
+		}
 	}
 	vm.slots(state)[0] = models.Uint(vm.instructionOf(vm.frame()))
 }
@@ -43,7 +47,7 @@ func (vm *VM) save(state Val, live uint16) {
 func (vm *VM) start(live uint16) Val {
 	callee := vm.Keep(vm.stack[vm.frame().base])
 	header := *vm.codeOf(callee).header
-	state := vm.own(vm.heap.NewRecord(region.FunctionState, 1+int(header.Registers), nil, models.Uint(0)))
+	state := vm.newRow(region.FunctionState, 1+int(header.Registers))
 	vm.save(state, max(live, 1))
 	starter := startAsyncGenerator
 	if header.Flags&bytecode.Async == 0 {
@@ -69,8 +73,10 @@ func (vm *VM) Resume(state Val, mode ResumeMode, v Val) (Val, Suspension) {
 	slots, registers := region.Cast[Value](vm.heap.Block(i)), vm.stack[base:base+count]
 	vm.stack[below], vm.top = state, base+count
 	for n, saved := range slots[1:] {
-		registers[n], slots[1+n] = vm.load(saved), models.Undefined
-		vm.heap.Release(saved)
+		if registers[n] = Val(saved); saved != models.Undefined {
+			registers[n], slots[1+n] = vm.load(saved), models.Undefined
+			vm.heap.Release(saved)
+		}
 	}
 	c := vm.callableOf(registers[0])
 	at := c.header + bytecode.HeaderSize + slots[0].Uint()*bytecode.InstrSize

@@ -3,6 +3,7 @@ package js
 import (
 	"unsafe"
 
+	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
@@ -65,12 +66,13 @@ func (d dense[M]) values(r *region.Region[M]) []Value {
 // TryPush appends to an array and returns its length, or returns Empty if that cannot be done quickly.
 func (vm *VM) TryPush(array, v Val) Val {
 	if vm.large != nil {
-		return pushDense(vm, vm.large, array, v)
+		return pushDense(vm, vm.largeMemory, array, v)
 	}
-	return pushDense(vm, vm.small, array, v)
+	return pushDense(vm, vm.smallMemory, array, v)
 }
 
-func pushDense[M models.Model](vm *VM, r *region.Region[M], array, v Val) Val {
+func pushDense[M models.Model](vm *VM, m *core.Memory[M], array, v Val) Val {
+	r := m.Region()
 	d := denseOf(vm, r, array)
 	if !d.isFull() {
 		return Empty
@@ -79,7 +81,7 @@ func pushDense[M models.Model](vm *VM, r *region.Region[M], array, v Val) Val {
 	if place >= min(uint32(block.Len/4), models.MaxInt) {
 		return Empty
 	}
-	if *slotAt(block, place) = models.None; !store(r, slotAt(block, place), v) {
+	if *slotAt(block, place) = models.None; !store(m, slotAt(block, place), v) {
 		return Empty
 	}
 	d.chunk.Second++

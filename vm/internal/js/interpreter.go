@@ -5,6 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -23,33 +25,49 @@ func constantAt(block unsafe.Pointer, n uint16) Key {
 	return *(*Key)(unsafe.Add(block, 4*firstConstant+4*uintptr(n)))
 }
 
+func skip(i *bytecode.Instr, by int32) *bytecode.Instr {
+	return (*bytecode.Instr)(unsafe.Add(unsafe.Pointer(i), int(by)*bytecode.InstrSize))
+}
+
+// pcAfter returns the offset in its block of the instruction after i.
+func pcAfter(i *bytecode.Instr, block unsafe.Pointer) uint32 {
+	return uint32(uintptr(unsafe.Pointer(i))-uintptr(block)) + bytecode.InstrSize
+}
+
+// last returns the instruction that f began last.
+func (f *frame) last() *bytecode.Instr {
+	return (*bytecode.Instr)(unsafe.Add(f.block, f.pc-bytecode.InstrSize))
+}
+
 // interpret runs the innermost frame until an outermost one returns or suspends,
 // or until a throw statement.
 //
-// The loop has only the common cases, and hands the rest to slow, which may move
-// anything. It has to stay small: in a function of over 5,000 nodes, Go inlines
-// next to nothing.
+// The loop has the commonest cases, under the rules of fast.go, and hands the rest
+// to quick. Two limits of Go's compiler shape it. It saves, at every instruction,
+// each variable that lives across any call, so all calls end in a reload. And in a
+// function of over 5,000 nodes it inlines next to nothing, so cases share their ends.
 //
 //go:nocheckptr
 func interpret[M models.Model](vm *VM, m *core.Memory[M]) Val {
 	r := m.Region()
 	var (
-		block, pc unsafe.Pointer
-		reg       *registers
-		i         *bytecode.Instr
-		v         Val
-		by        int32
-		test      bool
+		block  unsafe.Pointer
+		reg    *registers
+		i      *bytecode.Instr
+		c      *cache
+		slot   *Value
+		v, o   Val
+		stored Value
+		key    Key
+		by     int32
+		test   bool
 	)
 reload:
 	{
-		f := &vm.frames[len(vm.frames)-1]
-		block = f.block
-		pc, reg = unsafe.Add(block, f.pc), (*registers)(unsafe.Pointer(&vm.stack[f.base]))
+		f := vm.frame()
+		block, reg, i = f.block, vm.registersAt(f.base), skip(f.last(), 1)
 	}
-	for {
-		i = (*bytecode.Instr)(pc)
-		pc = unsafe.Add(pc, bytecode.InstrSize)
+	for ; ; i = skip(i, 1) {
 		switch i.Op {
 		case bytecode.Move:
 			reg[i.A] = reg[i.B]
@@ -61,18 +79,13 @@ reload:
 			reg[i.A] = specials[i.X%8]
 			continue
 		case bytecode.LoadConst:
-			if i.C == 0 {
-				v = widen(vm, r, Value(constantAt(block, i.B)))
-				goto result
+			if stored = Value(constantAt(block, i.B)); i.C == 0 {
+				goto load
 			}
 
 		case bytecode.Add:
 			if a, b := reg[i.B], reg[i.C]; bothInts(a, b) {
-				if sum := int64(int32(a)) + int64(int32(b)); sum == int64(int32(sum)) {
-					reg[i.A] = intTag | Val(uint32(sum))
-				} else {
-					reg[i.A] = double(float64(sum))
-				}
+				reg[i.A] = Int(int64(int32(a)) + int64(int32(b)))
 				continue
 			} else if a >= intTag && b >= intTag {
 				reg[i.A] = double(a.Float() + b.Float())
@@ -80,19 +93,16 @@ reload:
 			}
 		case bytecode.Sub:
 			if a, b := reg[i.B], reg[i.C]; bothInts(a, b) {
-				if difference := int64(int32(a)) - int64(int32(b)); difference == int64(int32(difference)) {
-					reg[i.A] = intTag | Val(uint32(difference))
-					continue
-				}
+				reg[i.A] = Int(int64(int32(a)) - int64(int32(b)))
+				continue
 			} else if a >= intTag && b >= intTag {
 				reg[i.A] = double(a.Float() - b.Float())
 				continue
 			}
 		case bytecode.Mul:
-			a, b := reg[i.B], reg[i.C]
 			// A product of 0 may be -0.
-			if product := int64(int32(a)) * int64(int32(b)); bothInts(a, b) && product == int64(int32(product)) && (product != 0 || int32(a|b) >= 0) {
-				reg[i.A] = intTag | Val(uint32(product))
+			if a, b := reg[i.B], reg[i.C]; bothInts(a, b) && (int32(a|b) >= 0 || a != intTag && b != intTag) {
+				reg[i.A] = Int(int64(int32(a)) * int64(int32(b)))
 				continue
 			} else if a >= intTag && b >= intTag {
 				reg[i.A] = double(a.Float() * b.Float())
@@ -130,7 +140,7 @@ reload:
 			}
 		case bytecode.Shr:
 			if a, b := reg[i.B], reg[i.C]; bothInts(a, b) {
-				reg[i.A] = intTag | Val(uint32(int32(a)>>(b&31)))
+				reg[i.A] = Int32(int32(a) >> (b & 31))
 				continue
 			}
 		case bytecode.UShr:
@@ -151,15 +161,10 @@ reload:
 			by = -1
 			goto add
 		case bytecode.Unary:
-			v = vm.quickUnary(i.X, reg[i.B])
-			goto result
-		case bytecode.Compare:
-			if i.X == bytecode.InstanceOf {
-				v = instanceOf(vm, r, reg[i.B], reg[i.C])
-			} else {
-				v = vm.quickCompare(i.X, reg[i.B], reg[i.C])
+			if v = reg[i.B]; v.survives(i.X) {
+				reg[i.A] = v
+				continue
 			}
-			goto result
 
 		case bytecode.Jump:
 			by = i.BC()
@@ -176,121 +181,89 @@ reload:
 			test, by = reg[i.A] == Undefined, i.BC()
 			goto branch
 		case bytecode.JumpLt:
-			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) {
-				test = int32(a) < int32(b)
-				goto compared
-			} else if a >= intTag && b >= intTag {
-				test = a.Float() < b.Float()
-				goto compared
-			}
-		case bytecode.JumpLe:
-			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) {
-				test = int32(a) <= int32(b)
-				goto compared
-			} else if a >= intTag && b >= intTag {
-				test = a.Float() <= b.Float()
-				goto compared
-			}
+			v, o = reg[i.A], reg[i.B]
+			goto less
 		case bytecode.JumpGt:
-			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) {
-				test = int32(a) > int32(b)
-				goto compared
-			} else if a >= intTag && b >= intTag {
-				test = a.Float() > b.Float()
-				goto compared
-			}
+			o, v = reg[i.A], reg[i.B]
+			goto less
+		case bytecode.JumpLe:
+			v, o = reg[i.A], reg[i.B]
+			goto lessOrEqual
 		case bytecode.JumpGe:
-			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) {
-				test = int32(a) >= int32(b)
-				goto compared
-			} else if a >= intTag && b >= intTag {
-				test = a.Float() >= b.Float()
-				goto compared
-			}
+			o, v = reg[i.A], reg[i.B]
+			goto lessOrEqual
 		case bytecode.JumpEq:
 			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) || a.IsObject() && b.IsObject() {
 				test = a == b
 				goto compared
 			}
 		case bytecode.JumpStrictEq:
-			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) || a <= Empty || b <= Empty || a.IsObject() {
+			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) || a.isUnique() || b.isUnique() || a == b && a < intTag {
 				test = a == b
-			} else {
-				test = vm.StrictEquals(a, b)
+				goto compared
 			}
-			goto compared
 
-		case bytecode.GetProp:
-			v = loadProperty(vm, r, reg[i.B], constantAt(block, i.C))
-			goto result
 		case bytecode.GetMethod:
-			if v = loadProperty(vm, r, reg[i.B], constantAt(block, i.C)); v != Empty {
-				reg[uint32(i.A)+1] = reg[i.B]
-				goto result
-			}
-		case bytecode.SetProp:
-			if storeProperty(r, &vm.sets, reg[i.A], constantAt(block, i.C), reg[i.B]) {
-				continue
-			}
-		case bytecode.DefineProp:
-			if storeProperty(r, &vm.defines, reg[i.A], constantAt(block, i.C), reg[i.B]) {
-				continue
-			}
+			reg[uint32(i.A)+1] = reg[i.B]
+			fallthrough
+		case bytecode.GetProp:
+			key = constantAt(block, i.C)
+			goto get
 		case bytecode.GetPrivate:
-			v = loadProperty(vm, r, reg[i.B], Key(reg[i.C]))
-			goto result
-		case bytecode.SetPrivate:
-			if storeProperty(r, &vm.sets, reg[i.A], Key(reg[i.B]), reg[i.C]) {
-				continue
-			}
+			key = Key(reg[i.C])
+			goto get
+		case bytecode.SetProp:
+			c, key, v = &vm.sets, constantAt(block, i.C), reg[i.B]
+			goto set
+		case bytecode.DefineProp:
+			c, key, v = &vm.defines, constantAt(block, i.C), reg[i.B]
+			goto set
 		case bytecode.GetGlobal:
-			v = loadGlobal(vm, r, constantAt(block, i.C))
-			goto result
-		case bytecode.SetGlobal:
-			if storeGlobal(vm, r, constantAt(block, i.C), reg[i.A]) {
-				continue
+			key = constantAt(block, i.C)
+			if e := vm.gets.at(globalID, key); e.is(globalID, key) {
+				if stored = Value(e.data); e.place == constant {
+					goto load
+				}
+				if entry := globalAt(r, e); entry != nil {
+					stored = entry.Value
+					goto load
+				}
 			}
 		case bytecode.GetElem:
-			if key := reg[i.C]; key.IsInt32() {
-				v = loadElement(vm, r, reg[i.B], uint32(key))
-				goto result
-			} else if key < intTag {
-				// Only a key can be in the cache, so no other string hits.
-				v = loadProperty(vm, r, reg[i.B], Key(key))
-				goto result
+			if v = reg[i.C]; v.IsInt32() {
+				if chunk := chunkOf(r, partOf(r, reg[i.B])); chunk != nil && uint32(v) < uint32(chunk.Second) {
+					stored = *slotAt(r.At(chunk.First), uint32(v))
+					goto load
+				}
+			} else if key = Key(v); v < intTag {
+				goto get // Only a key can be in the cache, so no other string hits.
 			}
 		case bytecode.SetElem:
-			if key := reg[i.B]; key.IsInt32() && storeElement(vm, r, reg[i.A], uint32(key), reg[i.C]) ||
-				key.IsString() && storeProperty(r, &vm.sets, reg[i.A], Key(key), reg[i.C]) {
-				continue
+			if v = reg[i.B]; v.IsInt32() {
+				if chunk := chunkOf(r, partOf(r, reg[i.A])); chunk != nil && uint32(v) < uint32(chunk.Second) && !chunk.IsShared() {
+					if slot, v = slotAt(r.At(chunk.First), uint32(v)), reg[i.C]; *slot != models.None {
+						goto store
+					}
+				}
 			}
-		case bytecode.IterNext:
-			v = nextElement(vm, r, (*[3]Val)(unsafe.Pointer(&reg[i.B])))
-			goto result
-
-		case bytecode.NewObject:
-			v, _ = makeObject(m, vm.objectShape, uint(min(i.C, maxFields)))
-			goto result
-		case bytecode.NewArray:
-			v = makeArray(vm, m, reg[i.B:][:i.C])
-			goto result
-		case bytecode.NewFrame:
-			v = makeFrame(m, reg[i.B], i.C)
-			goto result
-		case bytecode.Closure:
-			v = makeClosure(vm, m, Value(constantAt(block, i.C)), reg[i.B])
-			goto result
 		case bytecode.Env:
-			reg[i.A] = frameOf(r, reg[bytecode.RegCallee])
+			reg[i.A] = slotIn(r.Start(r.Head(reg[bytecode.RegCallee].index()).First), layout.FrameSlot)
 			continue
-		case bytecode.GetVar:
-			if v, test = loadVariable(vm, r, reg[i.B], i.X, i.C); test {
-				reg[i.A] = v
-				continue
-			}
-		case bytecode.SetVar:
-			if storeVariable(r, reg[i.B], i.X, i.C, reg[i.A]) {
-				continue
+		case bytecode.GetVar, bytecode.SetVar:
+			o = reg[i.B]
+			for hops := i.X; o&ramMask == ramFrame; hops-- {
+				first, count := variablesOf(r, r.Known(o.index()))
+				if hops > 0 {
+					o = Val(*first)
+					continue
+				}
+				if slot = (*Value)(unsafe.Add(unsafe.Pointer(first), 4*uintptr(i.C))); M(i.C) >= count {
+					break
+				}
+				if stored, v = *slot, reg[i.A]; i.Op == bytecode.GetVar {
+					goto load
+				}
+				goto store
 			}
 		case bytecode.CheckTDZ:
 			if reg[i.A] != Empty {
@@ -305,60 +278,154 @@ reload:
 			if i.X == 1 {
 				reg[uint32(i.B)+1] = Undefined
 			}
-			f := &vm.frames[len(vm.frames)-1]
-			f.pc = uint32(uintptr(pc) - uintptr(block))
-			call(vm, r, f.base, *i)
-			goto reload
-		case bytecode.New:
-			if i.X == 1 {
-				reg[uint32(i.B)+1] = reg[i.B]
+			f := vm.frame()
+			if v, f.pc = reg[i.B], pcAfter(i, block); !v.IsObject() {
+				break
 			}
-			f := &vm.frames[len(vm.frames)-1]
-			if f.pc = uint32(uintptr(pc) - uintptr(block)); construct(vm, m, f.base+uint32(i.B), uint32(i.C)) {
+			first := r.Head(v.index()).First
+			code := codeIn(r.Start(first), first)
+			h := r.Head(code)
+			if h.Kind() != region.Code {
+				break
+			}
+			callee := callable{code, uint32(region.SlotBytes[M](int(h.Second))), r.Start(h.First)}
+			if native := callee.native(); native != models.Undefined {
+				vm.callNativeAt(native, f.base, *i)
 				goto reload
 			}
-		case bytecode.Return:
-			last := len(vm.frames) - 1
-			if f := &vm.frames[last]; f.flags&outermost == 0 {
-				if v = reg[i.A]; f.flags != 0 && !v.IsObject() {
-					v = reg[bytecode.RegThis]
-				}
-				vm.top, vm.frames = f.below, vm.frames[:last]
-				f = &vm.frames[last-1]
-				block = f.block
-				pc, reg = unsafe.Add(block, f.pc), (*registers)(unsafe.Pointer(&vm.stack[f.base]))
-				reg[(*bytecode.Instr)(unsafe.Add(pc, -bytecode.InstrSize)).A] = v
-				continue
-			} else if f.flags == outermost {
-				vm.top, vm.frames = f.below, vm.frames[:last]
-				return reg[i.A]
+			header, base := callee.bytecode(), f.base+uint32(i.B)
+			if header.Flags&(bytecode.ClassConstructor|bytecode.UsesArguments) != 0 || !vm.canEnter(header, base) {
+				break
 			}
-		}
-		goto slow
-
-	result:
-		if v != Empty {
+			reg, block = vm.registersAt(base), callee.block
+			reg.clear(header, uint32(i.C))
+			vm.enter(callee, base, base+uint32(header.Registers), 0)
+			i = (*bytecode.Instr)(unsafe.Add(unsafe.Pointer(header), bytecode.HeaderSize-bytecode.InstrSize))
+			continue
+		case bytecode.Return:
+			f := vm.frame()
+			if v = reg[i.A]; f.flags&constructing != 0 && !v.IsObject() {
+				v = reg[bytecode.RegThis]
+			}
+			if vm.popFrame(); f.flags&outermost != 0 {
+				return v
+			}
+			f = vm.frame()
+			block, reg, i = f.block, vm.registersAt(f.base), f.last()
 			reg[i.A] = v
 			continue
 		}
-		goto slow
-	add:
-		if v = reg[i.B]; v.IsInt32() {
-			if sum := int64(int32(v)) + int64(by); sum == int64(int32(sum)) {
-				reg[i.A] = intTag | Val(uint32(sum))
-				continue
-			}
-		} else if v >= doubleBias && by != 0 {
-			reg[i.A] = double(v.double() + float64(by))
-			continue
-		}
-	slow:
-		vm.frames[len(vm.frames)-1].pc = uint32(uintptr(pc) - uintptr(block))
-		if v = vm.slow(*i); v != proceed {
+
+	other:
+		vm.frame().pc = pcAfter(i, block)
+		if v = quick(vm, m, reg, *i); v != proceed {
 			return v
 		}
 		goto reload
 
+	add:
+		if v = reg[i.B]; v.IsInt32() {
+			reg[i.A] = Int(int64(int32(v)) + int64(by))
+			continue
+		} else if v >= doubleBias && by != 0 {
+			reg[i.A] = double(v.double() + float64(by))
+			continue
+		}
+		goto other
+
+	get:
+		{
+			o = reg[i.B]
+			var h *region.Head[M]
+			var id region.Index
+			if o&ramMask == ramObject {
+				h = r.Known(o.index())
+				id = region.Unpack(h.Second)
+			} else {
+				id = vm.constantID(o, key)
+			}
+			e := vm.sites.atSite(i)
+			if !e.is(id, key) {
+				shared := vm.gets.at(id, key)
+				if vm.sites.misses++; !shared.is(id, key) || vm.sites.misses > siteMisses {
+					goto other
+				}
+				*e = *shared
+			}
+			if stored = Value(e.data); e.place != constant {
+				stored = *slotAt(r.At(h.First), e.place)
+			}
+		}
+	load:
+		if models.Type(stored&15) == models.TypeInt {
+			reg[i.A] = Int32(int32(stored) >> 4)
+		} else if isPlain(stored) {
+			reg[i.A] = Val(stored)
+		} else if unsafe.Sizeof(M(0)) == 4 && models.Type(stored&15) == models.TypeDouble {
+			reg[i.A] = doubleIn(r.Head(region.IndexOf(stored)))
+		} else {
+			goto other
+		}
+		continue
+
+	set:
+		if o = reg[i.A]; o&ramMask != ramObject {
+			goto other
+		} else {
+			h := r.Known(o.index())
+			id := region.Unpack(h.Second)
+			e, slots := c.at(id, key), r.At(h.First)
+			if !e.is(id, key) || h.IsWeak() || e.place >= uint32(slots.Len/4) {
+				goto other
+			}
+			// Once the shape has changed, storing must not need an allocation.
+			if slot = slotAt(slots, e.place); e.data != 0 {
+				if v >= intTag && !fitsValue(v) || id < region.UserROM && !r.Known(id).IsShared() || !r.Known(region.Index(e.data)).TryRetain() {
+					goto other
+				}
+				if h.Second = M(e.data); id < region.UserROM {
+					r.Known(id).Count -= region.One
+				}
+			}
+		}
+	store:
+		{
+			target, old := region.Target(Value(v)), region.Target(*slot)
+			switch {
+			case v < intTag:
+				stored = Value(v)
+			case fitsValue(v):
+				stored, target = Value(v)<<4|Value(models.TypeInt), 0
+			case isSoleDouble(r, *slot) && needsHead(v.Float()):
+				setDouble(r.Known(old), v.Float())
+				continue
+			default:
+				goto other
+			}
+			if old != 0 && !r.Known(old).IsShared() || target != 0 && !r.Known(target).TryRetain() {
+				goto other
+			}
+			if *slot = stored; old != 0 {
+				r.Known(old).Count -= region.One
+			}
+			continue
+		}
+
+	less:
+		if test = int32(v) < int32(o); bothInts(v, o) {
+			goto compared
+		} else if v >= intTag && o >= intTag {
+			test = v.Float() < o.Float()
+			goto compared
+		}
+		goto other
+	lessOrEqual:
+		if test = int32(v) <= int32(o); !bothInts(v, o) {
+			if v < intTag || o < intTag {
+				goto other
+			}
+			test = v.Float() <= o.Float()
+		}
 	compared:
 		by = int32(int16(i.C))
 	branch:
@@ -366,8 +433,8 @@ reload:
 			continue
 		}
 	jump:
-		if pc = unsafe.Add(pc, int(by)*bytecode.InstrSize); by < 0 && vm.interrupted.Load() {
-			vm.frames[len(vm.frames)-1].pc = uint32(uintptr(pc)-uintptr(block)) + bytecode.InstrSize
+		if i = skip(i, by); by < 0 && vm.interrupted.Load() {
+			vm.frame().pc = pcAfter(i, block) + bytecode.InstrSize
 			panic(interruption{})
 		}
 	}

@@ -1,6 +1,9 @@
 package js
 
 import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
@@ -19,8 +22,8 @@ func makeObject[M models.Model](m *core.Memory[M], shape region.Index, slots uin
 	if i == 0 {
 		return Empty, nil
 	}
-	if shape < region.UserROM {
-		m.Region().Retain(shape)
+	if r := m.Region(); shape < region.UserROM && !r.Known(shape).TryRetain() {
+		r.Retain(shape)
 	}
 	return Val(region.Ref(models.TypeObject, i)), block
 }
@@ -47,13 +50,8 @@ func makeFrame[M models.Model](m *core.Memory[M], parent Val, variables uint16) 
 	return Val(region.Ref(models.TypeMicroscope, i))
 }
 
-// makeArray takes only values that need no head of their own.
+// makeArray takes no holes.
 func makeArray[M models.Model](vm *VM, m *core.Memory[M], values []Val) Val {
-	for _, v := range values {
-		if v >= intTag && !fitsValue(v) || v == Empty {
-			return Empty
-		}
-	}
 	// An empty literal is about to be filled.
 	room := uint(len(values)+1) &^ 1
 	if room == 0 {
@@ -66,7 +64,9 @@ func makeArray[M models.Model](vm *VM, m *core.Memory[M], values []Val) Val {
 	}
 	vm.heap.NoteSlack()
 	for n, v := range values {
-		store(r, slotAt(elements, uint32(n)), v)
+		if v == Empty || !store(m, slotAt(elements, uint32(n)), v) {
+			return Empty
+		}
 	}
 	array, slots := makeObject(m, vm.arrayShape, 2)
 	if array != Empty {
@@ -81,7 +81,7 @@ func makeArray[M models.Model](vm *VM, m *core.Memory[M], values []Val) Val {
 func makeClosure[M models.Model](vm *VM, m *core.Memory[M], code Value, frame Val) Val {
 	r := m.Region()
 	h := r.Head(region.IndexOf(code))
-	values := blockOf(r, h)
+	values := r.Start(h.First)
 	flags := (*bytecode.Header)(unsafe.Add(values, region.SlotBytes[M](int(h.Second)))).Flags
 	if flags&(bytecode.Async|bytecode.Generator|bytecode.ClassConstructor|bytecode.UsesHome) != 0 || frame >= intTag {
 		return Empty
@@ -105,36 +105,107 @@ func makeClosure[M models.Model](vm *VM, m *core.Memory[M], code Value, frame Va
 	return f
 }
 
-// construct pushes the frame of a new, whose callee and new.target are at base.
-func construct[M models.Model](vm *VM, m *core.Memory[M], base, argc uint32) bool {
-	r, newTarget := m.Region(), vm.stack[base+1]
-	c := callableOf(r, vm.stack[base])
-	if c.header == 0 {
-		return false
+// copyFrame returns a frame with the parent and the variables of one in RAM.
+func copyFrame[M models.Model](m *core.Memory[M], frame Val) Val {
+	if frame&ramMask != ramFrame {
+		return Empty
 	}
-	header := c.bytecode()
-	if header.Flags&(bytecode.Constructor|bytecode.ClassConstructor) == 0 || !vm.canEnter(header, base) {
-		return false
+	r := m.Region()
+	from, count := variablesOf(r, r.Known(frame.index()))
+	if count < 2 {
+		return Empty
 	}
-	this, flags := Empty, frameFlags(0)
-	if header.Flags&bytecode.Derived == 0 {
-		// The key of the shape of a plain object, as in emptyShape.
-		const key = Key(models.TypeInt)
-		prototype := loadProperty(vm, r, newTarget, Key(vm.constants[NamePrototype]))
-		e := vm.sets.at(prototype.index(), key)
-		if !prototype.IsObject() || e.id != prototype.index() || e.key != key {
-			return false
+	copied := makeFrame(m, Val(*from), uint16(count-1))
+	if copied != Empty {
+		to, _ := variablesOf(r, r.Known(copied.index()))
+		share(r, unsafe.Slice(to, count)[1:], unsafe.Slice(from, count)[1:])
+	}
+	return copied
+}
+
+// share copies values into slots that hold no reference.
+func share[M models.Model](r *region.Region[M], to, from []Value) {
+	for n, v := range from {
+		if to[n] = v; region.Target(v) != 0 && !r.Known(region.IndexOf(v)).TryRetain() {
+			r.Retain(region.IndexOf(v))
 		}
-		if this, _ = makeObject(m, region.Index(e.data), uint(min(header.Fields+1, maxFields)&^1)); this == Empty {
-			return false
+	}
+}
+
+// makeClone returns a copy of the head of an object, and its slots.
+func makeClone[M models.Model](m *core.Memory[M], o Val) (Val, *region.Hole[M]) {
+	r := m.Region()
+	h := r.Head(o.index())
+	start := r.Start(h.First)
+	from := region.Cast[Value](region.BytesAt(start, region.LenBefore(start, h.First)))
+	clone, slots := makeObject(m, region.Unpack(h.Second), uint(len(from)))
+	if clone != Empty && len(from) > 0 {
+		share(r, slots.Slots(M(len(from))), from)
+	}
+	return clone, slots
+}
+
+// makeArguments is newArguments for an object that is not mapped.
+func makeArguments[M models.Model](vm *VM, m *core.Memory[M], template Const, array, callee Val) Val {
+	r := m.Region()
+	if array&ramMask != ramObject || region.Unpack(r.Known(array.index()).Second) != vm.arrayShape {
+		return Empty
+	}
+	o, slots := makeClone(m, vm.Const(template))
+	if o != Empty {
+		from := r.At(r.Known(array.index()).First)
+		share(r, slots.Slots(elementsSlot + 2)[elementsSlot:], []Value{*slotAt(from, elementsSlot), *slotAt(from, layout.LengthSlot)})
+		if callee != Undefined {
+			store(m, slotAt(slots, elementsSlot+2), callee)
 		}
-		vm.heap.NoteSlack()
-		flags = constructing
 	}
-	vm.stack[base+1] = this
-	vm.pushPlain(c, base, argc, flags)
-	if header.Flags&bytecode.UsesNewTarget != 0 {
-		vm.stack[base+uint32(bytecode.RegParams+header.Params)] = newTarget
+	return o
+}
+
+// asciiOf returns the bytes of an ASCII string that is not a prefix. Those of a short one are put in room.
+func asciiOf[M models.Model](r *region.Region[M], s Val, room *[4]byte) (text []byte, ok bool) {
+	if s.is(models.TypeShortString) {
+		binary.LittleEndian.PutUint32(room[:], uint32(s)>>4)
+		return room[:(bits.Len32(uint32(s)>>4)+7)/8], uint32(s)&0x8080800 == 0
 	}
-	return true
+	if !s.is(models.TypeString) {
+		return nil, false
+	}
+	h := r.Head(s.index())
+	if h.Kind()&^region.Interned != region.String {
+		return nil, false
+	}
+	start := r.Start(h.First)
+	return region.BytesAt(start, region.LenBefore(start, h.First)), true
+}
+
+// makeString returns the string of two runs of ASCII, which may be slices of the memory.
+func makeString[M models.Model](m *core.Memory[M], left, right []byte) Val {
+	length := len(left) + len(right)
+	if length <= 3 {
+		var joined [4]byte
+		copy(joined[copy(joined[:], left):], right)
+		// A short string has no NUL.
+		if s := binary.LittleEndian.Uint32(joined[:]); bytes.IndexByte(joined[:length], 0) < 0 {
+			return Val(s)<<4 | EmptyString
+		}
+	}
+	i, block := m.AllocUncounted(region.String, uint(length), 0)
+	if i == 0 {
+		return Empty
+	}
+	text := block.Bytes(M(length))
+	copy(text[copy(text, left):], right)
+	return Val(region.Ref(models.TypeString, i))
+}
+
+// concatShort is Concat for ASCII that stays too short to be a prefix.
+func concatShort[M models.Model](m *core.Memory[M], a, b Val) Val {
+	var leftRoom, rightRoom [4]byte
+	left, leftOK := asciiOf(m.Region(), a, &leftRoom)
+	right, rightOK := asciiOf(m.Region(), b, &rightRoom)
+	if !leftOK || !rightOK || len(left)+len(right) >= leastPrefix {
+		return Empty
+	}
+	return makeString(m, left, right)
 }

@@ -19,6 +19,9 @@ func Pow(x, y float64) float64 {
 }
 
 func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
+	if op == bytecode.Add && a.IsString() && b.IsString() {
+		return vm.Concat(a, b)
+	}
 	if !a.IsNumber() || !b.IsNumber() {
 		if op == bytecode.Add {
 			a = vm.ToPrimitive(a, HintDefault)
@@ -35,6 +38,11 @@ func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
 			return vm.bigArithmetic(op, a, b)
 		}
 	}
+	return calculate(op, a, b)
+}
+
+// calculate is a binary operator on numbers.
+func calculate(op bytecode.Op, a, b Val) Val {
 	switch x, y := a.Float(), b.Float(); op {
 	case bytecode.Add:
 		return Number(x + y)
@@ -50,9 +58,12 @@ func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
 		}
 		return Number(math.Mod(x, y))
 	case bytecode.Exp:
+		if y == 2 {
+			return Number(x * x)
+		}
 		return Number(Pow(x, y))
 	}
-	switch x, y := vm.ToInt32(a), vm.ToInt32(b); op {
+	switch x, y := a.wrapped(), b.wrapped(); op {
 	case bytecode.BitAnd:
 		return Int32(x & y)
 	case bytecode.BitOr:
@@ -180,12 +191,30 @@ func (vm *VM) quickUnary(op bytecode.UnaryOp, v Val) Val {
 
 // quickCompare is to compare as quickUnary is to unary.
 func (vm *VM) quickCompare(relation bytecode.Relation, a, b Val) Val {
+	var holds bool
 	switch {
 	case relation == bytecode.StrictEq, relation == bytecode.StrictNe:
-		return Bool(vm.StrictEquals(a, b) == (relation == bytecode.StrictEq))
-	case relation > bytecode.Ne || !a.IsNumber() || !b.IsNumber():
+		holds = vm.StrictEquals(a, b) == (relation == bytecode.StrictEq)
+	case relation == bytecode.Eq, relation == bytecode.Ne:
+		switch {
+		case a.IsNullish() || b.IsNullish():
+			holds = a.IsNullish() && b.IsNullish()
+		case a.IsNumber() && b.IsNumber(), a.IsString() && b.IsString(), a < intTag && a&typeMask == b&typeMask:
+			holds = vm.StrictEquals(a, b)
+		default:
+			return Empty
+		}
+		holds = holds == (relation == bytecode.Eq)
+	case relation > bytecode.Ge || !a.IsNumber() || !b.IsNumber():
 		return Empty
+	case relation == bytecode.Lt:
+		holds = a.Float() < b.Float()
+	case relation == bytecode.Le:
+		holds = a.Float() <= b.Float()
+	case relation == bytecode.Gt:
+		holds = a.Float() > b.Float()
+	default:
+		holds = a.Float() >= b.Float()
 	}
-	x, y := a.Float(), b.Float()
-	return Bool([...]bool{bytecode.Lt: x < y, bytecode.Le: x <= y, bytecode.Gt: x > y, bytecode.Ge: x >= y, bytecode.Eq: x == y, bytecode.Ne: x != y}[relation])
+	return Bool(holds)
 }

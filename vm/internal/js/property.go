@@ -101,8 +101,8 @@ func (vm *VM) GetPrototype(o Val) Val {
 
 // parent returns the prototype in the shape. The data of an image may have none.
 func (vm *VM) parent(o Val) Val {
-	if shape := vm.heap.Shape(vm.shapeOf(o)); shape.Parents > 0 {
-		return Val(shape.Entries[0].Value)
+	if block := vm.heap.Block(vm.shapeOf(o)); layout.HeaderOf(block).Parents > 0 {
+		return Val(region.Cast[layout.Entry](block[region.TableHeader:])[0].Value)
 	}
 	return Null
 }

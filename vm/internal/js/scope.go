@@ -18,7 +18,7 @@ const (
 // Keep puts v in the scope again, after a Release or a Step has dropped it, and
 // before anything else is done.
 func (vm *VM) Keep(v Val) Val {
-	if v < intTag && region.Target(Value(v)) != 0 {
+	if v&ramMask-Val(models.TypeDouble) <= 15-Val(models.TypeDouble) {
 		vm.push(v)
 	}
 	return v
@@ -42,13 +42,27 @@ func (vm *VM) load(v Value) Val {
 	case models.TypeInt:
 		return Int32(int32(v) >> 4)
 	case models.TypeDouble:
+		if r := vm.large; r != nil {
+			return doubleIn(r.Head(region.IndexOf(v)))
+		}
 		return Number(vm.heap.Float(v))
 	}
 	return Val(v)
 }
 
 // keep is load, into the scope.
-func (vm *VM) keep(v Value) Val { return vm.Keep(vm.load(v)) }
+func (vm *VM) keep(v Value) Val {
+	switch {
+	case !isPlain(v):
+		return vm.Keep(vm.load(v))
+	case region.Target(v) == 0:
+	case len(vm.scope) < cap(vm.scope):
+		vm.scope = append(vm.scope, Val(v))
+	default:
+		vm.push(Val(v))
+	}
+	return Val(v)
+}
 
 // own moves a new value of the object layer into the scope.
 func (vm *VM) own(v Value, err error) Val {

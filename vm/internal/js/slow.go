@@ -45,7 +45,7 @@ func (vm *VM) subject(v Val, op bytecode.Op) string {
 	return vm.Describe(v)
 }
 
-// slow does any instruction in full, where the interpreter's loop could not.
+// slow does any instruction in full, where the quick paths could not.
 // Anything here may move the stack and the code.
 func (vm *VM) slow(i bytecode.Instr) Val {
 	mark := vm.Mark()
@@ -57,8 +57,6 @@ func (vm *VM) slow(i bytecode.Instr) Val {
 func (vm *VM) perform(i bytecode.Instr) Val {
 	var a Val
 	switch strict := i.X == 1; i.Op {
-	case bytecode.LoadConst:
-		a = vm.load(vm.constant(uint32(i.BC())))
 	case bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.Exp,
 		bytecode.BitAnd, bytecode.BitOr, bytecode.BitXor, bytecode.Shl, bytecode.Shr, bytecode.UShr:
 		a = vm.arithmetic(i.Op, vm.register(i.B), vm.register(i.C))
@@ -165,8 +163,6 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 		if a = vm.call(i); a == proceed {
 			return proceed
 		}
-	case bytecode.Return:
-		return vm.leave(vm.register(i.A))
 	case bytecode.Throw:
 		vm.raise(vm.register(i.A))
 		return thrown
@@ -239,27 +235,14 @@ func (vm *VM) call(i bytecode.Instr) Val {
 		vm.ThrowTypeError("%s is not a function", vm.subject(f, i.Op))
 	}
 	if c.header == 0 {
-		return vm.callNative(c, f, this, newTarget, vm.stack[base+2:base+2+uint32(i.C)])
+		return vm.callNative(vm.nativeOf(c, f), f, this, newTarget, vm.stack[base+2:base+2+uint32(i.C)])
 	}
 	vm.pushFrame(base, uint32(i.C), newTarget)
 	return proceed
 }
 
-// leave pops the innermost frame, which returns v.
-func (vm *VM) leave(v Val) Val {
-	flags := vm.frame().flags
-	if flags&constructing != 0 && !v.IsObject() {
-		v = vm.register(bytecode.RegThis)
-	}
-	if vm.popFrame(); flags&outermost != 0 {
-		return v
-	}
-	return vm.deliver(v)
-}
-
 // deliver gives the call that the innermost frame is at its result.
 func (vm *VM) deliver(v Val) Val {
-	f := vm.frame()
-	vm.setRegister((*bytecode.Instr)(unsafe.Add(f.block, f.pc-bytecode.InstrSize)).A, v)
+	vm.setRegister(vm.frame().last().A, v)
 	return proceed
 }

@@ -15,11 +15,29 @@ import (
 
 // Bytes returns the WTF-8 of a string. That of a string of up to 3 bytes lasts for 15 more calls.
 func (vm *VM) Bytes(s Val) []byte {
-	if s.is(models.TypeString) && vm.heap.Kind(s.index()) < region.String {
-		buffer, length := vm.prefix(s)
-		return vm.heap.Block(buffer)[bufferHeader : bufferHeader+length : bufferHeader+length]
+	text, _ := vm.content(s)
+	return text
+}
+
+// content is Bytes and IsASCII.
+func (vm *VM) content(s Val) (text []byte, ascii bool) {
+	switch {
+	case !s.is(models.TypeString):
+		return vm.heap.Text(Value(s)), uint32(s)&0x8080800 == 0
+	case vm.large != nil:
+		return contentOf(vm.large, s)
 	}
-	return vm.heap.Text(Value(s))
+	return contentOf(vm.small, s)
+}
+
+func contentOf[M models.Model](r *region.Region[M], s Val) (text []byte, ascii bool) {
+	h := r.Head(s.index())
+	if ascii = h.Kind()&region.NotASCII == 0; h.Kind() >= region.String {
+		start := r.Start(h.First)
+		return region.BytesAt(start, region.LenBefore(start, h.First)), ascii
+	}
+	buffer := r.Payload(region.Offset(r.Heads[h.First].First))
+	return buffer[bufferHeader:][:h.Second:h.Second], ascii
 }
 
 // GoString returns a copy of the WTF-8 of a string.
@@ -29,7 +47,23 @@ func (vm *VM) GoString(s Val) string { return string(vm.Bytes(s)) }
 func (vm *VM) IsASCII(s Val) bool { return vm.heap.IsASCII(Value(s)) }
 
 // NewString returns a string of canonical WTF-8 that is not a slice of the memory.
-func (vm *VM) NewString(text []byte) Val { return vm.own(vm.heap.NewString(text)) }
+func (vm *VM) NewString(text []byte) Val {
+	if s := vm.tryString(text); s != Empty {
+		return s
+	}
+	return vm.own(vm.heap.NewString(text))
+}
+
+// tryString is NewString for a little ASCII, which may be a slice of the memory. It may give Empty.
+func (vm *VM) tryString(text []byte) Val {
+	switch {
+	case len(text) >= leastPrefix || !object.IsASCII(text):
+		return Empty
+	case vm.large != nil:
+		return vm.Keep(makeString(vm.largeMemory, text, nil))
+	}
+	return vm.Keep(makeString(vm.smallMemory, text, nil))
+}
 
 // String returns a string of any Go text. Bytes that are not WTF-8 become U+FFFD.
 func (vm *VM) String(text string) Val {
@@ -126,8 +160,14 @@ func (t Text) FinishKey() Key {
 
 // Slice returns a string from one position to another.
 func (vm *VM) Slice(s Val, from, to int) Val {
-	if from == 0 && to == len(vm.Bytes(s)) {
+	whole, ascii := vm.content(s)
+	if from == 0 && to == len(whole) {
 		return s
+	}
+	if ascii {
+		if part := vm.tryString(whole[from:max(from, to)]); part != Empty {
+			return part
+		}
 	}
 	text := vm.NewText()
 	text.AddSlice(s, from, to)
@@ -178,8 +218,8 @@ func (vm *VM) dropCursors() {
 
 // Length returns the length of a string in UTF-16 units.
 func (vm *VM) Length(s Val) int {
-	switch text := vm.Bytes(s); {
-	case vm.IsASCII(s):
+	switch text, ascii := vm.content(s); {
+	case ascii:
 		return len(text)
 	case len(text) <= shortText:
 		return chars.Len(text)
@@ -230,6 +270,25 @@ func (vm *VM) IndexAt(s Val, position int) int {
 	c := vm.cursorOf(s, text)
 	c.at = chars.SeekPos(text, c.at, position)
 	return c.at.Index
+}
+
+// asciiAt returns a character of an ASCII string, or Empty.
+func (vm *VM) asciiAt(s Val, index int32) Val {
+	if unit := vm.TryUnit(s, index); unit != Empty && unit != Int32(0) {
+		return Val(uint32(unit))<<4 | EmptyString
+	}
+	return Empty
+}
+
+// TryUnit returns a unit of an ASCII string as a number, or Empty for any other value or index.
+func (vm *VM) TryUnit(s Val, index int32) Val {
+	if !s.IsString() {
+		return Empty
+	}
+	if text, ascii := vm.content(s); ascii && uint(index) < uint(len(text)) {
+		return Int32(int32(text[index]))
+	}
+	return Empty
 }
 
 // Unit returns the UTF-16 unit at an index below the length.

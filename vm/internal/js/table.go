@@ -25,6 +25,9 @@ func (vm *VM) NewTable() Val { return vm.NewRecord(Undefined, Int(0)) }
 
 // findAtom returns what v is called as the key of a table, if any table can have it.
 func (vm *VM) findAtom(v Val) (Value, bool) {
+	if fitsValue(v) {
+		return Value(v)<<4 | Value(models.TypeInt), true
+	}
 	if v.IsNumber() {
 		f := v.Float() + 0 // Adding 0 turns -0 into 0.
 		if n := Number(f); fitsValue(n) {
@@ -61,7 +64,7 @@ func (vm *VM) TableGet(table, key Val) (Val, bool) {
 
 // TableSet gives a key a value.
 func (vm *VM) TableSet(table, key, v Val) {
-	if key.IsNumber() {
+	if key >= doubleBias {
 		key = Number(key.Float() + 0)
 	}
 	atom, boxed := vm.box(key), vm.box(v)
@@ -69,7 +72,7 @@ func (vm *VM) TableSet(table, key, v Val) {
 		atom = Value(vm.own(vm.heap.Intern(vm.flatten(Val(atom)))))
 	}
 	if vm.slots(table)[tableEntries] == models.Undefined {
-		i, err := vm.heap.NewDictionary(2)
+		i, err := vm.heap.NewDictionary(4)
 		vm.SetSlot(table, tableEntries, vm.ownHead(models.TypeNativeBlock, i, err))
 	}
 	vm.writable(table)
@@ -86,7 +89,7 @@ func (vm *VM) TableSet(table, key, v Val) {
 			d.Entries[serial].Meta = models.Uint(serial + 1)
 		}
 	}
-	vm.check(vm.heap.Put(entries, atom, models.Uint(serial+1), boxed))
+	vm.check(vm.heap.Add(entries, atom, models.Uint(serial+1), boxed))
 	vm.slots(table)[tableSerial] = models.Uint(serial + 1)
 }
 
@@ -106,7 +109,8 @@ func (vm *VM) TableClear(table Val) { vm.SetSlot(table, tableEntries, Undefined)
 // TableLen returns the number of keys.
 func (vm *VM) TableLen(table Val) int {
 	if entries := vm.slots(table)[tableEntries]; entries != models.Undefined {
-		return int(vm.heap.Dictionary(region.IndexOf(entries)).Live)
+		header, _ := vm.heap.Entries(region.IndexOf(entries))
+		return int(header.Live)
 	}
 	return 0
 }
@@ -118,7 +122,8 @@ func (vm *VM) TableNext(table Val, cursor int32) (key, v Val, next int32, ok boo
 	if dictionary == models.Undefined {
 		return 0, 0, cursor, false
 	}
-	entries, after := vm.heap.Dictionary(region.IndexOf(dictionary)).Entries, uint32(cursor)&models.MaxUint
+	_, entries := vm.heap.Entries(region.IndexOf(dictionary))
+	after := uint32(cursor) & models.MaxUint
 	// With nothing deleted, serial numbers are consecutive.
 	n := 0
 	if len(entries) > 0 && after >= entries[0].Meta.Uint() {

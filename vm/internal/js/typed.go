@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/numconv"
@@ -71,11 +70,12 @@ func WriteNumber(class Class, b []byte, v Val) {
 
 // typedElement returns the bytes from an element of a typed array of numbers on,
 // if all its parts are in RAM and small.
-func typedElement[M models.Model](r *region.Region[M], o Val, slots *region.Hole[M], n uint32) (Class, []byte) {
+func typedElement[M models.Model](r *region.Region[M], o Val, n uint32) (Class, []byte) {
+	slots := r.At(r.Known(o.index()).First)
 	if slots.Len < 4*ViewSlots {
 		return 0, nil
 	}
-	class := (*layout.ShapeHeader)(blockOf(r, r.Head(region.Unpack(r.Known(o.index()).Second)))).Class
+	class := shapeHeaderOf(r, o).Class
 	buffer, offset, length := Val(*slotAt(slots, ViewBuffer)), *slotAt(slots, ViewOffset), *slotAt(slots, ViewLength)
 	if class < ClassInt8Array || class > ClassFloat64Array || buffer&ramMask != ramObject || offset.IsRef() || length.IsRef() || n >= length.Uint() {
 		return 0, nil
@@ -87,15 +87,15 @@ func typedElement[M models.Model](r *region.Region[M], o Val, slots *region.Hole
 	return class, r.Payload(region.Offset(r.Known(data.index()).First))[offset.Int()+int(n)*ElementSize(class):]
 }
 
-func loadTyped[M models.Model](r *region.Region[M], o Val, slots *region.Hole[M], n uint32) Val {
-	if class, b := typedElement(r, o, slots, n); b != nil {
+func loadTyped[M models.Model](r *region.Region[M], o Val, n uint32) Val {
+	if class, b := typedElement(r, o, n); b != nil {
 		return ReadNumber(class, b)
 	}
 	return Empty
 }
 
-func storeTyped[M models.Model](r *region.Region[M], o Val, slots *region.Hole[M], n uint32, v Val) bool {
-	class, b := typedElement(r, o, slots, n)
+func storeTyped[M models.Model](r *region.Region[M], o Val, n uint32, v Val) bool {
+	class, b := typedElement(r, o, n)
 	if b == nil || !v.IsNumber() {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/bytecode"
 )
 
 // Val is a JavaScript value in a register or in a native's hands. It is wide
@@ -111,6 +112,21 @@ func (v Val) IsBool() bool { return v.is(models.TypeBool) }
 // IsNullish reports whether v is null or undefined.
 func (v Val) IsNullish() bool { return v <= Null }
 
+// isUnique reports whether v is strictly equal to nothing but the same Val.
+func (v Val) isUnique() bool {
+	const byContent = 1<<models.TypeString | 1<<models.TypeBigInt
+	return v < intTag && uint32(byContent)>>(v&15)&1 == 0
+}
+
+// survives reports whether v is the result of a unary operation on itself.
+func (v Val) survives(op bytecode.UnaryOp) bool {
+	if v >= intTag {
+		const conversions = 1<<bytecode.ToNumeric | 1<<bytecode.Plus | 1<<bytecode.ToKey | 1<<bytecode.Coercible
+		return uint32(conversions)>>(op&31)&1 != 0
+	}
+	return op == bytecode.Coercible && v > Null
+}
+
 func (v Val) index() region.Index { return region.IndexOf(Value(v)) }
 
 // Key is a property key: an integer up to 2^32-2, an interned string that is
@@ -147,3 +163,7 @@ func (c Call) From(n int) []Val { return c.Args[min(n, len(c.Args)):] }
 
 // Native is a function in Go.
 type Native func(vm *VM, c Call) Val
+
+// A Shortcut does the commonest calls of a native with no scope, and returns
+// Empty for the others. It must not run code, throw, or allocate other than by a method named Try.
+type Shortcut func(vm *VM, this Val, args []Val) Val

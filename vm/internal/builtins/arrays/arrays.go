@@ -33,7 +33,7 @@ func Define(b *js.Builder) {
 		Method("flatMap", 1, flatMap).
 		Method("map", 1, mapArray).
 		Method("pop", 0, pop).
-		Method("push", 1, push).
+		Method("push", 1, push).Shortcut(pushOne).
 		Method("reverse", 0, reverse).
 		Method("shift", 0, shift).
 		Method("slice", 2, slice).

@@ -2,15 +2,17 @@ package arrays
 
 import "github.com/headroom/headroom/vm/internal/js"
 
+func pushOne(vm *js.VM, array js.Val, args []js.Val) js.Val {
+	if len(args) != 1 {
+		return js.Empty
+	}
+	return vm.TryPush(array, args[0])
+}
+
 func push(vm *js.VM, c js.Call) js.Val {
-	if len(c.Args) == 1 {
-		if length := vm.TryPush(c.This, c.Args[0]); length != js.Empty {
-			return length
-		}
-		if vm.IsPlainArray(c.This) && vm.ArrayLen(c.This) < maxLength {
-			vm.Push(c.This, c.Args[0])
-			return js.Int(vm.ArrayLen(c.This))
-		}
+	if len(c.Args) == 1 && vm.IsPlainArray(c.This) && vm.ArrayLen(c.This) < maxLength {
+		vm.Push(c.This, c.Args[0])
+		return js.Int(vm.ArrayLen(c.This))
 	}
 	o, length := open(vm, c)
 	total := checkLength(vm, length+int64(len(c.Args)))

@@ -10,7 +10,7 @@ import (
 )
 
 func defineMath(b *js.Builder) {
-	b.Object("Math").Publish().Tag("Math").
+	object := b.Object("Math").Publish().Tag("Math").
 		Value("E", number(math.E), 0).
 		Value("LN10", number(math.Ln10), 0).
 		Value("LN2", number(math.Ln2), 0).
@@ -19,44 +19,32 @@ func defineMath(b *js.Builder) {
 		Value("PI", number(math.Pi), 0).
 		Value("SQRT1_2", number(1/math.Sqrt2), 0).
 		Value("SQRT2", number(math.Sqrt2), 0).
-		Method("abs", 1, func(vm *js.VM, c js.Call) js.Val { return js.Number(math.Abs(toNumber(vm, c.Arg(0)))) }).
-		Method("sqrt", 1, func(vm *js.VM, c js.Call) js.Val { return js.Number(math.Sqrt(toNumber(vm, c.Arg(0)))) }).
-		Method("floor", 1, func(vm *js.VM, c js.Call) js.Val { return js.Number(math.Floor(toNumber(vm, c.Arg(0)))) }).
-		Method("ceil", 1, unary(math.Ceil)).
-		Method("trunc", 1, unary(math.Trunc)).
-		Method("round", 1, unary(round)).
-		Method("fround", 1, unary(func(x float64) float64 { return float64(float32(x)) })).
-		Method("sign", 1, unary(sign)).
-		Method("sin", 1, unary(elementary.Sin)).
-		Method("cos", 1, unary(elementary.Cos)).
-		Method("tan", 1, unary(elementary.Tan)).
-		Method("asin", 1, unary(elementary.Asin)).
-		Method("acos", 1, unary(elementary.Acos)).
-		Method("atan", 1, unary(elementary.Atan)).
 		Method("atan2", 2, binary(elementary.Atan2)).
-		Method("sinh", 1, unary(elementary.Sinh)).
-		Method("cosh", 1, unary(elementary.Cosh)).
-		Method("tanh", 1, unary(math.Tanh)).
-		Method("asinh", 1, unary(math.Asinh)).
-		Method("acosh", 1, unary(math.Acosh)).
-		Method("atanh", 1, unary(math.Atanh)).
-		Method("exp", 1, unary(elementary.Exp)).
-		Method("expm1", 1, unary(math.Expm1)).
-		Method("log", 1, unary(elementary.Log)).
-		Method("log1p", 1, unary(math.Log1p)).
-		Method("log2", 1, unary(elementary.Log2)).
-		Method("log10", 1, unary(elementary.Log10)).
 		Method("pow", 2, binary(js.Pow)).
-		Method("cbrt", 1, unary(math.Cbrt)).
 		Method("hypot", 2, hypot).
-		Method("max", 2, extreme(true)).
-		Method("min", 2, extreme(false)).
+		Method("max", 2, extreme(true)).Shortcut(ofInts(func(a, b int32) int32 { return max(a, b) })).
+		Method("min", 2, extreme(false)).Shortcut(ofInts(func(a, b int32) int32 { return min(a, b) })).
 		Method("clz32", 1, func(vm *js.VM, c js.Call) js.Val { return js.Int(bits.LeadingZeros32(vm.ToUint32(c.Arg(0)))) }).
 		Method("imul", 2, func(vm *js.VM, c js.Call) js.Val { return js.Int32(vm.ToInt32(c.Arg(0)) * vm.ToInt32(c.Arg(1))) }).
+		Shortcut(ofInts(func(a, b int32) int32 { return a * b })).
 		Method("random", 0, func(vm *js.VM, _ js.Call) js.Val {
 			vm.Require(js.Random, "Math.random")
 			return js.Number(rand.Float64())
 		})
+	for _, f := range [...]struct {
+		name string
+		of   unary
+	}{
+		{"abs", math.Abs}, {"sqrt", math.Sqrt}, {"floor", math.Floor}, {"ceil", math.Ceil},
+		{"trunc", math.Trunc}, {"round", round}, {"fround", fround}, {"sign", sign},
+		{"sin", elementary.Sin}, {"cos", elementary.Cos}, {"tan", elementary.Tan}, {"asin", elementary.Asin},
+		{"acos", elementary.Acos}, {"atan", elementary.Atan}, {"sinh", elementary.Sinh}, {"cosh", elementary.Cosh},
+		{"tanh", math.Tanh}, {"asinh", math.Asinh}, {"acosh", math.Acosh}, {"atanh", math.Atanh},
+		{"exp", elementary.Exp}, {"expm1", math.Expm1}, {"log", elementary.Log}, {"log1p", math.Log1p},
+		{"log2", elementary.Log2}, {"log10", elementary.Log10}, {"cbrt", math.Cbrt},
+	} {
+		object.Method(f.name, 1, f.of.call).Shortcut(f.of.shortcut)
+	}
 }
 
 // toNumber is VM.ToNumber, with no call for a number.
@@ -67,8 +55,27 @@ func toNumber(vm *js.VM, v js.Val) float64 {
 	return vm.ToNumber(v)
 }
 
-func unary(f func(float64) float64) js.Native {
-	return func(vm *js.VM, c js.Call) js.Val { return js.Number(f(toNumber(vm, c.Arg(0)))) }
+type unary func(float64) float64
+
+func (f unary) call(vm *js.VM, c js.Call) js.Val { return js.Number(f(toNumber(vm, c.Arg(0)))) }
+
+func (f unary) shortcut(_ *js.VM, _ js.Val, args []js.Val) js.Val {
+	if len(args) == 0 || !args[0].IsNumber() {
+		return js.Empty
+	}
+	return js.Number(f(args[0].Float()))
+}
+
+func fround(x float64) float64 { return float64(float32(x)) }
+
+// ofInts makes a shortcut for two int32s.
+func ofInts(f func(a, b int32) int32) js.Shortcut {
+	return func(_ *js.VM, _ js.Val, args []js.Val) js.Val {
+		if len(args) != 2 || !args[0].IsInt32() || !args[1].IsInt32() {
+			return js.Empty
+		}
+		return js.Int32(f(args[0].Int32(), args[1].Int32()))
+	}
 }
 
 func binary(f func(x, y float64) float64) js.Native {
@@ -94,12 +101,6 @@ func sign(x float64) float64 {
 // extreme makes Math.max or min. Go's own treat NaN and the zeros as the language asks.
 func extreme(greatest bool) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
-		if len(c.Args) == 2 && c.Args[0].IsInt32() && c.Args[1].IsInt32() {
-			if c.Args[0].Int32() > c.Args[1].Int32() == greatest {
-				return c.Args[0]
-			}
-			return c.Args[1]
-		}
 		high, low, mark := math.Inf(-1), math.Inf(1), vm.Mark()
 		for _, v := range c.Args {
 			vm.Step(mark)

@@ -23,7 +23,7 @@ func defineString(b *js.Builder) {
 		Value("length", js.Is(js.Int32(0)), 0).
 		Method("at", 1, at).
 		Method("charAt", 1, charAt).
-		Method("charCodeAt", 1, charCodeAt).
+		Method("charCodeAt", 1, charCodeAt).Shortcut(asciiCodeAt).
 		Method("codePointAt", 1, codePointAt).
 		Method("concat", 1, concat).
 		Method("endsWith", 1, endsWith).
@@ -186,6 +186,13 @@ func charAt(vm *js.VM, c js.Call) js.Val {
 	}
 	unit, _ := chars.UnitAfter(text, position)
 	return vm.Rune(rune(unit))
+}
+
+func asciiCodeAt(vm *js.VM, s js.Val, args []js.Val) js.Val {
+	if len(args) == 0 || !args[0].IsInt32() {
+		return js.Empty
+	}
+	return vm.TryUnit(s, args[0].Int32())
 }
 
 func charCodeAt(vm *js.VM, c js.Call) js.Val {

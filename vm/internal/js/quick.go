@@ -1,0 +1,237 @@
+package js
+
+import (
+	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/bytecode"
+)
+
+// quick does an instruction that the interpreter's loop could not, by the quick
+// paths if they serve and else by slow, whose result it returns.
+//
+//go:nocheckptr
+func quick[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytecode.Instr) Val {
+	if vm.sites.misses > siteMisses {
+		vm.growSites()
+	}
+	r, result, done := m.Region(), Empty, false
+	switch i.Op {
+	case bytecode.LoadConst:
+		result = vm.load(vm.constant(uint32(i.BC())))
+	case bytecode.Add:
+		result = concatShort(m, reg[i.B], reg[i.C])
+	case bytecode.Mod, bytecode.Exp, bytecode.BitAnd, bytecode.BitOr, bytecode.BitXor, bytecode.Shl, bytecode.Shr, bytecode.UShr:
+		if a, b := reg[i.B], reg[i.C]; a.IsNumber() && b.IsNumber() {
+			result = calculate(i.Op, a, b)
+		}
+	case bytecode.Unary:
+		result = vm.quickUnary(i.X, reg[i.B])
+	case bytecode.Compare:
+		if i.X == bytecode.InstanceOf {
+			result = instanceOf(vm, r, reg[i.B], reg[i.C])
+		} else {
+			result = vm.quickCompare(i.X, reg[i.B], reg[i.C])
+		}
+	case bytecode.JumpLt, bytecode.JumpLe, bytecode.JumpGt, bytecode.JumpGe, bytecode.JumpEq, bytecode.JumpStrictEq:
+		// These are in the order of the relations.
+		outcome := vm.quickCompare(bytecode.Relation(i.Op-bytecode.JumpLt), reg[i.A], reg[i.B])
+		if done = outcome != Empty; outcome == Bool(i.X == 1) {
+			vm.jump(int32(int16(i.C)))
+		}
+
+	case bytecode.GetProp, bytecode.GetMethod:
+		result = getNamed(vm, m, reg[i.B], Key(vm.constant(uint32(i.C))))
+	case bytecode.GetPrivate:
+		result = widen(vm, r, findProperty(vm, r, reg[i.B], Key(reg[i.C])))
+	case bytecode.GetElem:
+		switch o, key := reg[i.B], asIndex(reg[i.C]); {
+		case key.IsInt32() && o.IsString():
+			result = vm.asciiAt(o, key.Int32())
+		case key.IsInt32():
+			result = loadElement(vm, r, o, uint32(key))
+		case key.IsString() || key.IsSymbol():
+			result = getNamed(vm, m, o, Key(key))
+		}
+	case bytecode.SetProp:
+		done = setNamed(vm, m, reg[i.A], Key(vm.constant(uint32(i.C))), reg[i.B])
+	case bytecode.DefineProp:
+		done = storeProperty(m, &vm.defines, reg[i.A], Key(vm.constant(uint32(i.C))), reg[i.B])
+	case bytecode.SetPrivate:
+		done = storeProperty(m, &vm.sets, reg[i.A], Key(reg[i.B]), reg[i.C])
+	case bytecode.SetElem:
+		if key := asIndex(reg[i.B]); key.IsInt32() {
+			done = storeElement(vm, m, reg[i.A], uint32(key), reg[i.C])
+		} else if key.IsString() || key.IsSymbol() {
+			done = setNamed(vm, m, reg[i.A], Key(key), reg[i.C])
+		}
+	case bytecode.SetGlobal:
+		done = storeGlobal(vm, m, Key(vm.constant(uint32(i.C))), reg[i.A])
+	case bytecode.GetVar:
+		result = widen(vm, r, findVariable(vm, r, reg[i.B], i.X, i.C))
+	case bytecode.SetVar:
+		slot := variableAt(r, reg[i.B], i.X, i.C)
+		done = slot != nil && store(m, slot, reg[i.A])
+
+	case bytecode.NewObject:
+		result, _ = makeObject(m, vm.objectShape, uint(min(i.C, maxFields)))
+	case bytecode.NewArray:
+		result = makeArray(vm, m, vm.stack[vm.frame().base+uint32(i.B):][:i.C])
+	case bytecode.NewFrame:
+		result = makeFrame(m, reg[i.B], i.C)
+	case bytecode.Closure:
+		result = makeClosure(vm, m, vm.constant(uint32(i.C)), reg[i.B])
+
+	case bytecode.Call, bytecode.New:
+		newTarget := Undefined
+		if i.Op == bytecode.New {
+			newTarget = reg[uint32(i.B)+uint32(1-i.X)]
+		}
+		c := callableOf(r, reg[i.B])
+		done = c.header != 0 && begin(vm, m, c, vm.frame().base+uint32(i.B), uint32(i.C), newTarget)
+
+	case bytecode.IterOpen:
+		if array := reg[i.B]; i.X == bytecode.IterSync && iteratesPlainly(vm, r, array) {
+			reg[i.A], reg[i.A+1], reg[i.A+2], done = array, Undefined, Int32(0), true
+		}
+	case bytecode.IterNext:
+		array, n := reg[i.B], reg[i.B+2]
+		if !n.IsInt32() {
+			break
+		}
+		if result = loadElement(vm, r, array, uint32(n)); result != Empty {
+			reg[i.B+2]++
+		} else if done = int64(n.Int32()) >= vm.ArrayLen(array); done {
+			reg[i.B+2], reg[i.A] = True, Undefined
+			vm.jump(int32(int16(i.C)))
+		}
+	case bytecode.IterClose:
+		state := reg[i.A+2]
+		if done = state == True || state.IsInt32() && loadObject(vm, r, vm.Const(arrayIteratorPrototype), NameReturn) == Undefined; done {
+			reg[i.A+2] = True
+		}
+	case bytecode.Runtime:
+		result = quickRoutine(vm, m, bytecode.Routine(i.X), vm.stack[vm.frame().base+uint32(i.B):][:i.C])
+	}
+	switch {
+	case done, result == proceed:
+	case result != Empty:
+		reg[i.A] = result
+	default:
+		return vm.slow(i)
+	}
+	return proceed
+}
+
+// asIndex returns a double that is whole as an int32, and any other value as it is.
+func asIndex(v Val) Val {
+	if v >= doubleBias {
+		return Number(v.double())
+	}
+	return v
+}
+
+// getNamed returns a property, or pushes the frame of its getter and returns proceed.
+// The key may be any string: no table has one that is not a key.
+func getNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key) Val {
+	if k == vm.lengthKey && o.IsString() {
+		return Int(vm.Length(o))
+	}
+	r := m.Region()
+	stored := findProperty(vm, r, o, k)
+	if stored == models.None {
+		if dictionary := dictionaryOf(r, o); dictionary != 0 {
+			if e := vm.heap.Lookup(dictionary, Value(k)); e != nil {
+				stored = e.Value
+			}
+		}
+	}
+	if stored.Type() != models.TypeAccessor {
+		return widen(vm, r, stored)
+	}
+	getter, _ := m.Pair(region.IndexOf(stored))
+	c, base := callableOf(r, Val(getter)), vm.top
+	if c.header == 0 || !vm.canEnter(c.bytecode(), base) {
+		return Empty
+	}
+	if vm.stack[base], vm.stack[base+1] = Val(getter), o; begin(vm, m, c, base, 0, Undefined) {
+		return proceed
+	}
+	return Empty
+}
+
+func setNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key, v Val) bool {
+	if storeProperty(m, &vm.sets, o, k, v) {
+		return true
+	}
+	r := m.Region()
+	dictionary := dictionaryOf(r, o)
+	if dictionary == 0 || r.Known(o.index()).IsWeak() || !m.Exclusive(dictionary) {
+		return false
+	}
+	e := vm.heap.Lookup(dictionary, Value(k))
+	return e != nil && e.Flags()&Writable != 0 && store(m, &e.Value, v)
+}
+
+// findVariable returns what a variable of a frame in any space holds, or None.
+func findVariable[M models.Model](vm *VM, r *region.Region[M], frame Val, hops uint8, n uint16) Value {
+	for frame.is(models.TypeMicroscope) {
+		h, at := r.Head(vm.heap.Current(Value(frame))), n
+		if hops > 0 {
+			at = 0
+		}
+		switch {
+		case h.Kind() == region.Frame && M(at) < h.Second:
+			frame = slotIn(r.Start(h.First), uintptr(at))
+		case h.Kind() == region.Microscope && int(at) < region.HeadValues[M]():
+			frame = Val(h.Value(int(at)))
+		default:
+			return models.None
+		}
+		if hops == 0 {
+			return Value(frame)
+		}
+		hops--
+	}
+	return models.None
+}
+
+// iteratesPlainly reports whether the cache knows v for an array that is iterated in the built-in way.
+func iteratesPlainly[M models.Model](vm *VM, r *region.Region[M], v Val) bool {
+	return v&ramMask == ramObject && region.Unpack(r.Known(v.index()).Second) == vm.arrayShape &&
+		loadObject(vm, r, v, SymbolIterator) == vm.Const(arrayValues) &&
+		loadObject(vm, r, vm.Const(arrayIteratorPrototype), NameNext) == vm.Const(arrayIteratorNext)
+}
+
+// quickRoutine is routine under the rules of fast.go.
+func quickRoutine[M models.Model](vm *VM, m *core.Memory[M], routine bytecode.Routine, a []Val) Val {
+	switch r := m.Region(); routine {
+	case bytecode.Home:
+		if callee := vm.register(bytecode.RegCallee); callee&ramMask == ramObject && shapeHeaderOf(r, callee).Internal > homeSlot {
+			return widen(vm, r, *slotAt(r.At(r.Known(callee.index()).First), homeSlot))
+		}
+	case bytecode.PrototypeOf:
+		return parentOf(r, a[0])
+	case bytecode.SuperGet:
+		if a[0].IsObject() && a[1].IsString() {
+			return widen(vm, r, findProperty(vm, r, a[0], Key(a[1])))
+		}
+	case bytecode.BindThis:
+		if a[0] == Empty {
+			return a[1]
+		}
+	case bytecode.DefinePrivate:
+		if a[1].is(models.TypeMicroscope) && a[3].Int32() != bytecode.PrivateAccessor && storeProperty(m, &vm.defines, a[0], Key(a[1]), a[2]) {
+			return Undefined
+		}
+	case bytecode.CopyFrame:
+		return copyFrame(m, a[0])
+	case bytecode.Arguments:
+		return makeArguments(vm, m, strictArguments, a[0], Undefined)
+	case bytecode.MappedArguments:
+		if len(a) == 2 {
+			return makeArguments(vm, m, sloppyArguments, a[0], vm.register(bytecode.RegCallee))
+		}
+	}
+	return Empty
+}
