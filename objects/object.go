@@ -237,7 +237,7 @@ func (h *Heap) ownKeys(o Value, flags layout.Flags) ([]Value, error) {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return nil, err
 	}
-	keys := h.heap.AppendKeys(nil, o, flags)
+	keys := h.heap.AppendKeys(nil, o, flags, nil)
 	for _, key := range keys {
 		h.heap.Retain(key)
 	}

@@ -236,7 +236,7 @@ func (w *writer) array(o Value) error {
 	// Listing the keys takes room for every element, so the shape is asked first.
 	index, _ := w.heap.ObjectAt(w.heap.Current(o))
 	if shape := w.heap.Shape(index); len(shape.Entries) > int(shape.Parents) || shape.Dictionary != 0 {
-		if keys := w.heap.AppendKeys(nil, o, layout.Enumerable); slices.ContainsFunc(keys, func(key Value) bool { return !object.IsNumber(key) }) {
+		if keys := w.heap.AppendKeys(nil, o, layout.Enumerable, nil); slices.ContainsFunc(keys, func(key Value) bool { return !object.IsNumber(key) }) {
 			return w.refuse("an array with named keys")
 		}
 	}
@@ -257,7 +257,7 @@ func (w *writer) array(o Value) error {
 
 func (w *writer) object(o Value) error {
 	first := len(w.keys)
-	w.keys = w.heap.AppendKeys(w.keys, o, layout.Enumerable)
+	w.keys = w.heap.AppendKeys(w.keys, o, layout.Enumerable, nil)
 	keys := w.keys[first:]
 	w.text = append(w.text, '{')
 	for n, key := range keys {

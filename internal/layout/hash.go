@@ -24,9 +24,25 @@ func Hash(b []byte, seed uint64) uint64 {
 	for ; len(b) > 16; b = b[16:] {
 		state = fold(binary.LittleEndian.Uint64(b)^key, binary.LittleEndian.Uint64(b[8:])^state)
 	}
-	var last [16]byte
-	copy(last[:], b)
-	return fold(fold(binary.LittleEndian.Uint64(last[:])^key, binary.LittleEndian.Uint64(last[8:])^state), golden)
+	// The last bytes are padded with zeros to two words.
+	var first, second uint64
+	if len(b) > 8 {
+		first, second = binary.LittleEndian.Uint64(b), padded(b[8:])
+	} else {
+		first = padded(b)
+	}
+	return fold(fold(first^key, second^state), golden)
+}
+
+// padded returns up to 8 bytes as a word, by reads that may overlap.
+func padded(b []byte) uint64 {
+	switch n := len(b); {
+	case n >= 4:
+		return uint64(binary.LittleEndian.Uint32(b)) | uint64(binary.LittleEndian.Uint32(b[n-4:]))<<(8*(n-4)&63)
+	case n > 0:
+		return uint64(b[0]) | uint64(b[n/2])<<(8*(n/2)&63) | uint64(b[n-1])<<(8*(n-1)&63)
+	}
+	return 0
 }
 
 // PublicHash is the hash that a string's head holds and that an image sorts its

@@ -6,8 +6,8 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
-	"slices"
 
+	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
@@ -28,6 +28,11 @@ type content struct {
 
 func (c content) compare(other content) int {
 	return cmp.Or(cmp.Compare(c.t, other.t), cmp.Compare(c.negative, other.negative), bytes.Compare(c.bytes, other.bytes))
+}
+
+// equal is for contents of one type.
+func (c content) equal(other content) bool {
+	return c.negative == other.negative && bytes.Equal(c.bytes, other.bytes)
 }
 
 func numberContent(f float64, scratch []byte) content {
@@ -63,7 +68,17 @@ func (h *Heap) searchImage(im *image.Image, c content, hash uint32) Value {
 
 // searchAtoms returns the atom with a hash that compare finds equal, or Undefined.
 func searchAtoms(atoms []image.Atom, hash uint32, compare func(atom Value) int) Value {
+	// A branch on a hash is a coin toss, so the first with that hash is found by arithmetic.
 	low, high := 0, len(atoms)
+	for span := high; span > 1; span -= span / 2 {
+		low += span / 2 & int((int64(atoms[low+span/2-1].Hash)-int64(hash))>>63)
+	}
+	if low == high || atoms[low].Hash != hash {
+		return models.Undefined
+	}
+	if low+1 == high || atoms[low+1].Hash != hash {
+		high = low + 1
+	}
 	for low < high {
 		middle := int(uint(low+high) >> 1)
 		order := cmp.Compare(atoms[middle].Hash, hash)
@@ -110,7 +125,7 @@ func (h *Heap) searchRAM(c content, hash uint32) Value {
 	var scratch [8]byte
 	for places := h.atomTable(region.AtomsHead).places; len(places) > 0; hash++ {
 		v := places[hash&uint32(len(places)-1)]
-		if v == models.Undefined || v.Type() == c.t && h.contentIn(v, scratch[:0]).compare(c) == 0 {
+		if v == models.Undefined || v.Type() == c.t && h.contentIn(v, scratch[:0]).equal(c) {
 			return v
 		}
 	}
@@ -120,15 +135,16 @@ func (h *Heap) searchRAM(c content, hash uint32) Value {
 // findAtom returns the atom for a string, a double or a bigint, or Undefined. It
 // may be held only weakly, so it must be retained before the next allocation.
 func (h *Heap) findAtom(c content) Value {
-	if h.images[0] != nil || h.images[1] != nil {
-		hash := layout.PublicHash(c.bytes, h.limits.Grain)
-		for _, im := range slices.Backward(h.images[:]) {
-			if v := h.searchImage(im, c, hash); v != models.Undefined {
-				return v
-			}
-		}
+	// RAM has an atom only if no image has, and is the quicker to search.
+	atom := h.searchRAM(c, h.secretHash(c))
+	if atom != models.Undefined || h.images == (core.Images{}) {
+		return atom
 	}
-	return h.searchRAM(c, h.secretHash(c))
+	hash := layout.PublicHash(c.bytes, h.limits.Grain)
+	if atom = h.searchImage(h.images[1], c, hash); atom != models.Undefined {
+		return atom
+	}
+	return h.searchImage(h.images[0], c, hash)
 }
 
 // addAtom makes v, which is in RAM and has no atom yet, the atom for its content.

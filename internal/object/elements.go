@@ -268,16 +268,17 @@ func (h *Heap) Cut(chunk region.Index, n int) {
 	}
 }
 
-func (h *Heap) appendIndices(keys []Value, v Value, flags layout.Flags) []Value {
+func (h *Heap) appendIndices(keys []Value, v Value, flags layout.Flags, poll func()) []Value {
 	e, first := h.elementsOf(v), len(keys)
 	for n, v := range e.chunk {
-		if v != models.None {
+		if poll(); v != models.None {
 			keys = append(keys, models.Int(e.base+n))
 		}
 	}
 	if e.scattered != 0 {
-		keys = h.appendEntryKeys(keys, h.Dictionary(e.scattered).Entries, flags)
+		keys = h.appendEntryKeys(keys, h.Dictionary(e.scattered).Entries, flags, poll)
 		slices.SortFunc(keys[first:], func(a, b Value) int {
+			poll()
 			x, _ := h.IndexOf(a)
 			y, _ := h.IndexOf(b)
 			return cmp.Compare(x, y)

@@ -59,6 +59,12 @@ func (h *Heap) Splice(i region.Index, at, removed, added int) (bool, error) {
 	if e.base > 0 || place+removed > length || length+added > h.maxChunk() {
 		return false, nil
 	}
+	if at == 0 && length > shortChunk && added-removed > place {
+		spare := min(length/3, int(h.BlockRoom()/16), h.maxChunk()-length)
+		if spare > added && h.openFront(i, slot, spare) == nil {
+			length, place = length+spare, place+spare
+		}
+	}
 	// Dropping the front of a long chunk only lowers the key that it begins with.
 	slides := at == 0 && length > shortChunk && (removed > added || added-removed <= place)
 	if slides {
@@ -91,6 +97,31 @@ func (h *Heap) Splice(i region.Index, at, removed, added int) (bool, error) {
 	}
 	h.SetSlot(region.IndexOf(h.Slot(i, slot)), layout.SparseBase, models.Int(-skipped))
 	return true, nil
+}
+
+// openFront puts places before those of a chunk, so that adding at the front takes amortised constant time.
+func (h *Heap) openFront(i region.Index, slot, places int) error {
+	sparse, err := h.ownSparse(i, slot)
+	if err != nil {
+		return err
+	}
+	chunk, err := h.ownChunk(i, slot)
+	if err == nil {
+		err = h.Extend(chunk, len(h.Chunk(chunk))+places)
+	}
+	if err == nil {
+		values := h.Chunk(chunk)
+		copy(values[places:], values)
+		fill(values[:places])
+		h.SetSlot(sparse, layout.SparseBase, models.Int(h.Slot(sparse, layout.SparseBase).Int()-places))
+	}
+	return err
+}
+
+// Widen gives a chunk that is full and short room for more, and reports whether it has.
+func (h *Heap) Widen(chunk region.Index) bool {
+	block, n := h.Counted(chunk)
+	return n < leastThin && len(block) == 4*int(n) && h.Exclusive(chunk) && h.grow(chunk, 4*region.Size(n+1), 8*region.Size(n+2)) == nil
 }
 
 // shortChunk is the length up to which moving all values is as quick as anything.

@@ -40,7 +40,7 @@ func (h *Heap) step(holder, v Value) string {
 	if holder.Type() != models.TypeObject {
 		return fmt.Sprintf(".<in %v>", h.KindOf(holder))
 	}
-	for _, key := range h.AppendKeys(nil, holder, 0) {
+	for _, key := range h.AppendKeys(nil, holder, 0, nil) {
 		if p, _ := h.Own(holder, key); p.Value == v {
 			return h.KeyPath(key)
 		}

@@ -209,22 +209,42 @@ func (h *Heap) Remove(o, key Value) error {
 }
 
 // AppendKeys appends the keys of o that have all of some flags: integers in
-// ascending order, then the others in the order of their making.
-func (h *Heap) AppendKeys(keys []Value, o Value, flags layout.Flags) []Value {
+// ascending order, then the others in the order of their making. For each it calls
+// poll, unless that is nil. It may panic, but not use the memory.
+func (h *Heap) AppendKeys(keys []Value, o Value, flags layout.Flags, poll func()) []Value {
+	if poll == nil {
+		poll = func() {}
+	}
 	shapeIndex, slots := h.ObjectAt(h.Current(o))
 	shape := h.Shape(shapeIndex)
 	if shape.Elements != 0 {
-		keys = h.appendIndices(keys, slots[shape.Elements-1], flags)
+		keys = h.appendIndices(keys, slots[shape.Elements-1], flags, poll)
 	}
-	keys = h.appendEntryKeys(keys, shape.Entries, flags)
+	keys = h.appendEntryKeys(keys, shape.Entries, flags, poll)
 	if shape.Dictionary != 0 {
-		keys = h.appendEntryKeys(keys, h.Dictionary(region.IndexOf(slots[shape.Dictionary-1])).Entries, flags)
+		keys = h.appendEntryKeys(keys, h.Dictionary(region.IndexOf(slots[shape.Dictionary-1])).Entries, flags, poll)
 	}
 	return keys
 }
 
-func (h *Heap) appendEntryKeys(keys []Value, entries []layout.Entry, flags layout.Flags) []Value {
+// MostKeys returns a bound on the number of keys of o.
+func (h *Heap) MostKeys(o Value) int {
+	i := h.Current(o)
+	shape, slots := h.ObjectAt(i)
+	_, e := h.elementsAt(i)
+	values := h.Second(shape)
+	if e.scattered != 0 {
+		values += h.Second(e.scattered)
+	}
+	if slot := h.Header(shape).Dictionary; slot != 0 {
+		values += h.Second(region.IndexOf(slots[slot-1]))
+	}
+	return len(e.chunk) + int(values/layout.EntryValues)
+}
+
+func (h *Heap) appendEntryKeys(keys []Value, entries []layout.Entry, flags layout.Flags, poll func()) []Value {
 	for n := range entries {
+		poll()
 		if e := &entries[n]; e.Key != models.None && e.Key != models.Undefined && e.Flags()&flags == flags {
 			keys = append(keys, h.trueKey(e.Key))
 		}

@@ -14,6 +14,12 @@ import (
 // Shape returns the view of the shape at head i.
 func (h *Heap) Shape(i region.Index) layout.Shape { return layout.ShapeOf(h.Counted(i)) }
 
+// InShape returns the entry of a key in the shape at head i, or nil.
+func (h *Heap) InShape(i region.Index, key Value) *layout.Entry {
+	block, values := h.Counted(i)
+	return layout.FindInShape(block, values, h.keyIn(i, key))
+}
+
 // Header returns the header of the shape at head i.
 func (h *Heap) Header(i region.Index) *layout.ShapeHeader { return layout.HeaderOf(h.Block(i)) }
 

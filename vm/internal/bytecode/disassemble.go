@@ -31,7 +31,7 @@ var (
 	// variants names the values of X.
 	variants = [OpCount][]string{
 		LoadSpecial: strings.Fields("undefined null false true empty"),
-		Unary:       strings.Fields("- + ~ ! typeof ToNumeric ToString ToKey ToObject Coercible IsObject"),
+		Unary:       strings.Fields("- + ~ ! typeof ToNumeric ToPiece ToKey ToObject Coercible IsObject"),
 		Compare:     strings.Fields("< <= > >= == === != !== in instanceof"),
 		JumpTruthy:  conditions, JumpNullish: conditions, JumpUndefined: conditions,
 		JumpLt: conditions, JumpLe: conditions, JumpGt: conditions, JumpGe: conditions,

@@ -174,8 +174,8 @@ const (
 	Not
 	TypeOf
 	ToNumeric
-	ToString // as a template literal does
-	ToKey    // a primitive that names the property, so that it is converted only once
+	ToPiece // for Concat: a number, or else the string of the operand
+	ToKey   // a primitive that names the property, so that it is converted only once
 	ToObject
 	Coercible // the operand, which must not be null or undefined
 	IsObject  // a boolean

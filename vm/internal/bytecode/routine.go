@@ -6,7 +6,7 @@ type Routine uint8
 // The routines, with their arguments. A key is any value, and is converted. A
 // name is a String constant. Flags and kinds are integers, and strict is a boolean.
 const (
-	Concat      Routine = iota // (strings...) their concatenation
+	Concat      Routine = iota // (strings and numbers...) their concatenation
 	GlobalThis                 // ()
 	ThrowError                 // (ErrorKind, message)
 	CheckResult                // (v) v, which an iterator's method gave, and which must be an object

@@ -258,6 +258,10 @@ func (f *function) params() {
 	}
 	if node.Rest != nil {
 		f.element(syntax.Element{Target: node.Rest}, initializing, func(dst reg) {
+			if len(node.Params) == 0 && node.Arguments == nil {
+				f.move(dst, f.argumentsArray)
+				return
+			}
 			f.runtime(dst, bc.Rest, f.pushCopy(f.argumentsArray), f.pushInt(len(node.Params)))
 		})
 	}

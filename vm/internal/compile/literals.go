@@ -138,7 +138,7 @@ func (f *function) template(dst reg, x *syntax.Template) {
 			r := f.temp()
 			value := f.operand(r, x.Exprs[n])
 			f.at(x.Exprs[n])
-			f.unary(bc.ToString, r, value)
+			f.unary(bc.ToPiece, r, value)
 		}
 	}
 	f.runtimeFrom(dst, bc.Concat, first)

@@ -83,11 +83,27 @@ func (vm *VM) Item(array Val, n int64) Val {
 
 // SetItem gives an array that a native has made an element, and lengthens it if need be.
 func (vm *VM) SetItem(array Val, n int64, v Val) {
-	if !vm.trySetElement(array, n, v) {
+	if !vm.trySetElement(array, n, v) && (!vm.widen(array, n) || !vm.trySetElement(array, n, v)) {
 		if boxed := Val(vm.box(v)); boxed == v || !vm.trySetElement(array, n, boxed) {
 			vm.DefineData(array, vm.IndexKey(n), boxed, Plain)
 		}
 	}
+}
+
+// firstRoom is the room of an array that is filled one element at a time.
+const firstRoom = 4
+
+// widen makes room for element n of a short array, if that is the next, and reports whether it has.
+func (vm *VM) widen(array Val, n int64) bool {
+	if int32(array) < 0 || vm.shapeOf(array) != vm.arrayShape {
+		return false
+	}
+	part := vm.slots(array)[elementsSlot]
+	if part == models.Undefined && n == 0 {
+		vm.Reserve(array, firstRoom)
+		return true
+	}
+	return vm.heap.KindOf(part) == region.Elements && int64(vm.heap.Second(region.IndexOf(part))) == n && vm.heap.Widen(region.IndexOf(part))
 }
 
 // IsPlainArray reports whether v is an array that can be extended, with a writable
@@ -97,13 +113,13 @@ func (vm *VM) IsPlainArray(v Val) bool {
 	if !v.IsObject() || vm.oddPrototypes {
 		return false
 	}
-	shape, slots := vm.heap.ObjectAt(vm.heap.Current(Value(v)))
-	if shape != vm.arrayShape {
+	if shape := vm.shapeOf(v); shape != vm.arrayShape {
 		if header := vm.heap.Header(shape); header.Class != ClassArray || header.Closed != 0 || vm.parent(v) != vm.Const(ArrayPrototype) {
 			return false
 		}
 	}
-	return vm.heap.IsDense(slots[elementsSlot])
+	part := vm.slots(v)[elementsSlot]
+	return vm.heap.KindOf(part) != region.Sparse || vm.heap.IsDense(part)
 }
 
 // Splice removes some elements of an array that IsPlainArray from an index on,
@@ -157,7 +173,7 @@ const nearIndex = 1024
 func (vm *VM) assignElement(o Val, k Key, v Val, strict bool) {
 	if index, ok := vm.KeyIndex(k); ok && vm.IsPlainArray(o) {
 		// Arrays are often filled from the end, or in no order after new Array(n).
-		if near := max(nearIndex, min(vm.ArrayLen(o), mostReserved)); int64(index) < near && 4*region.Size(index) < vm.heap.BlockRoom()/16 {
+		if near := max(nearIndex, min(vm.ArrayLen(o), mostReserved)); int64(index) > 1 && int64(index) < near && 4*region.Size(index) < vm.heap.BlockRoom()/16 {
 			vm.check(vm.heap.Cover(vm.writable(o), int(index)))
 		}
 		vm.SetItem(o, int64(index), v)
@@ -168,9 +184,11 @@ func (vm *VM) assignElement(o Val, k Key, v Val, strict bool) {
 
 // CreateIndex is CreateDataPropertyOrThrow for an index.
 func (vm *VM) CreateIndex(o Val, n int64, v Val) {
-	if n <= object.MaxIndex && vm.IsPlainArray(o) {
+	switch {
+	case vm.trySetElement(o, n, v):
+	case n <= object.MaxIndex && vm.IsPlainArray(o):
 		vm.SetItem(o, n, v)
-	} else {
+	default:
 		vm.CreateData(o, vm.IndexKey(n), v)
 	}
 }
@@ -213,9 +231,12 @@ func (vm *VM) ListFrom(o Val) []Val {
 	}
 	start := len(vm.scope)
 	for i := range n {
-		mark := vm.Mark()
-		v := vm.GetIndex(o, i)
-		vm.Step(mark)
+		v, ok := vm.tryElement(o, i)
+		if !ok {
+			mark := vm.Mark()
+			v = vm.GetIndex(o, i)
+			vm.Step(mark)
+		}
 		vm.push(v)
 	}
 	return vm.scope[start:len(vm.scope):len(vm.scope)]

@@ -1,6 +1,10 @@
 package js
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/headroom/headroom/models"
+)
 
 // A Builder collects the definitions of the built-ins. They become data in the
 // engine image, and the natives a table beside it.
@@ -8,9 +12,10 @@ import "strings"
 // Objects are named by strings, and may be named before they are defined. A key
 // is a name, or "@@name" for a well-known symbol, which is also that symbol's path.
 type Builder struct {
-	objects []*Def
-	natives []native
-	exotics [classCount]*Exotic
+	objects  []*Def
+	natives  []native
+	exotics  [classCount]*Exotic
+	steppers [classCount]stepper
 	// Global is the global object. Shell has what a VM with Stdout has on it besides.
 	Global, Shell *Def
 }
@@ -167,6 +172,15 @@ func (d *Def) MethodWith(key string, arity int, call Native, flags Flags) *Def {
 // Shortcut gives the method that was defined last a shortcut.
 func (d *Def) Shortcut(s Shortcut) *Def {
 	d.b.natives[len(d.b.natives)-1].shortcut = s
+	return d
+}
+
+// Next gives d, the prototype of the iterators of a class, its next method. Loops call step without it.
+func (d *Def) Next(class Class, arity int, step Stepper) *Def {
+	d.Method("next", arity, func(vm *VM, c Call) Val {
+		return vm.ResultOf(step(vm, vm.This(c, class), c.Arg(0)))
+	})
+	d.b.steppers[class] = stepper{step, models.Int(len(d.b.natives) - 1)}
 	return d
 }
 

@@ -76,6 +76,7 @@ type caches struct {
 	sites, gets, sets, defines cache
 	// inherited has a bit for each key that an entry's search has taken past a watched object.
 	inherited  [16]uint64
+	forgotten  [8]forgottenKey
 	cacheLimit int
 	// A string finds its methods under stringID, and has lengthKey itself.
 	stringID  region.Index
@@ -98,7 +99,8 @@ func (vm *VM) flushCaches() {
 		clear(c.entries)
 		c.misses = 0
 	}
-	vm.inherited = [len(vm.inherited)]uint64{}
+	clear(vm.inherited[:])
+	clear(vm.forgotten[:])
 }
 
 // note adds an entry. A cache that keeps losing entries grows.
@@ -126,10 +128,36 @@ func (vm *VM) inheritedBit(k Key) (*uint64, uint64) {
 
 func (vm *VM) watched(o Val) bool { return int32(o) < 0 || vm.memory.IsWeak(o.index()) }
 
-func (vm *VM) watch(o Val, k Key) {
+// Forgetting a key takes a pass over the caches, so a forgottenKey remembers that there is
+// no need for another. One whose inherited value keeps changing is no longer cached.
+type forgottenKey struct {
+	key    Key
+	absent bool // no entry depends on a watched object
+	times  uint8
+}
+
+const mostForgotten = 32
+
+func (vm *VM) forgottenAt(k Key) *forgottenKey { return &vm.forgotten[uint32(k)*0x9e3779b9>>29] }
+
+// watch prepares for an entry that depends on o, and reports whether one may be made.
+func (vm *VM) watch(o Val, k Key) bool {
+	if f := vm.forgottenAt(k); f.key == k {
+		if f.absent = f.times >= mostForgotten; f.absent {
+			return false
+		}
+	}
 	vm.heap.MarkWeak(Value(o))
 	word, bit := vm.inheritedBit(k)
 	*word |= bit
+	return true
+}
+
+// isInherited reports whether an entry of a key may depend on a watched object.
+func (vm *VM) isInherited(k Key) bool {
+	word, bit := vm.inheritedBit(k)
+	f := vm.forgottenAt(k)
+	return *word&bit != 0 && (f.key != k || !f.absent)
 }
 
 // changing must be called before a property is added, changed or deleted, other than through a cache.
@@ -138,18 +166,26 @@ func (vm *VM) changing(o Val, k Key) {
 		// From now on globals are written through the cache, unseen by entries that hold their values.
 		vm.flushCaches()
 	}
-	if word, bit := vm.inheritedBit(k); *word&bit != 0 && vm.watched(o) {
+	if vm.isInherited(k) && vm.watched(o) {
 		vm.forget(k)
 	}
 }
 
 func (vm *VM) forget(k Key) {
+	f, lost := vm.forgottenAt(k), false
 	for _, c := range vm.allCaches() {
 		for n := range c.entries {
-			if c.entries[n].key == k {
-				c.entries[n] = cacheEntry{}
+			if e := &c.entries[n]; e.key == k {
+				lost = lost || e.place == constant
+				*e = cacheEntry{}
 			}
 		}
+	}
+	if f.key != k {
+		*f = forgottenKey{key: k}
+	}
+	if f.absent = true; lost {
+		f.times++
 	}
 }
 
@@ -203,18 +239,21 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 		}
 		o = vm.parent(o)
 	}
-	stored, found := models.Undefined, false
+	stored, found, cacheable := models.Undefined, false, true
 	for ; o != Null && !found; o = vm.parent(o) {
 		if vm.methodsFor(o, k) != &ordinary {
 			return 0, false
 		}
-		vm.watch(o, k)
+		vm.Poll()
+		cacheable = vm.watch(o, k)
 		p, has := vm.heap.Own(Value(o), Value(k))
 		if stored, found = p.Value, has; stored == models.None || has && o == vm.global && vm.globals() < region.UserROM {
 			return stored, stored != models.None
 		}
 	}
-	vm.note(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
+	if cacheable {
+		vm.note(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
+	}
 	return stored, true
 }
 
@@ -247,8 +286,9 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 		return false
 	}
 	for p := vm.parent(o); p != Null; p = vm.parent(p) {
+		vm.Poll()
 		inherited, found := vm.heap.Own(Value(p), Value(k))
-		if vm.watch(p, k); vm.methodsFor(p, k) != &ordinary || found && inherited.Flags&Writable == 0 {
+		if vm.methodsFor(p, k) != &ordinary || found && inherited.Flags&Writable == 0 {
 			return false
 		}
 		if found {
@@ -256,9 +296,16 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 		}
 	}
 	collections := vm.Collections()
-	if vm.DefineData(o, k, Val(boxed), Plain); collections == vm.Collections() {
-		vm.noteAddition(&vm.sets, o, k, id)
+	if vm.DefineData(o, k, Val(boxed), Plain); collections != vm.Collections() {
+		return true
 	}
+	// Watching comes last, since defining may have forgotten the key.
+	for p := vm.parent(o); p != Null; p = vm.parent(p) {
+		if vm.Poll(); !vm.watch(p, k) {
+			return true
+		}
+	}
+	vm.noteAddition(&vm.sets, o, k, id)
 	return true
 }
 
@@ -274,6 +321,13 @@ func (vm *VM) noteAddition(c *cache, o Val, k Key, before region.Index) {
 
 // These are the quick paths of fast.go, for code that does not know the model.
 
+func (vm *VM) tryGet(v Val, k Key) Value {
+	if vm.large != nil {
+		return findProperty(vm, vm.large, v, k)
+	}
+	return findProperty(vm, vm.small, v, k)
+}
+
 func (vm *VM) tryPut(slot *Value, v Val) bool {
 	if vm.large != nil {
 		return store(vm.largeMemory, slot, v)
@@ -283,9 +337,9 @@ func (vm *VM) tryPut(slot *Value, v Val) bool {
 
 func (vm *VM) tryStore(c *cache, o Val, k Key, v Val) bool {
 	if vm.large != nil {
-		return storeProperty(vm.largeMemory, c, o, k, v) || growAndStore(vm, vm.largeMemory, c, o, k, v)
+		return storeProperty(vm, vm.largeMemory, c, o, k, v) || growAndStore(vm, vm.largeMemory, c, o, k, v)
 	}
-	return storeProperty(vm.smallMemory, c, o, k, v) || growAndStore(vm, vm.smallMemory, c, o, k, v)
+	return storeProperty(vm, vm.smallMemory, c, o, k, v) || growAndStore(vm, vm.smallMemory, c, o, k, v)
 }
 
 func (vm *VM) tryElement(o Val, n int64) (v Val, ok bool) {

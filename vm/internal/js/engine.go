@@ -18,11 +18,12 @@ import (
 // An Engine is the built-ins of one model: an image, and the natives that it
 // names. Any number of VMs share one.
 type Engine struct {
-	small   bool
-	image   *image.Image
-	data    []byte
-	natives []native
-	exotics [classCount]*Exotic
+	small    bool
+	image    *image.Image
+	data     []byte
+	natives  []native
+	exotics  [classCount]*Exotic
+	steppers [classCount]stepper
 }
 
 // Define collects the runtime's own definitions and those of the modules.
@@ -59,7 +60,7 @@ func (b *Builder) Engine(data []byte) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{small: im.Info().Word == 2, image: im, data: data, natives: b.natives, exotics: b.exotics}, nil
+	return &Engine{small: im.Info().Word == 2, image: im, data: data, natives: b.natives, exotics: b.exotics, steppers: b.steppers}, nil
 }
 
 // Image returns the engine's image.

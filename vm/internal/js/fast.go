@@ -23,6 +23,10 @@ func words(values []Val) []uint64 {
 	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(values))), len(values))
 }
 
+func keysOf(values []Value) []Key {
+	return unsafe.Slice((*Key)(unsafe.SliceData(values)), cap(values))[:len(values)]
+}
+
 // A Val is a reference to RAM of type t if v&ramMask is t.
 const (
 	ramMask   = typeMask | 1<<31
@@ -153,7 +157,7 @@ func loadObject[M models.Model](vm *VM, r *region.Region[M], o Val, k Const) Val
 	return Val(findProperty(vm, r, o, vm.Key(k)))
 }
 
-func storeProperty[M models.Model](m *core.Memory[M], c *cache, o Val, k Key, v Val) bool {
+func storeProperty[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k Key, v Val) bool {
 	if o&ramMask != ramObject {
 		return false
 	}
@@ -161,7 +165,7 @@ func storeProperty[M models.Model](m *core.Memory[M], c *cache, o Val, k Key, v 
 	h := r.Known(o.index())
 	id := region.Unpack(h.Second)
 	e, block := c.at(id, k), r.At(h.First)
-	if !e.is(id, k) || h.IsWeak() || e.place >= uint32(block.Len/4) || !store(m, slotAt(block, e.place), v) {
+	if !e.is(id, k) || h.IsWeak() && vm.isInherited(k) || e.place >= uint32(block.Len/4) || !store(m, slotAt(block, e.place), v) {
 		return false
 	}
 	if next := region.Index(e.data); next != 0 {
@@ -194,7 +198,7 @@ func growAndStore[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k 
 	}
 	vm.heap.NoteSlack()
 	clear(vm.heap.Block(o.index())[had:])
-	return storeProperty(m, c, o, k, v)
+	return storeProperty(vm, m, c, o, k, v)
 }
 
 // shapeHeaderOf returns the header of the shape of an object in RAM.
@@ -277,26 +281,32 @@ func storeElement[M models.Model](vm *VM, m *core.Memory[M], o Val, n uint32, v 
 		return false
 	}
 	r := m.Region()
-	chunk := chunkOf(r, partOf(r, o))
-	if chunk == nil {
+	part, place := partOf(r, o), n
+	if Val(part)&ramMask != ramPart {
 		return storeTyped(r, o, n, v)
 	}
-	if chunk.Count != M(region.Elements)|region.One {
+	if h := r.Known(region.IndexOf(part)); h.Count == M(region.Sparse)|region.One && int32(n) >= 0 {
+		if sparse := r.At(h.First); *slotAt(sparse, layout.SparseScattered) == models.Undefined {
+			part, place = *slotAt(sparse, layout.SparseDense), n-uint32(slotAt(sparse, layout.SparseBase).Int())
+		}
+	}
+	chunk := chunkOf(r, part)
+	if chunk == nil || chunk.Count != M(region.Elements)|region.One {
 		return false
 	}
 	block, h := r.At(chunk.First), r.Known(o.index())
-	if n < uint32(chunk.Second) && *slotAt(block, n) != models.None {
-		return store(m, slotAt(block, n), v)
+	if place < uint32(chunk.Second) && *slotAt(block, place) != models.None {
+		return store(m, slotAt(block, place), v)
 	}
 	// A hole or the end, of an array with nothing odd about it.
-	if n > uint32(chunk.Second) || n >= uint32(block.Len/4) || vm.oddPrototypes || region.Unpack(h.Second) != vm.arrayShape && !isOpenArray(vm, r, o) {
+	if n >= models.MaxInt || place > uint32(chunk.Second) || place >= uint32(block.Len/4) || vm.oddPrototypes || region.Unpack(h.Second) != vm.arrayShape && !isOpenArray(vm, r, o) {
 		return false
 	}
-	slot, length := slotAt(block, n), slotAt(r.At(h.First), layout.LengthSlot)
+	slot, length := slotAt(block, place), slotAt(r.At(h.First), layout.LengthSlot)
 	if *slot = models.None; !store(m, slot, v) {
 		return false
 	}
-	if n == uint32(chunk.Second) {
+	if place == uint32(chunk.Second) {
 		chunk.Second++
 	}
 	if !length.IsRef() && length.Uint() <= n {

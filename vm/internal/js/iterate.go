@@ -10,6 +10,32 @@ import (
 // iterator: it stands in the iterator's place, and the state is the next index.
 type iteration [3]Val
 
+// A Stepper is the next method of a built-in iterator, without the result object. It gives Yielded or Returned, or else Delegated.
+type Stepper func(vm *VM, iterator, sent Val) (Val, Suspension)
+
+type stepper struct {
+	step   Stepper
+	native Value // of the next method that it stands for
+}
+
+// stepperOf returns what can be called in place of the next method of an iteration, or nil.
+func (vm *VM) stepperOf(it iteration) Stepper {
+	if class := vm.ClassOf(it[0]); class < classCount && vm.engine.steppers[class].step != nil {
+		if c := vm.callableOf(it[1]); c.code != 0 && c.native() == vm.engine.steppers[class].native {
+			return vm.engine.steppers[class].step
+		}
+	}
+	return nil
+}
+
+// ResultOf returns the result object for what a Stepper gives.
+func (vm *VM) ResultOf(v Val, how Suspension) Val {
+	if how == Delegated {
+		return v
+	}
+	return vm.IterResult(v, how == Returned)
+}
+
 // IterResult returns {value, done}.
 func (vm *VM) IterResult(value Val, done bool) Val {
 	result := vm.instantiate(vm.shapeOf(vm.Const(iterResultTemplate)), 2)
@@ -57,8 +83,16 @@ func (vm *VM) step(it iteration, wanted bool) (value, state Val) {
 		}
 		return vm.GetIndex(it[0], n), Int(n + 1)
 	}
-	result := vm.checkResult(vm.Call(it[1], it[0]))
-	if vm.Truthy(vm.Get(result, vm.Key(NameDone))) {
+	result, how := Undefined, Delegated
+	if step := vm.stepperOf(it); step != nil {
+		result, how = step(vm, it[0], Undefined)
+	} else {
+		result = vm.Call(it[1], it[0])
+	}
+	if how == Yielded {
+		return result, False
+	}
+	if how == Returned || vm.Truthy(vm.Get(vm.checkResult(result), vm.Key(NameDone))) {
 		return Undefined, True
 	}
 	if wanted {

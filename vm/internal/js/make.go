@@ -55,7 +55,7 @@ func makeArray[M models.Model](vm *VM, m *core.Memory[M], values []Val) Val {
 	// An empty literal is about to be filled.
 	room := uint(len(values)+1) &^ 1
 	if room == 0 {
-		room = 4
+		room = firstRoom
 	}
 	r := m.Region()
 	chunk, elements := m.AllocUncounted(region.Elements, 4*room, M(len(values)))

@@ -107,7 +107,7 @@ func (vm *VM) unary(op bytecode.UnaryOp, v Val) Val {
 		return vm.TypeOf(v)
 	case bytecode.ToNumeric:
 		return vm.ToNumeric(v)
-	case bytecode.ToString:
+	case bytecode.ToPiece:
 		return vm.ToString(v)
 	case bytecode.ToKey:
 		return vm.ToPrimitive(v, HintString)
@@ -176,7 +176,7 @@ func (vm *VM) quickUnary(op bytecode.UnaryOp, v Val) Val {
 		return Bool(!vm.Truthy(v))
 	case op == bytecode.TypeOf:
 		return vm.TypeOf(v)
-	case op == bytecode.Coercible && !v.IsNullish(), op == bytecode.ToKey && !v.IsObject(), op == bytecode.ToString && v.IsString():
+	case op == bytecode.Coercible && !v.IsNullish(), op == bytecode.ToKey && !v.IsObject():
 		return v
 	case !v.IsNumber():
 	case op == bytecode.ToNumeric, op == bytecode.Plus:

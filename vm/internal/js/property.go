@@ -260,8 +260,13 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 	vm.changing(o, k)
 	collections := vm.Collections()
 	vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
-	if flags == Plain && collections == vm.Collections() {
+	if flags != Plain || collections != vm.Collections() {
+		return
+	}
+	if before != vm.shapeOf(o) {
 		vm.noteAddition(&vm.defines, o, k, before)
+	} else if e := vm.heap.InShape(before, Value(k)); e != nil && vm.methodsFor(o, k) == &ordinary {
+		vm.note(&vm.defines, cacheEntry{id: before, key: k, place: uint32(e.Position())})
 	}
 }
 
@@ -284,6 +289,9 @@ func (vm *VM) CreateData(o Val, k Key, v Val) {
 
 // Has is [[HasProperty]].
 func (vm *VM) Has(o Val, k Key) bool {
+	if stored := vm.tryGet(o, k); stored != models.None && stored != models.Undefined {
+		return true
+	}
 	for ; o != Null; o = vm.parent(o) {
 		if m := vm.methodsFor(o, k); m.Has != nil {
 			defer vm.nest().Leave()
@@ -301,17 +309,25 @@ func (vm *VM) Get(v Val, k Key) Val {
 	if k.IsIndex() {
 		return vm.getElement(v, k)
 	}
+	if stored := vm.tryGet(v, k); stored != models.None {
+		return vm.resolve(stored, v)
+	}
 	if stored, ok := vm.cachedGet(v, k); ok {
-		if stored.Type() != models.TypeAccessor {
-			return vm.keep(stored)
-		}
-		getter, _ := vm.heap.Pair(region.IndexOf(stored))
-		return vm.callGetter(vm.keep(getter), v)
+		return vm.resolve(stored, v)
 	}
 	if v.IsString() && k == vm.Key(NameLength) {
 		return Int(vm.Length(v))
 	}
 	return vm.GetFor(vm.holderOf(v, k), k, v)
+}
+
+// resolve returns the value of a property that may hold an accessor.
+func (vm *VM) resolve(stored Value, receiver Val) Val {
+	if stored.Type() != models.TypeAccessor {
+		return vm.keep(stored)
+	}
+	getter, _ := vm.heap.Pair(region.IndexOf(stored))
+	return vm.callGetter(vm.keep(getter), receiver)
 }
 
 // holderOf returns the object at which the search for a property of v begins.
@@ -386,7 +402,7 @@ func (vm *VM) assign(v Val, k Key, value Val, strict bool) {
 	o := v
 	switch {
 	case v.IsObject():
-		if !k.IsIndex() && vm.cachedSet(v, k, value) {
+		if !k.IsIndex() && (vm.callSetter(vm.tryGet(v, k), v, value) || vm.cachedSet(v, k, value) || vm.assignOddly(v, k, value)) {
 			return
 		}
 	case v.IsNullish():
@@ -397,6 +413,28 @@ func (vm *VM) assign(v Val, k Key, value Val, strict bool) {
 	if !vm.SetFor(o, k, value, v) && strict {
 		vm.ThrowTypeError("Cannot assign to property '%s' of %s", k, v)
 	}
+}
+
+// callSetter reports whether a property holds an accessor with a setter, and if so calls that.
+func (vm *VM) callSetter(stored Value, o, v Val) bool {
+	if stored.Type() != models.TypeAccessor {
+		return false
+	}
+	_, setter := vm.heap.Pair(region.IndexOf(stored))
+	if setter != models.Undefined {
+		vm.Call(vm.keep(setter), o, v)
+	}
+	return setter != models.Undefined
+}
+
+// assignOddly does the two common assignments that cachedSet does not: to a setter, and to the length of an array.
+func (vm *VM) assignOddly(o Val, k Key, v Val) bool {
+	if k == vm.lengthKey && v.IsInt32() && v.Int32() >= 0 && vm.IsPlainArray(o) {
+		vm.SetArrayLen(o, int64(v.Int32()))
+		return true
+	}
+	stored, ok := vm.cachedGet(o, k)
+	return ok && vm.callSetter(stored, o, v)
 }
 
 // SetFor is [[Set]].
@@ -472,22 +510,28 @@ func (vm *VM) OwnKeys(o Val) []Key {
 }
 
 // OrdinaryOwnKeys is OrdinaryOwnPropertyKeys, after the integers below some number.
-func (vm *VM) OrdinaryOwnKeys(o Val, indices int64) []Key {
-	stored := vm.heap.AppendKeys(nil, Value(o), 0)
-	vm.Charge(4 * (indices + int64(len(stored))))
-	keys := make([]Key, indices, int(indices)+len(stored))
-	for n := range keys {
+func (vm *VM) OrdinaryOwnKeys(o Val, indices int64) []Key { return vm.storedKeys(o, indices, 0, true) }
+
+// storedKeys returns the integers below some number, and then the keys of o that have some flags.
+func (vm *VM) storedKeys(o Val, indices int64, flags Flags, withSymbols bool) []Key {
+	count := indices + int64(vm.heap.MostKeys(Value(o)))
+	vm.Charge(4 * count)
+	stored := make([]Value, indices, count)
+	for n := range stored {
 		vm.Poll()
-		keys[n] = vm.IndexKey(int64(n))
+		stored[n] = Value(vm.IndexKey(int64(n)))
 	}
+	stored = vm.heap.AppendKeys(stored, Value(o), flags, vm.Poll)
+	keys := keysOf(stored)[:indices]
 	var symbols []Key
-	for _, v := range stored {
+	for _, v := range stored[indices:] {
 		vm.Poll()
 		switch k := Key(vm.Keep(Val(v))); {
-		case k.IsSymbol():
-			symbols = append(symbols, k)
-		case !k.isPrivate():
+		case k.isPrivate():
+		case !k.IsSymbol():
 			keys = append(keys, k)
+		case withSymbols:
+			symbols = append(symbols, k)
 		}
 	}
 	return append(keys, symbols...)
@@ -495,6 +539,9 @@ func (vm *VM) OrdinaryOwnKeys(o Val, indices int64) []Key {
 
 // EnumerableKeys returns the keys of Object.keys.
 func (vm *VM) EnumerableKeys(o Val) []Key {
+	if class := vm.ClassOf(o); class == ClassArray || vm.methodsOf(o) == &ordinary {
+		return vm.storedKeys(o, 0, Enumerable, false)
+	}
 	keys := vm.OwnKeys(o)
 	mark := vm.Mark()
 	return slices.DeleteFunc(keys, func(k Key) bool {

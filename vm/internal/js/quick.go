@@ -56,9 +56,9 @@ func quick[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytecode
 	case bytecode.SetProp:
 		done = setNamed(vm, m, reg[i.A], Key(vm.constant(uint32(i.C))), reg[i.B])
 	case bytecode.DefineProp:
-		done = storeProperty(m, &vm.defines, reg[i.A], Key(vm.constant(uint32(i.C))), reg[i.B])
+		done = storeProperty(vm, m, &vm.defines, reg[i.A], Key(vm.constant(uint32(i.C))), reg[i.B])
 	case bytecode.SetPrivate:
-		done = storeProperty(m, &vm.sets, reg[i.A], Key(reg[i.B]), reg[i.C])
+		done = storeProperty(vm, m, &vm.sets, reg[i.A], Key(reg[i.B]), reg[i.C])
 	case bytecode.SetElem:
 		if key := asIndex(reg[i.B]); key.IsInt32() {
 			done = storeElement(vm, m, reg[i.A], uint32(key), reg[i.C])
@@ -77,6 +77,8 @@ func quick[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytecode
 		result, _ = makeObject(m, vm.objectShape, uint(min(i.C, maxFields)))
 	case bytecode.NewArray:
 		result = makeArray(vm, m, vm.stack[vm.frame().base+uint32(i.B):][:i.C])
+	case bytecode.ArrayPush:
+		done = reg[i.B] != Empty && pushDense(vm, m, reg[i.A], reg[i.B]) != Empty
 	case bytecode.NewFrame:
 		result = makeFrame(m, reg[i.B], i.C)
 	case bytecode.Closure:
@@ -161,12 +163,12 @@ func getNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key) Val {
 }
 
 func setNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key, v Val) bool {
-	if storeProperty(m, &vm.sets, o, k, v) {
+	if storeProperty(vm, m, &vm.sets, o, k, v) {
 		return true
 	}
 	r := m.Region()
 	dictionary := dictionaryOf(r, o)
-	if dictionary == 0 || r.Known(o.index()).IsWeak() || !m.Exclusive(dictionary) {
+	if dictionary == 0 || r.Known(o.index()).IsWeak() && vm.isInherited(k) || !m.Exclusive(dictionary) {
 		return false
 	}
 	e := vm.heap.Lookup(dictionary, Value(k))
@@ -221,7 +223,7 @@ func quickRoutine[M models.Model](vm *VM, m *core.Memory[M], routine bytecode.Ro
 			return a[1]
 		}
 	case bytecode.DefinePrivate:
-		if a[1].is(models.TypeMicroscope) && a[3].Int32() != bytecode.PrivateAccessor && storeProperty(m, &vm.defines, a[0], Key(a[1]), a[2]) {
+		if a[1].is(models.TypeMicroscope) && a[3].Int32() != bytecode.PrivateAccessor && storeProperty(vm, m, &vm.defines, a[0], Key(a[1]), a[2]) {
 			return Undefined
 		}
 	case bytecode.CopyFrame:

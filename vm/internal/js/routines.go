@@ -3,6 +3,8 @@ package js
 import (
 	"slices"
 
+	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
@@ -59,8 +61,11 @@ func (vm *VM) routine(r bytecode.Routine, a []Val) Val {
 		return vm.NewInstance(ClassObject, Null, 0)
 
 	case bytecode.Spread:
+		array := vm.requireArray(a[0])
 		vm.Iterate(a[1], func(v Val) bool {
-			vm.Push(vm.requireArray(a[0]), v)
+			if vm.TryPush(array, v) == Empty {
+				vm.Push(array, v)
+			}
 			return true
 		})
 	case bytecode.Eval:
@@ -123,19 +128,22 @@ func (vm *VM) concatAll(parts []Val) Val {
 		return EmptyString
 	}
 	// The first part may be long and growing, so it is appended to and not copied.
-	first, text := vm.ToString(parts[0]), vm.NewText()
-	if len(vm.Bytes(first)) < leastPrefix {
-		text.Add(first)
-		first = EmptyString
+	first, text := EmptyString, vm.NewText()
+	if parts[0].IsString() && len(vm.Bytes(parts[0])) >= leastPrefix {
+		first, parts = parts[0], parts[1:]
 	}
-	for _, part := range parts[1:] {
-		text.Add(vm.ToString(part))
+	for _, part := range parts {
+		if part.IsNumber() {
+			text.AddNumber(part)
+		} else {
+			text.Add(vm.ToString(part))
+		}
 	}
 	return vm.Concat(first, text.Finish())
 }
 
 func (vm *VM) copyProperties(target, source Val, except []Val) {
-	if source.IsNullish() {
+	if source.IsNullish() || len(except) == 0 && vm.copyShape(target, source) {
 		return
 	}
 	excluded := make([]Key, len(except))
@@ -150,6 +158,35 @@ func (vm *VM) copyProperties(target, source Val, except []Val) {
 			vm.CreateData(target, k, vm.Get(source, k))
 		}
 	}
+}
+
+// copyShape is copyProperties into {} from a plain object whose shape can be shared, and reports whether it was.
+func (vm *VM) copyShape(target, source Val) bool {
+	if source&ramMask != ramObject || target&ramMask != ramObject || vm.shapeOf(target) != vm.objectShape {
+		return false
+	}
+	shape := vm.shapeOf(source)
+	block, values := vm.heap.Counted(shape)
+	header, entries := *layout.HeaderOf(block), region.Cast[layout.Entry](block[region.TableHeader:][:4*values])
+	if header != (layout.ShapeHeader{Class: ClassObject, Size: header.Size, Parents: 1}) || Val(entries[0].Value) != vm.Const(ObjectPrototype) {
+		return false
+	}
+	for n := range entries[1:] {
+		if entries[1+n].Flags() != Plain {
+			return false
+		}
+	}
+	if had := len(vm.slots(target)); had < int(header.Size) {
+		vm.check(vm.heap.Resize(target.index(), 4*region.Size(header.Size)))
+		clear(vm.slots(target))
+	}
+	to := vm.slots(target)
+	for n, v := range vm.slots(source)[:header.Size] {
+		to[n] = vm.heap.Retain(v)
+	}
+	vm.heap.Retain(object.Part(shape))
+	vm.heap.SetShape(target.index(), shape) // The old one is in ROM.
+	return true
 }
 
 // nameFunction is SetFunctionName, unless the function is a class with a name of its own.
@@ -198,7 +235,13 @@ func (vm *VM) classRoutine(r bytecode.Routine, a []Val) Val {
 		return vm.GetPrototype(vm.RequireObject(a[0]))
 	case bytecode.SuperGet:
 		o := vm.ToObject(a[0])
-		return vm.GetFor(o, vm.ToKey(a[1]), a[2])
+		k := vm.ToKey(a[1])
+		if !k.IsIndex() {
+			if stored, ok := vm.cachedGet(o, k); ok {
+				return vm.resolve(stored, a[2])
+			}
+		}
+		return vm.GetFor(o, k, a[2])
 	case bytecode.SuperSet:
 		o := vm.ToObject(a[0])
 		if k := vm.ToKey(a[1]); !vm.SetFor(o, k, a[3], a[2]) && a[4] == True {

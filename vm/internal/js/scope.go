@@ -1,8 +1,6 @@
 package js
 
 import (
-	"slices"
-
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -33,7 +31,9 @@ func (vm *VM) push(v Val) {
 
 func (vm *VM) growScope(n int) {
 	vm.Afford(16 * (int64(len(vm.scope)) + int64(n)))
-	vm.scope = slices.Grow(vm.scope, max(n, len(vm.scope)/2))
+	larger := make([]Val, 0, len(vm.scope)+max(n, len(vm.scope)/2))
+	Warm(vm, larger[:len(vm.scope)+n])
+	vm.scope = append(larger, vm.scope...)
 }
 
 // load widens a value of the memory.
@@ -169,5 +169,18 @@ func (vm *VM) Interrupted() bool { return vm.interrupted.Load() }
 func (vm *VM) Poll() {
 	if vm.interrupted.Load() {
 		panic(interruption{})
+	}
+}
+
+// warmStride is how many bytes Warm touches between two polls.
+const warmStride = 256 << 10
+
+// Warm zeroes scratch that is large, with polls. Touching a page for the first
+// time can cost far more than copying to it, and a copy cannot poll.
+func Warm[T byte | Val | Value](vm *VM, scratch []T) {
+	const stride = warmStride / 8
+	for ; len(scratch) > stride; scratch = scratch[stride:] {
+		vm.Poll()
+		clear(scratch[:stride])
 	}
 }

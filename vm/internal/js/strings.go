@@ -2,7 +2,6 @@ package js
 
 import (
 	"bytes"
-	"encoding/binary"
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/object"
@@ -36,8 +35,7 @@ func contentOf[M models.Model](r *region.Region[M], s Val) (text []byte, ascii b
 		start := r.Start(h.First)
 		return region.BytesAt(start, region.LenBefore(start, h.First)), ascii
 	}
-	buffer := r.Payload(region.Offset(r.Heads[h.First].First))
-	return buffer[bufferHeader:][:h.Second:h.Second], ascii
+	return runIn(r.Payload(region.Offset(r.Heads[h.First].First)), int(h.Second)), ascii
 }
 
 // GoString returns a copy of the WTF-8 of a string.
@@ -96,11 +94,22 @@ type Text struct {
 func (vm *VM) NewText() Text { return Text{vm, len(vm.text)} }
 
 func (t Text) grow(n int) {
+	if n >= warmStride || n > cap(t.vm.text)-len(t.vm.text) {
+		t.growSlowly(n)
+	}
+}
+
+func (t Text) growSlowly(n int) {
 	vm := t.vm
-	if need := len(vm.text) + n; need > cap(vm.text) {
+	need := len(vm.text) + n
+	if need > cap(vm.text) {
 		// What could not be a string in this memory is not built.
 		vm.Afford(2 * int64(need))
-		vm.text = append(make([]byte, 0, min(int64(2*need+64), vm.scratch/2)), vm.text...)
+		larger := make([]byte, 0, min(int64(2*need+64), vm.scratch/2))
+		Warm(vm, larger[:need])
+		vm.text = append(larger, vm.text...)
+	} else {
+		Warm(vm, vm.text[len(vm.text):need])
 	}
 }
 
@@ -296,104 +305,6 @@ func (vm *VM) Unit(s Val, index int) uint16 {
 	position := vm.Position(s, index)
 	unit, _ := chars.UnitAfter(vm.Bytes(s), position)
 	return unit
-}
-
-// A long string that is appended to becomes a Prefix of a buffer, which begins
-// with the number of its bytes that are in use. Appending to the longest prefix
-// writes in place, and so takes amortised constant time.
-const (
-	bufferHeader = 4
-	leastPrefix  = 128
-)
-
-func (vm *VM) prefix(s Val) (buffer region.Index, length int) {
-	length = int(vm.heap.Second(s.index()))
-	if vm.small != nil {
-		return region.Index(vm.small.Heads[s.index()].First), length
-	}
-	return region.Index(vm.large.Heads[s.index()].First), length
-}
-
-func (vm *VM) isPrefix(s Val) bool {
-	return s.is(models.TypeString) && vm.heap.Kind(s.index()) < region.String
-}
-
-// flatten gives a string a block of its own, as the object layer expects. Other values pass.
-func (vm *VM) flatten(s Val) Value {
-	if vm.isPrefix(s) {
-		i := s.index()
-		buffer, length := vm.prefix(s)
-		block, err := vm.heap.AllocUninit(region.Bits, region.Size(length))
-		vm.check(err)
-		copy(vm.heap.Block(block), vm.Bytes(s))
-		vm.heap.SetKind(i, region.String|vm.heap.Kind(i)&region.NotASCII)
-		vm.heap.SetData(i, 0)
-		vm.heap.SwapBlocks(i, block)
-		vm.heap.ReleaseHead(block)
-		vm.heap.ReleaseHead(buffer)
-	}
-	return Value(s)
-}
-
-// Concat returns one string followed by another.
-func (vm *VM) Concat(a, b Val) Val {
-	left, right := vm.Bytes(a), vm.Bytes(b)
-	had, length := len(left), int64(len(left))+int64(len(right))
-	switch {
-	case len(left) == 0:
-		return b
-	case len(right) == 0:
-		return a
-	case length < leastPrefix:
-		return vm.own(vm.heap.NewConcat(Value(a), Value(b)))
-	case chars.EndsWithHigh(left) && chars.StartsWithLow(right):
-		// The seam changes bytes that a has.
-		return vm.own(vm.heap.NewConcat(vm.flatten(a), vm.flatten(b)))
-	}
-	var buffer region.Index
-	if vm.isPrefix(a) {
-		if buffer, _ = vm.prefix(a); int(binary.LittleEndian.Uint32(vm.heap.Block(buffer))) != had {
-			buffer = 0
-		}
-	}
-	need := region.Size(bufferHeader + length)
-	if buffer == 0 {
-		buffer = vm.NewRaw(int64(need)).index()
-		copy(vm.heap.Block(buffer)[bufferHeader:], vm.Bytes(a))
-	} else if need > region.Size(len(vm.heap.Block(buffer))) {
-		ample := min(need+min(need/2, vm.heap.Free()/4), region.Size(vm.heap.Limits().MaxBlock))
-		if ample <= need || vm.heap.Resize(buffer, ample) != nil {
-			vm.check(vm.heap.Resize(buffer, need))
-		}
-	}
-	kind := region.Prefix
-	if !vm.IsASCII(a) || !vm.IsASCII(b) {
-		kind |= region.NotASCII
-	}
-	i, err := vm.heap.Alloc(kind, 0)
-	vm.check(err)
-	vm.heap.Retain(object.Part(buffer))
-	vm.heap.SetData(i, uint64(buffer))
-	vm.heap.SetSecond(i, uint32(length))
-	block := vm.heap.Block(buffer)
-	copy(block[bufferHeader+had:], vm.Bytes(b))
-	binary.LittleEndian.PutUint32(block, uint32(length))
-	s := vm.ownHead(models.TypeString, i, nil)
-	if kind != region.Prefix {
-		vm.extendCursor(a, b, s)
-	}
-	return s
-}
-
-// extendCursor hands what is known of a on to a+b, so that appending and asking the length is linear.
-func (vm *VM) extendCursor(a, b, sum Val) {
-	for n := range vm.cursors.entries {
-		if e := &vm.cursors.entries[n]; e.s == Value(a) {
-			e.length += chars.Len(vm.Bytes(b))
-			vm.heap.Store(&e.s, Value(sum))
-			return
-		}
-	}
 }
 
 // excerpt returns a string, cut short if it is over n bytes.

@@ -57,6 +57,7 @@ func (vm *VM) check(err error) {
 }
 
 func (vm *VM) fail(err error) {
+	vm.Poll() // The memory refuses long work once the script is to stop.
 	if errors.Is(err, core.ErrOutOfMemory) {
 		vm.ThrowOutOfMemory()
 	}

@@ -98,7 +98,10 @@ func (v Val) is(t models.Type) bool { return v&typeMask == Val(t) }
 func (v Val) IsObject() bool { return v&typeMask == Val(models.TypeObject) }
 
 // IsString reports whether v is a string.
-func (v Val) IsString() bool { return v.is(models.TypeString) || v.is(models.TypeShortString) }
+func (v Val) IsString() bool {
+	const eitherKind = Val(models.TypeString ^ models.TypeShortString) // one bit
+	return v&typeMask|eitherKind == Val(models.TypeString)
+}
 
 // IsSymbol reports whether v is a symbol.
 func (v Val) IsSymbol() bool { return v.is(models.TypeSymbol) }
@@ -121,10 +124,10 @@ func (v Val) isUnique() bool {
 // survives reports whether v is the result of a unary operation on itself.
 func (v Val) survives(op bytecode.UnaryOp) bool {
 	if v >= intTag {
-		const conversions = 1<<bytecode.ToNumeric | 1<<bytecode.Plus | 1<<bytecode.ToKey | 1<<bytecode.Coercible
+		const conversions = 1<<bytecode.ToNumeric | 1<<bytecode.Plus | 1<<bytecode.ToKey | 1<<bytecode.ToPiece | 1<<bytecode.Coercible
 		return uint32(conversions)>>(op&31)&1 != 0
 	}
-	return op == bytecode.Coercible && v > Null
+	return op == bytecode.Coercible && v > Null || op == bytecode.ToPiece && v.IsString()
 }
 
 func (v Val) index() region.Index { return region.IndexOf(Value(v)) }

@@ -22,7 +22,7 @@ const (
 )
 
 func defineIterator(b *js.Builder) {
-	b.Object("ArrayIteratorPrototype").Inherit("IteratorPrototype").Method("next", 0, next).Tag("Array Iterator")
+	b.Object("ArrayIteratorPrototype").Inherit("IteratorPrototype").Next(js.ClassArrayIterator, 0, next).Tag("Array Iterator")
 	b.Function("arrayIteratorAt", "", 2, func(vm *js.VM, c js.Call) js.Val {
 		return newIterator(vm, c.Arg(0), c.Arg(1), values)
 	})
@@ -46,8 +46,7 @@ func newIterator(vm *js.VM, target, index js.Val, want part) js.Val {
 	return iterator
 }
 
-func next(vm *js.VM, c js.Call) js.Val {
-	iterator := vm.This(c, js.ClassArrayIterator)
+func next(vm *js.VM, iterator, _ js.Val) (js.Val, js.Suspension) {
 	target, n := vm.Slot(iterator, iteratorTarget), vm.Slot(iterator, iteratorIndex).Int64()
 	var length int64
 	if js.IsTypedArray(vm.ClassOf(target)) {
@@ -57,15 +56,15 @@ func next(vm *js.VM, c js.Call) js.Val {
 	}
 	if n >= length {
 		vm.SetSlot(iterator, iteratorTarget, js.Undefined)
-		return vm.IterResult(js.Undefined, true)
+		return js.Undefined, js.Returned
 	}
 	vm.SetSlot(iterator, iteratorIndex, js.Int(n+1))
 	switch part(vm.Slot(iterator, iteratorPart).Int32()) {
 	case keys:
-		return vm.IterResult(js.Int(n), false)
+		return js.Int(n), js.Yielded
 	case values:
-		return vm.IterResult(vm.GetIndex(target, n), false)
+		return vm.GetIndex(target, n), js.Yielded
 	default:
-		return vm.IterResult(vm.NewArray(js.Int(n), vm.GetIndex(target, n)), false)
+		return vm.NewArray(js.Int(n), vm.GetIndex(target, n)), js.Yielded
 	}
 }

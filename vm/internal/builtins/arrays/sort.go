@@ -51,7 +51,9 @@ func Sort(vm *js.VM, target, o js.Val, length int64, comparator js.Val, skipHole
 				scratch := int64(vm.ToInt32(outer))<<10 + sortScratch*room
 				vm.Afford(scratch)
 				vm.SetRoot(sortingKiB, js.Int(scratch>>10))
-				items = append(make([]js.Val, 0, room), items...)
+				larger := make([]js.Val, len(items), room)
+				js.Warm(vm, larger)
+				items = append(larger[:0], items...)
 			}
 			// Undefined goes last, unseen by the comparator.
 			if items = append(items, js.Undefined); v != js.Undefined {
@@ -66,6 +68,7 @@ func Sort(vm *js.VM, target, o js.Val, length int64, comparator js.Val, skipHole
 	}
 	if defined > shortRun {
 		s.spare = make([]js.Val, defined/2)
+		js.Warm(vm, s.spare)
 	}
 	s.sort(items[:defined])
 	if target == o {

@@ -25,11 +25,10 @@ func defineFunctionKind(b *js.Builder, name string, fallback js.Const, async, ge
 	return prototype.Inherit("Function.prototype").Value("constructor", js.Ref(name), js.Configurable).Tag(name)
 }
 
-// defineResumable defines the prototype of a kind of generator, whose methods resume it in the three modes.
-func defineResumable(b *js.Builder, name string, fallback js.Const, async bool, resume func(*js.VM, js.Call, js.ResumeMode) js.Val) *js.Def {
+// defineResumable defines the prototype of a kind of generator, but for its methods.
+func defineResumable(b *js.Builder, name string, fallback js.Const, async bool) *js.Def {
 	defineFunctionKind(b, name+"Function", fallback, async, true).Value("prototype", js.Ref(name+"Prototype"), js.Configurable)
-	prototype := b.Object(name+"Prototype").Value("constructor", js.Ref(name+"Function.prototype"), js.Configurable)
-	return defineModes(prototype, resume).Tag(name)
+	return b.Object(name+"Prototype").Value("constructor", js.Ref(name+"Function.prototype"), js.Configurable).Tag(name)
 }
 
 func defineModes(d *js.Def, resume func(*js.VM, js.Call, js.ResumeMode) js.Val) *js.Def {

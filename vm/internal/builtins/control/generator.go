@@ -20,7 +20,17 @@ const (
 var generatorFunctionPrototype = js.Intrinsic("GeneratorFunction.prototype")
 
 func defineGenerator(b *js.Builder) {
-	defineResumable(b, "Generator", generatorFunctionPrototype, false, resumeGenerator).Inherit("IteratorPrototype")
+	abruptly := func(mode js.ResumeMode) js.Native {
+		return func(vm *js.VM, c js.Call) js.Val {
+			return vm.ResultOf(resumeGenerator(vm, vm.This(c, js.ClassGenerator), mode, c.Arg(0)))
+		}
+	}
+	defineResumable(b, "Generator", generatorFunctionPrototype, false).Inherit("IteratorPrototype").
+		Next(js.ClassGenerator, 1, func(vm *js.VM, generator, sent js.Val) (js.Val, js.Suspension) {
+			return resumeGenerator(vm, generator, js.ResumeNext, sent)
+		}).
+		Method("return", 1, abruptly(js.ResumeReturn)).
+		Method("throw", 1, abruptly(js.ResumeThrow))
 	b.Function("startGenerator", "", 0, func(vm *js.VM, c js.Call) js.Val {
 		return newGenerator(vm, c, js.ClassGenerator, js.GeneratorPrototype, generatorSlots)
 	})
@@ -41,8 +51,7 @@ func endIfRunning(vm *js.VM, generator js.Val, stopped *bool) {
 	}
 }
 
-func resumeGenerator(vm *js.VM, c js.Call, mode js.ResumeMode) js.Val {
-	generator, v := vm.This(c, js.ClassGenerator), c.Arg(0)
+func resumeGenerator(vm *js.VM, generator js.Val, mode js.ResumeMode, v js.Val) (js.Val, js.Suspension) {
 	state, phase := vm.Slot(generator, generatorState), vm.Slot(generator, generatorPhase)
 	if phase == running {
 		vm.ThrowTypeError("The generator is already running")
@@ -57,12 +66,10 @@ func resumeGenerator(vm *js.VM, c js.Call, mode js.ResumeMode) js.Val {
 		case js.ResumeNext:
 			v = js.Undefined
 		}
-		return vm.IterResult(v, true)
+		return v, js.Returned
 	}
 	v, how := vm.Resume(state, mode, v)
 	vm.SetSlot(generator, generatorPhase, idle)
-	if suspended = how != js.Returned; how == js.Delegated {
-		return v
-	}
-	return vm.IterResult(v, !suspended)
+	suspended = how != js.Returned
+	return v, how
 }

@@ -51,7 +51,7 @@ func defineSet(b *js.Builder) {
 
 // define records what Map and Set have in common, and returns the prototype.
 func (k *ordered) define(b *js.Builder, name string) *js.Def {
-	b.Object(name+"IteratorPrototype").Inherit("IteratorPrototype").Method("next", 0, k.next).Tag(name + " Iterator")
+	b.Object(name+"IteratorPrototype").Inherit("IteratorPrototype").Next(k.iteratorClass, 0, k.next).Tag(name + " Iterator")
 	constructor, prototype := b.Class(name, 0, k.construct)
 	constructor.Species()
 	return prototype.
@@ -107,16 +107,15 @@ func (k *ordered) iterate(wanted part) js.Native {
 	}
 }
 
-func (k *ordered) next(vm *js.VM, c js.Call) js.Val {
-	iterator := vm.This(c, k.iteratorClass)
+func (k *ordered) next(vm *js.VM, iterator, _ js.Val) (js.Val, js.Suspension) {
 	table := vm.Slot(iterator, iteratorTable)
 	if table == js.Undefined {
-		return vm.IterResult(js.Undefined, true)
+		return js.Undefined, js.Returned
 	}
 	key, v, cursor, ok := k.after(vm, table, vm.Slot(iterator, iteratorCursor).Int32())
 	if !ok {
 		vm.SetSlot(iterator, iteratorTable, js.Undefined)
-		return vm.IterResult(js.Undefined, true)
+		return js.Undefined, js.Returned
 	}
 	switch part(vm.Slot(iterator, iteratorPart).Int32()) {
 	case keys:
@@ -125,8 +124,6 @@ func (k *ordered) next(vm *js.VM, c js.Call) js.Val {
 		v = vm.NewArray(key, v)
 	case values:
 	}
-	// The iterator moves on only once nothing can fail.
-	result := vm.IterResult(v, false)
 	vm.SetSlot(iterator, iteratorCursor, js.Int32(cursor))
-	return result
+	return v, js.Yielded
 }

@@ -139,9 +139,10 @@ func (m *matcher) exec(vm *js.VM, rx, s js.Val) bool {
 }
 
 // captures returns an array of the groups of the last match.
-func (m *matcher) captures() js.Val {
+func (m *matcher) captures() js.Val { return m.capturesIn(m.vm.NewArray()) }
+
+func (m *matcher) capturesIn(captures js.Val) js.Val {
 	vm, last := m.vm, m.match()
-	captures := vm.NewArray()
 	vm.Reserve(captures, int64(m.groups))
 	mark := vm.Mark()
 	for group := range m.groups {
@@ -153,10 +154,11 @@ func (m *matcher) captures() js.Val {
 
 // result returns the last match as exec does.
 func (m *matcher) result() js.Val {
-	vm, result := m.vm, m.captures()
-	vm.DefineData(result, vm.Key(nameIndex), js.Int(vm.IndexAt(m.subject, m.match().start)), js.Plain)
-	vm.DefineData(result, vm.Key(nameInput), m.subject, js.Plain)
-	vm.DefineData(result, vm.Key(nameGroups), m.byName(result), js.Plain)
+	vm := m.vm
+	result := m.capturesIn(vm.Clone(vm.Const(matchTemplate)))
+	vm.SetSlot(result, indexSlot, js.Int(vm.IndexAt(m.subject, m.match().start)))
+	vm.SetSlot(result, inputSlot, m.subject)
+	vm.SetSlot(result, groupsSlot, m.byName(result))
 	if m.flags&regexp.HasIndices != 0 {
 		vm.DefineData(result, vm.Key(nameIndices), m.indices(), js.Plain)
 	}

@@ -10,14 +10,15 @@ import (
 )
 
 var (
-	nameExec, nameFlags, nameGroups   = js.Name("exec"), js.Name("flags"), js.Name("groups")
-	nameIndex, nameIndices, nameInput = js.Name("index"), js.Name("indices"), js.Name("input")
-	nameLastIndex, nameSource         = js.Name("lastIndex"), js.Name("source")
+	nameExec, nameFlags, nameGroups = js.Name("exec"), js.Name("flags"), js.Name("groups")
+	nameIndex, nameIndices          = js.Name("index"), js.Name("indices")
+	nameLastIndex, nameSource       = js.Name("lastIndex"), js.Name("source")
 
 	regExpConstructor       = js.Intrinsic("RegExp")
 	regExpPrototype         = js.Intrinsic("RegExp.prototype")
 	builtinExec             = js.Intrinsic("RegExp.prototype.exec")
 	regExpTemplate          = js.Intrinsic("regExpTemplate")
+	matchTemplate           = js.Intrinsic("matchTemplate")
 	regExpIteratorPrototype = js.Intrinsic("RegExpStringIteratorPrototype")
 )
 
@@ -40,6 +41,13 @@ const (
 	programSlot = iota
 	sourceSlot
 	lastIndexSlot
+)
+
+// The slots of a match, after the length and the elements of any array.
+const (
+	indexSlot = 2 + iota
+	inputSlot
+	groupsSlot
 )
 
 func defineRegExp(b *js.Builder) {
@@ -68,6 +76,8 @@ func defineRegExp(b *js.Builder) {
 	none := js.Is(js.Undefined)
 	b.Object("regExpTemplate").Inherit("RegExp.prototype").As(js.ClassRegExp, none, none).
 		Value("lastIndex", js.Is(js.Int32(0)), js.Writable)
+	b.Object("matchTemplate").Inherit("Array.prototype").As(js.ClassArray).
+		Value("index", none, js.Plain).Value("input", none, js.Plain).Value("groups", none, js.Plain)
 }
 
 // isPristine reports whether rx is a RegExp whose flags, exec and lastIndex can be used without running code.

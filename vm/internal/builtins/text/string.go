@@ -58,7 +58,7 @@ func defineString(b *js.Builder) {
 		Method("valueOf", 0, stringValue).
 		Method("@@iterator", 0, newStringIterator)
 	b.Object("StringIteratorPrototype").Inherit("IteratorPrototype").
-		Method("next", 0, nextCodePoint).
+		Next(js.ClassStringIterator, 0, nextCodePoint).
 		Tag("String Iterator")
 }
 
@@ -364,16 +364,15 @@ func newStringIterator(vm *js.VM, c js.Call) js.Val {
 	return iterator
 }
 
-func nextCodePoint(vm *js.VM, c js.Call) js.Val {
-	iterator := vm.This(c, js.ClassStringIterator)
+func nextCodePoint(vm *js.VM, iterator, _ js.Val) (js.Val, js.Suspension) {
 	position := int(vm.Slot(iterator, iteratedPosition).Int64())
 	text := vm.Bytes(vm.Slot(iterator, iteratedString))
 	if position >= len(text) {
 		vm.SetSlot(iterator, iteratedString, js.EmptyString)
-		return vm.IterResult(js.Undefined, true)
+		return js.Undefined, js.Returned
 	}
 	r, next := chars.PointAfter(text, position)
-	result := vm.IterResult(vm.Rune(r), false)
+	point := vm.Rune(r)
 	vm.SetSlot(iterator, iteratedPosition, js.Int(next))
-	return result
+	return point, js.Yielded
 }

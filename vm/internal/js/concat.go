@@ -1,0 +1,157 @@
+package js
+
+import (
+	"encoding/binary"
+
+	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/chars"
+)
+
+// A long string that is added to becomes a Prefix of a buffer. That begins with the
+// number of its bytes that are in use, and with the side on which it grows: its
+// strings start at its start, or end at its end. Adding on that side to its longest
+// string writes in place, and so takes amortised constant time.
+const (
+	bufferSide   = 4
+	bufferHeader = 5
+	leastPrefix  = 128
+)
+
+type side = byte
+
+const (
+	atEnd side = iota
+	atStart
+)
+
+// runIn returns the string of a length in a buffer.
+func runIn(buffer []byte, length int) []byte {
+	if buffer[bufferSide] == atStart {
+		return buffer[len(buffer)-length:]
+	}
+	return buffer[bufferHeader:][:length:length]
+}
+
+func (vm *VM) prefix(s Val) (buffer region.Index, length int) {
+	length = int(vm.heap.Second(s.index()))
+	if vm.small != nil {
+		return region.Index(vm.small.Heads[s.index()].First), length
+	}
+	return region.Index(vm.large.Heads[s.index()].First), length
+}
+
+func (vm *VM) isPrefix(s Val) bool {
+	return s.is(models.TypeString) && vm.heap.Kind(s.index()) < region.String
+}
+
+// flatten gives a string a block of its own, as the object layer expects. Other values pass.
+func (vm *VM) flatten(s Val) Value {
+	if vm.isPrefix(s) {
+		i := s.index()
+		buffer, length := vm.prefix(s)
+		block, err := vm.heap.AllocUninit(region.Bits, region.Size(length))
+		vm.check(err)
+		copy(vm.heap.Block(block), vm.Bytes(s))
+		vm.heap.SetKind(i, region.String|vm.heap.Kind(i)&region.NotASCII)
+		vm.heap.SetData(i, 0)
+		vm.heap.SwapBlocks(i, block)
+		vm.heap.ReleaseHead(block)
+		vm.heap.ReleaseHead(buffer)
+	}
+	return Value(s)
+}
+
+// Concat returns one string followed by another.
+func (vm *VM) Concat(a, b Val) Val {
+	left, leftASCII := vm.content(a)
+	right, rightASCII := vm.content(b)
+	length := int64(len(left)) + int64(len(right))
+	switch {
+	case len(left) == 0:
+		return b
+	case len(right) == 0:
+		return a
+	case length < leastPrefix:
+		return vm.own(vm.heap.NewConcat(Value(a), Value(b)))
+	case chars.EndsWithHigh(left) && chars.StartsWithLow(right):
+		// The seam changes bytes that a has.
+		return vm.own(vm.heap.NewConcat(vm.flatten(a), vm.flatten(b)))
+	}
+	kept, added, grows := a, b, atEnd
+	buffer := vm.openBuffer(a, atEnd)
+	if buffer == 0 && len(right) > len(left) {
+		kept, added, grows = b, a, atStart
+		buffer = vm.openBuffer(b, atStart)
+	}
+	if need := bufferHeader + region.Size(length); buffer != 0 {
+		vm.widenBuffer(buffer, need)
+	} else {
+		i, err := vm.heap.AllocUninit(region.Bits, need)
+		buffer = vm.ownHead(models.TypeNativeBlock, i, err).index()
+		block, text := vm.heap.Block(buffer), vm.Bytes(kept)
+		block[bufferSide] = grows
+		copy(runIn(block, len(text)), text)
+	}
+	kind := region.Prefix
+	if !leftASCII || !rightASCII {
+		kind |= region.NotASCII
+	}
+	i, err := vm.heap.Alloc(kind, 0)
+	vm.check(err)
+	vm.heap.Retain(object.Part(buffer))
+	vm.heap.SetData(i, uint64(buffer))
+	vm.heap.SetSecond(i, uint32(length))
+	block, text := vm.heap.Block(buffer), vm.Bytes(added)
+	if sum := runIn(block, int(length)); grows == atStart {
+		copy(sum, text)
+	} else {
+		copy(sum[len(sum)-len(text):], text)
+	}
+	binary.LittleEndian.PutUint32(block, uint32(length))
+	s := vm.ownHead(models.TypeString, i, nil)
+	if kind != region.Prefix {
+		vm.extendCursor(kept, added, s, grows)
+	}
+	return s
+}
+
+// openBuffer returns the buffer in which s can grow on a side, or 0.
+func (vm *VM) openBuffer(s Val, grows side) region.Index {
+	if vm.isPrefix(s) {
+		buffer, length := vm.prefix(s)
+		if block := vm.heap.Block(buffer); block[bufferSide] == grows && int(binary.LittleEndian.Uint32(block)) == length {
+			return buffer
+		}
+	}
+	return 0
+}
+
+func (vm *VM) widenBuffer(buffer region.Index, need region.Size) {
+	had := len(vm.heap.Block(buffer))
+	if need <= region.Size(had) {
+		return
+	}
+	ample := min(need+min(need/2, vm.heap.Free()/4), region.Size(vm.heap.Limits().MaxBlock))
+	if ample <= need || vm.heap.Resize(buffer, ample) != nil {
+		vm.check(vm.heap.Resize(buffer, need))
+	}
+	if block := vm.heap.Block(buffer); block[bufferSide] == atStart {
+		used := int(binary.LittleEndian.Uint32(block))
+		copy(runIn(block, used), runIn(block[:had], used))
+	}
+}
+
+// extendCursor hands what is known of a string on to its sum with another, so that adding and asking the length is linear.
+func (vm *VM) extendCursor(kept, added, sum Val, grows side) {
+	for n := range vm.cursors.entries {
+		if e := &vm.cursors.entries[n]; e.s == Value(kept) {
+			if e.length += chars.Len(vm.Bytes(added)); grows == atStart {
+				e.at = chars.Cursor{}
+			}
+			vm.heap.Store(&e.s, Value(sum))
+			return
+		}
+	}
+}
