@@ -54,6 +54,9 @@ type Options struct {
 	// With Stdout, scripts have print, console and timers. Stderr defaults to Stdout.
 	Stdout, Stderr io.Writer
 	Disable        Group
+	// KeepOutOfMemoryHeap has the VM copy its memory whenever it runs out, for
+	// [VM.WriteOutOfMemorySnapshot]. The last copy stays on Go's heap until Close.
+	KeepOutOfMemoryHeap bool
 }
 
 const defaultBudget = 64 << 20
@@ -66,6 +69,7 @@ type VM struct {
 	lent           lent
 	cleanup        runtime.Cleanup
 	imagePending   bool // RunImage has yet to be called
+	inside         inside
 }
 
 // New returns a VM.
@@ -79,13 +83,19 @@ func New(options Options) (*VM, error) {
 	if err != nil {
 		return nil, err
 	}
-	return adopt(&VM{inner: inner, stdout: options.Stdout, stderr: options.Stderr, imagePending: options.Image != nil}), nil
+	return adopt(&VM{
+		inner: inner, stdout: options.Stdout, stderr: options.Stderr, imagePending: options.Image != nil,
+		inside: inside{keepsFull: options.KeepOutOfMemoryHeap},
+	}), nil
 }
 
 // adopt ties the runtime to m, and has it closed when m is collected.
 func adopt(m *VM) *VM {
 	l := link{weak.Make(m)}
 	m.inner.Host, m.inner.Dispose, m.inner.Reclaim = l, l.dispose, l.reclaim
+	if m.inside.keepsFull {
+		m.inner.Exhausted = l.noteExhaustion
+	}
 	if m.stdout != nil {
 		m.inner.Config.Stdout, m.inner.Config.Stderr = output{l, false}, output{l, true}
 	}
@@ -129,7 +139,7 @@ func (m *VM) Close() error {
 	}
 	m.cleanup.Stop()
 	err := m.inner.Close()
-	m.handles, m.lent = handles{}, lent{}
+	m.handles, m.lent, m.inside = handles{}, lent{}, inside{}
 	return err
 }
 
@@ -143,7 +153,10 @@ func (m *VM) Fork() (*VM, error) {
 	if err != nil {
 		return nil, err
 	}
-	fork := adopt(&VM{inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending})
+	fork := adopt(&VM{
+		inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending,
+		inside: inside{keepsFull: m.inside.keepsFull},
+	})
 	for v := range m.handles.counts {
 		inner.Unhold(v)
 	}

@@ -166,7 +166,8 @@ func (im *Image) Close() {
 	}
 }
 
-func view[M models.Model](im *Image) region.Image[M] {
+// View returns the heads and the blocks of an image of model M.
+func View[M models.Model](im *Image) region.Image[M] {
 	return region.Image[M]{Heads: region.Cast[region.Head[M]](im.heads)[:im.header.Heads], Blocks: im.blocks}
 }
 
@@ -180,7 +181,7 @@ func Mount[M models.Model](im *Image, space models.Space, engine *Image) (region
 		im.Drop()
 		return region.Image[M]{}, err
 	}
-	return view[M](im), nil
+	return View[M](im), nil
 }
 
 func suits[M models.Model](im *Image, space models.Space, engine *Image) error {
@@ -224,9 +225,9 @@ func (im *Image) Usage() []Usage {
 	}
 	defer im.Drop()
 	if im.header.Word == 2 {
-		return usage(view[models.Small](im))
+		return usage(View[models.Small](im))
 	}
-	return usage(view[models.Large](im))
+	return usage(View[models.Large](im))
 }
 
 func usage[M models.Model](rom region.Image[M]) []Usage {

@@ -20,7 +20,7 @@ func (im *Image) Contents(v models.Value) (kind region.Kind, slots []models.Valu
 
 func contents[M models.Model](im *Image, i region.Index) (kind region.Kind, slots []models.Value, raw []byte) {
 	var r region.Region[M]
-	r.ROM[im.header.Space-1] = view[M](im)
+	r.ROM[im.header.Space-1] = View[M](im)
 	h := r.Head(i)
 	if h.Kind().HasBlock() && models.Space(h.First/(region.TopBit[M]()>>1)-1) == im.header.Space {
 		slots, raw = r.Parts(h)

@@ -51,10 +51,10 @@ func newVerifier[M models.Model](im, engine *Image) *verifier[M] {
 	space := im.header.Space
 	v := &verifier[M]{im: im, prefix: M(space + 1), first: Prefix(space), absent: im.header.Engine != ID{} && engine == nil}
 	if engine != nil {
-		v.r.ROM[1] = view[M](engine)
+		v.r.ROM[1] = View[M](engine)
 	}
 	v.own = &v.r.ROM[space-1]
-	*v.own = view[M](im)
+	*v.own = View[M](im)
 	v.room.Store(int64(len(im.blocks)))
 	return v
 }

@@ -23,7 +23,7 @@ func fit[M models.Model](trace *mtrace.Reader, options Options, host int) (resul
 		result.Trace = trace.Summary()
 		err = errors.Join(err, events.close())
 	}()
-	roomy, err := play[M](events, Unlimited, host, false)
+	roomy, err := play[M](events, Unlimited, host, false, options.Recorder)
 	if err == nil {
 		err = drain(events)
 	}
@@ -39,7 +39,10 @@ func fit[M models.Model](trace *mtrace.Reader, options Options, host int) (resul
 		if err != nil {
 			return Result{}, err
 		}
-		return play[M](copied, budget, host, verify)
+		if !verify {
+			return play[M](copied, budget, host, false, nil)
+		}
+		return play[M](copied, budget, host, true, options.Recorder)
 	}
 	guess, err := estimate[M](roomy.Stats)
 	if err != nil {

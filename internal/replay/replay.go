@@ -10,6 +10,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/mtrace"
+	"github.com/headroom/headroom/internal/survey"
 	"github.com/headroom/headroom/models"
 )
 
@@ -23,6 +24,8 @@ type Options struct {
 	Fit bool
 	// Progress, if not nil, follows the replays that Fit makes after the log has been read.
 	Progress func(budget int, done, events int64)
+	// Recorder, if not nil, is left with the replay that Result.Stats are from.
+	Recorder *survey.Recorder
 }
 
 // Result is what a replay found.
@@ -72,7 +75,7 @@ func run[M models.Model](log io.Reader, options Options, host int) (Result, erro
 	if options.Fit {
 		return fit[M](trace, options, host)
 	}
-	result, err := play[M](trace, options.Budget, host, true)
+	result, err := play[M](trace, options.Budget, host, true, options.Recorder)
 	if err == nil {
 		err = drain(trace)
 	}
@@ -91,7 +94,10 @@ func drain(events source) error {
 }
 
 // play replays events until one does not fit. It takes no more than host bytes, whatever the budget.
-func play[M models.Model](events source, budget, host int, verify bool) (Result, error) {
+func play[M models.Model](events source, budget, host int, verify bool, recorder *survey.Recorder) (Result, error) {
+	if recorder != nil {
+		recorder.Reset()
+	}
 	if budget < headroom.MinBudget {
 		cause := fmt.Errorf("an empty memory needs %d bytes", headroom.MinBudget)
 		return Result{Failure: &Failure{Limit: LimitBudget, Budget: budget, Cause: cause}}, nil
@@ -102,6 +108,10 @@ func play[M models.Model](events source, budget, host int, verify bool) (Result,
 		return Result{}, err
 	}
 	defer memory.Close()
+	if recorder != nil {
+		recorder.Follow(bySize(memory))
+		defer recorder.Finish()
+	}
 	p := player[M]{memory: memory, verify: verify}
 	for number := int64(1); ; number++ {
 		event, err := events.Next()
@@ -110,7 +120,16 @@ func play[M models.Model](events source, budget, host int, verify bool) (Result,
 		} else if err != nil {
 			return Result{}, err
 		}
-		if err = p.step(event); errors.Is(err, headroom.ErrOutOfMemory) {
+		if recorder != nil && event.Op != mtrace.Alloc {
+			recorder.Crest()
+		}
+		if err = p.step(event); recorder != nil {
+			recorder.Sample(number)
+		}
+		if errors.Is(err, headroom.ErrOutOfMemory) {
+			if recorder != nil {
+				recorder.Exhausted()
+			}
 			failure := &Failure{Limit: LimitBudget, Budget: budget, Number: number, Event: event, Cause: err}
 			switch {
 			case event.Size > uint64(models.LimitsOf[M]().MaxBlock), memory.Stats().Budget < ceiling&^(budgetStep-1):

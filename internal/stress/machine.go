@@ -58,6 +58,7 @@ type Machine struct {
 	sinceAudit size // steps
 	noise      *rand.PCG
 	broken     bool
+	recorded   surveyed
 }
 
 // NewMachine returns a machine with an empty memory. It must be finished.

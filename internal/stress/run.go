@@ -3,6 +3,8 @@ package stress
 import (
 	"errors"
 	"fmt"
+
+	"github.com/headroom/headroom/internal/survey"
 )
 
 // Config is all that decides a run.
@@ -14,6 +16,8 @@ type Config struct {
 	Seed     uint64
 	// Progress, if not nil, is told of each batch of steps.
 	Progress func(steps int64)
+	// Recorder, if not nil, follows both halves of the run, in operations.
+	Recorder *survey.Recorder
 }
 
 // Result is what a run did.
@@ -60,13 +64,22 @@ func (r *Result) play(c Config, backing Backing, steps int64) error {
 		return err
 	}
 	defer func() { r.add(m.Tally()) }()
+	if c.Recorder != nil {
+		if err := m.record(c.Recorder, r.Ops); err != nil {
+			return err
+		}
+	}
 	g := newGenerator(c.Workload, m, c.Seed, backing)
 	for ; steps > 0; steps -= progressBatch {
 		batch := min(steps, progressBatch)
 		for range batch {
 			step := g.next()
 			r.Ops++
-			if err := m.Do(step); err != nil {
+			err := m.Do(step)
+			if err == nil && c.Recorder != nil {
+				err = m.record(c.Recorder, r.Ops)
+			}
+			if err != nil {
 				return fmt.Errorf("operation %d (%v): %w", r.Ops, step.Op, err)
 			}
 		}

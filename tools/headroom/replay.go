@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/headroom/headroom/internal/replay"
+	"github.com/headroom/headroom/internal/report"
+	"github.com/headroom/headroom/internal/survey"
 	"github.com/headroom/headroom/models"
 )
 
@@ -19,12 +21,13 @@ func replayCommand() *command {
 		details: `
 TRACE is a log of glibc's mtrace, plain or gzipped, or - for standard input.
 The contents of every block are verified. If the trace does not fit, replay
-names the event and exits with 1.
+names the event and exits with 1. The map of --report is of the peak, or of that event.
 
 To record a trace, call mtrace() as the program starts, and run it with
 MALLOC_TRACE=program.mtrace and LD_PRELOAD=libc_malloc_debug.so.0.`,
 		example: `
 headroom replay --fit program.mtrace
+headroom replay --fit --report program.html program.mtrace
 headroom replay --model small --budget 96KiB program.mtrace.gz`,
 		operands: []string{"TRACE"},
 		setup: func(flags *pflag.FlagSet) action {
@@ -33,6 +36,7 @@ headroom replay --model small --budget 96KiB program.mtrace.gz`,
 				budget: sizeFlag(flags, "budget", "the most RAM to use, such as 64KiB (default: all that the model and this machine allow)"),
 				fit:    flags.Bool("fit", false, "find the least budget, even if it is over --budget"),
 				json:   jsonFlag(flags),
+				page:   reportFlag(flags),
 			}
 			return f.run
 		},
@@ -43,6 +47,7 @@ type replayFlags struct {
 	model     *modelName
 	budget    *byteSize
 	fit, json *bool
+	page      *sideFile
 }
 
 type replayReport struct {
@@ -74,10 +79,40 @@ func (f replayFlags) run(c *console, operands []string) error {
 		return err
 	}
 	defer in.Close()
-	result, err := f.replay(c, in)
-	if err != nil {
-		return fmt.Errorf("%s: %w", in.name, err)
+	if err := f.page.prepare(c, operands[0]); err != nil {
+		return err
 	}
+	var recorder *survey.Recorder
+	if f.page.wanted() {
+		recorder = survey.NewRecorder(report.Cells(1))
+	}
+	result, err := f.replay(c, in, recorder)
+	if err != nil {
+		err = fmt.Errorf("%s: %w", in.name, err)
+	} else {
+		err = f.print(c, in, result)
+	}
+	if recorder == nil {
+		return err
+	}
+	return f.page.writeReport(c, in.name, err, f.section(recorder, result))
+}
+
+func (f replayFlags) section(recorder *survey.Recorder, result replay.Result) report.Section {
+	s := report.Recorded(recorder, report.Events, result.Failure != nil)
+	if !f.budget.given && result.MinBudget == 0 && result.Failure == nil {
+		s.Budget = 0 // It is only what this machine can spare.
+	}
+	s.Note = "A trace has no types, so blocks go by their size. Heads and headers are included."
+	s.Facts = []report.Fact{{Name: "model", Value: string(*f.model)}, {Name: "events", Value: humanize.Comma(result.Trace.Events)}}
+	if result.MinBudget > 0 {
+		s.Facts = append(s.Facts, report.Fact{Name: "least budget", Value: report.Size(int64(result.MinBudget))})
+	}
+	return s
+}
+
+// print writes the warnings and the figures, and returns any failure.
+func (f replayFlags) print(c *console, in *input, result replay.Result) (err error) {
 	for _, warning := range result.Trace.Warnings {
 		c.warnf("%s: %s", in.name, warning)
 	}
@@ -93,10 +128,10 @@ func (f replayFlags) run(c *console, operands []string) error {
 	return err
 }
 
-func (f replayFlags) replay(c *console, in *input) (replay.Result, error) {
+func (f replayFlags) replay(c *console, in *input, recorder *survey.Recorder) (replay.Result, error) {
 	bar := c.startProgress("replaying", in.size)
 	defer bar.finish()
-	options := replay.Options{Budget: replay.Unlimited, Fit: *f.fit, Progress: func(budget int, done, events int64) {
+	options := replay.Options{Budget: replay.Unlimited, Fit: *f.fit, Recorder: recorder, Progress: func(budget int, done, events int64) {
 		if done == 0 {
 			bar.restart("trying "+formatBytes(int64(budget)), events)
 		}

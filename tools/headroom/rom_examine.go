@@ -14,6 +14,8 @@ import (
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/report"
+	"github.com/headroom/headroom/internal/survey"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
@@ -24,6 +26,7 @@ type examineFlags struct {
 	image, engine *string
 	json          *bool
 	listing       io.Writer // where to disassemble a program, or nil
+	mapped        bool      // the examination is to have a map
 }
 
 func declareExamineFlags(flags *pflag.FlagSet) examineFlags {
@@ -62,6 +65,8 @@ type examination struct {
 	Budget   int     `json:"budget,omitempty"`
 	Sections []usage `json:"sections"`
 	Types    []usage `json:"types"`
+
+	memoryMap *survey.Map
 }
 
 // usage is rom.Usage in a report.
@@ -99,7 +104,7 @@ func (f examineFlags) examine(c *console, path string) (*examination, error) {
 		if user, err = c.openImage(*f.image); err != nil {
 			return nil, err
 		}
-		e, err = examineSnapshot(file, headroom.Options{User: user, Engine: engine})
+		e, err = f.examineSnapshot(file, headroom.Options{User: user, Engine: engine})
 	} else {
 		if user, err = file.image(); err != nil {
 			return nil, err
@@ -109,6 +114,9 @@ func (f examineFlags) examine(c *console, path string) (*examination, error) {
 		}
 		if e, err = examineImage(user, engine); err == nil {
 			err = f.examineProgram(e, user)
+		}
+		if err == nil && f.mapped {
+			e.memoryMap = survey.MapImage((*image.Image)(user), report.Cells(1))
 		}
 	}
 	if err != nil {
@@ -163,7 +171,7 @@ func checkMounted[M models.Model](im, engine *rom.Image) error {
 	return m.Close()
 }
 
-func examineSnapshot(file *romFile, images headroom.Options) (*examination, error) {
+func (f examineFlags) examineSnapshot(file *romFile, images headroom.Options) (*examination, error) {
 	var signature image.Signature
 	if err := image.SnapshotFormat.Decode(file.start, &signature); err != nil {
 		return nil, err
@@ -179,7 +187,7 @@ func examineSnapshot(file *romFile, images headroom.Options) (*examination, erro
 	if e.Model == smallModel {
 		restore = restoreSnapshot[models.Small]
 	}
-	if err := restore(e, file.rest, images); errors.Is(err, rom.ErrMismatch) {
+	if err := restore(e, file.rest, images, f.mapped); errors.Is(err, rom.ErrMismatch) {
 		return nil, fmt.Errorf("%w; --image and --engine must name what it had mounted", err)
 	} else if err != nil {
 		return nil, err
@@ -202,12 +210,15 @@ func (c countingReader) Read(p []byte) (int, error) {
 }
 
 // restoreSnapshot fills in the sizes of e from the restored memory, whose blocks are as long as they were saved.
-func restoreSnapshot[M models.Model](e *examination, in io.Reader, images headroom.Options) error {
+func restoreSnapshot[M models.Model](e *examination, in io.Reader, images headroom.Options, mapped bool) error {
 	m, err := headroom.Restore[M](countingReader{in, &e.Bytes}, images)
 	if err != nil {
 		return err
 	}
 	defer m.Close()
+	if mapped {
+		e.memoryMap = survey.Of((*core.Memory[M])(m), func(*survey.Census) {}).Map(report.Cells(1))
+	}
 	const lengthSize = 4
 	r, headSize := (*core.Memory[M])(m).Region(), int64(models.LimitsOf[M]().HeadSize)
 	heads, blocks := usage{"heads", int(r.High), int64(r.High) * headSize}, usage{Name: "blocks"}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
+
+	"github.com/headroom/headroom/internal/report"
 )
 
 func romInspectCommand() *command {
@@ -18,12 +20,14 @@ FILE is a raw image or a snapshot, or - for standard input. It is verified
 first. The bytes of a type are those of its heads and its blocks together.`,
 		example: `
 headroom rom inspect cities.rom
+headroom rom inspect --report cities.html cities.rom
 headroom rom inspect --disassemble app.rom
 headroom rom inspect --json --image cities.rom saved.snapshot`,
 		operands: []string{"FILE"},
 		setup: func(flags *pflag.FlagSet) action {
 			f := declareExamineFlags(flags)
 			disassemble := flags.BoolP("disassemble", "d", false, "list the bytecode of a program too")
+			page := reportFlag(flags)
 			return func(c *console, operands []string) error {
 				if *disassemble && *f.json {
 					return usagef("--disassemble is a listing for people, and has no --json")
@@ -32,26 +36,40 @@ headroom rom inspect --json --image cities.rom saved.snapshot`,
 				if *disassemble {
 					f.listing = &listing
 				}
-				if err := f.inspect(c, operands); err != nil {
+				if err := page.prepare(c, operands[0], *f.image, *f.engine); err != nil {
 					return err
 				}
-				fmt.Fprint(c.stdout, listing.String())
-				return nil
+				f.mapped = page.wanted()
+				e, err := f.examine(c, operands[0])
+				if err != nil {
+					return err
+				}
+				if *f.json {
+					err = c.writeJSON(e)
+				} else {
+					e.writeText(c.stdout)
+					fmt.Fprint(c.stdout, listing.String())
+				}
+				if !page.wanted() {
+					return err
+				}
+				return page.writeReport(c, e.File, err, e.section())
 			}
 		},
 	}
 }
 
-func (f examineFlags) inspect(c *console, operands []string) error {
-	e, err := f.examine(c, operands[0])
-	if err != nil {
-		return err
+func (e *examination) section() report.Section {
+	s := report.Section{Budget: int64(e.Budget), Map: e.memoryMap, Note: "Heads and blocks together.", Facts: []report.Fact{
+		{Name: "file size", Value: report.Size(e.Bytes)}, {Name: "format", Value: fmt.Sprintf("%s, version %d", e.Kind, e.Version)}, {Name: "model", Value: string(e.Model)},
+	}}
+	if e.Kind == snapshotFile {
+		s.Note = "Heads and blocks together, as they are in RAM once the snapshot is restored."
+		s.Facts = append(s.Facts, report.Fact{Name: "in use", Value: report.Size(e.memoryMap.Used)}, report.Fact{Name: "budget", Value: report.Size(s.Budget)})
+	} else {
+		s.Facts = append(s.Facts, report.Fact{Name: "space", Value: e.Space})
 	}
-	if *f.json {
-		return c.writeJSON(e)
-	}
-	e.writeText(c.stdout)
-	return nil
+	return s
 }
 
 func (e *examination) writeText(w io.Writer) {

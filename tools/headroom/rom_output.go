@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -144,8 +143,7 @@ func (o *output) replace(fill func(io.Writer) error) (err error) {
 	if o.old != nil {
 		mode = o.old.Mode().Perm()
 	}
-	// os.CreateTemp would ignore the umask.
-	file, err := os.OpenFile(filepath.Join(folder, ".headroom-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	file, err := o.createTemporary(mode)
 	if err != nil {
 		return err
 	}

@@ -30,21 +30,27 @@ may be an image from 'headroom rom build', and - is standard input. Pending jobs
 and timers run before the command ends. An uncaught error, an unhandled rejection
 or a timeout exits with 1.
 
-With no FILE and no -e, run reads standard input; on a terminal it is a REPL.`,
+With no FILE and no -e, run reads standard input; on a terminal it is a REPL.
+
+--report and --heap-snapshot are written however the run ends. If it runs out of
+memory, both show that moment, with the variables of the calls that it ended.`,
 		example: `
 headroom run --budget 8MiB --timeout 2s library.js main.js
 headroom run --model small --budget 4KiB --stats -e 'print(6 * 7)'
+headroom run --report main.html --heap-snapshot main.heapsnapshot main.js
 headroom run app.rom`,
 		operands: []string{"FILE..."},
 		setup: func(flags *pflag.FlagSet) action {
 			f := runFlags{
-				flags:   flags,
-				code:    flags.StringArrayP("eval", "e", nil, "run `CODE`, after any files"),
-				model:   modelFlag(flags, "", "the memory's model (default: the image's, or large)"),
-				budget:  sizeFlag(flags, "budget", "the memory's budget (default: 64MiB, or all that the small model can use)"),
-				timeout: flags.Duration("timeout", 0, "stop after a time `D`, such as 500ms or 2s"),
-				stats:   flags.Bool("stats", false, "describe the memory at the end, on standard error"),
-				json:    flags.Bool("json", false, "print the statistics as JSON, and the script's output on standard error"),
+				flags:    flags,
+				code:     flags.StringArrayP("eval", "e", nil, "run `CODE`, after any files"),
+				model:    modelFlag(flags, "", "the memory's model (default: the image's, or large)"),
+				budget:   sizeFlag(flags, "budget", "the memory's budget (default: 64MiB, or all that the small model can use)"),
+				timeout:  flags.Duration("timeout", 0, "stop after a time `D`, such as 500ms or 2s"),
+				stats:    flags.Bool("stats", false, "describe the memory at the end, on standard error"),
+				json:     flags.Bool("json", false, "print the statistics as JSON, and the script's output on standard error"),
+				report:   reportFlag(flags),
+				snapshot: sideFileFlag(flags, "heap-snapshot", "write what is alive at the end to `FILE`, a .heapsnapshot for Chrome's DevTools"),
 			}
 			return f.run
 		},
@@ -52,16 +58,17 @@ headroom run app.rom`,
 }
 
 type runFlags struct {
-	flags       *pflag.FlagSet
-	code        *[]string
-	model       *modelName
-	budget      *byteSize
-	timeout     *time.Duration
-	stats, json *bool
+	flags            *pflag.FlagSet
+	code             *[]string
+	model            *modelName
+	budget           *byteSize
+	timeout          *time.Duration
+	stats, json      *bool
+	report, snapshot *sideFile
 }
 
 func (f runFlags) run(c *console, paths []string) error {
-	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM()}
+	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), KeepOutOfMemoryHeap: f.snapshot.wanted()}
 	if f.budget.given {
 		options.Budget = f.budget.bytes
 	}
@@ -71,12 +78,15 @@ func (f runFlags) run(c *console, paths []string) error {
 	case *f.timeout <= 0 && f.flags.Changed("timeout"):
 		return usagef("--timeout must be more than 0")
 	}
+	if err := f.prepareFiles(c, paths); err != nil {
+		return err
+	}
 	limitGoHeap(options.Budget)
 	if len(paths)+len(*f.code) == 0 {
 		if keyboard, ok := terminalOf(c.stdin); ok {
 			r := newREPL(keyboard, c, *f.timeout)
 			options.Stdout = r.editor
-			return f.withVM(c, options, "", r.run)
+			return f.withVM(c, options, &program{scripts: []script{{name: replFile}}}, r.run)
 		}
 		paths = []string{"-"}
 	}
@@ -94,30 +104,30 @@ func (f runFlags) run(c *console, paths []string) error {
 	if options.Stdout, options.Stderr = out, out.errorStream(); *f.json {
 		options.Stdout = options.Stderr
 	}
-	return f.withVM(c, options, p.imageName, func(m *vm.VM) error {
+	return f.withVM(c, options, &p, func(m *vm.VM) error {
 		ctx, stop := withLimits(ctx, *f.timeout)
 		defer stop()
 		err := p.run(ctx, m)
 		if out.flush(); c.stdout.err != nil {
 			return c.stdout.err
 		}
-		return explain(err)
+		return err
 	})
 }
 
 // withVM makes a VM for use, and reports on its memory however that ends.
-func (f runFlags) withVM(c *console, options vm.Options, imageName string, use func(*vm.VM) error) error {
+func (f runFlags) withVM(c *console, options vm.Options, p *program, use func(*vm.VM) error) error {
 	m, err := vm.New(options)
 	switch {
 	case errors.Is(err, headroom.ErrOutOfMemory):
 		return fmt.Errorf("a budget of %s is too small for a VM", formatBytes(int64(options.Budget)))
-	case err != nil && imageName != "":
-		return fileError{imageName, err}
+	case err != nil && p.image != nil:
+		return fileError{p.imageName, err}
 	case err != nil:
 		return errors.New(strings.TrimPrefix(err.Error(), "headroom: "))
 	}
 	defer m.Close()
-	err = use(m)
+	err = f.useAndRecord(c, m, modelOf(options), p.String(), use)
 	if *f.json {
 		return errors.Join(err, c.writeJSON(measure(m, options)))
 	}
@@ -196,18 +206,22 @@ type runStats struct {
 	Compactions int64     `json:"compactions"`
 }
 
+func modelOf(options vm.Options) modelName {
+	switch {
+	case options.Image != nil:
+		return modelName(options.Image.Info().Model)
+	case options.Model == vm.Small:
+		return smallModel
+	}
+	return largeModel
+}
+
 // measure counts the collections of the run, and then what is still reachable.
 func measure(m *vm.VM, options vm.Options) runStats {
-	model := largeModel
-	if options.Image != nil {
-		model = modelName(options.Image.Info().Model)
-	} else if options.Model == vm.Small {
-		model = smallModel
-	}
 	run := m.Stats()
 	m.Collect()
 	end := m.Stats()
-	return runStats{model, run.Budget, run.Peak, end.Used, end.Live, run.Collections, run.Compactions}
+	return runStats{modelOf(options), run.Budget, run.Peak, end.Used, end.Live, run.Collections, run.Compactions}
 }
 
 func (s runStats) write(c *console) {

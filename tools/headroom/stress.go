@@ -13,7 +13,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/report"
 	"github.com/headroom/headroom/internal/stress"
+	"github.com/headroom/headroom/internal/survey"
 	"github.com/headroom/headroom/models"
 )
 
@@ -38,7 +40,7 @@ func stressCommandFor(subjects ...stress.Subject) *command {
 Each run makes the same calls on a memory and on a plain Go model of what must
 be alive and what each block must hold. With no flags, all workloads run in both
 models. If the two ever differ, stress prints the command that repeats the run
-and exits with 1.`,
+and exits with 1. The page of --report has a section for each run.`,
 		example: `
 headroom stress
 headroom stress --model small --budget 4KiB --workload brink --ops 1000000 --seed 7`,
@@ -51,6 +53,7 @@ headroom stress --model small --budget 4KiB --workload brink --ops 1000000 --see
 				ops:      flags.Int64("ops", defaultStressOps, "do `N` operations in each run"),
 				seed:     flags.Uint64("seed", 1, "the number `N` that decides the operations"),
 				json:     jsonFlag(flags),
+				page:     reportFlag(flags),
 			}
 			return f.run
 		},
@@ -73,6 +76,7 @@ type stressFlags struct {
 	ops      *int64
 	seed     *uint64
 	json     *bool
+	page     *sideFile
 }
 
 type stressReport struct {
@@ -102,16 +106,38 @@ func (f stressFlags) run(c *console, _ []string) error {
 	if err != nil {
 		return err
 	}
-	report, err := runStress(c, configs)
-	if err != nil {
+	if err := f.page.prepare(c); err != nil {
 		return err
 	}
-	if *f.json {
-		err = c.writeJSON(report)
-	} else {
-		report.writeText(c.stdout)
+	for n := 0; f.page.wanted() && n < len(configs); n++ {
+		configs[n].Recorder = survey.NewRecorder(report.Cells(len(configs)))
 	}
-	return errors.Join(report.failure(), err)
+	results, err := runStress(c, configs)
+	switch {
+	case err != nil:
+	case *f.json:
+		err = c.writeJSON(results)
+	default:
+		results.writeText(c.stdout)
+	}
+	if err = errors.Join(results.failure(), err); !f.page.wanted() {
+		return err
+	}
+	sections := make([]report.Section, len(results.Runs))
+	for n, run := range results.Runs {
+		sections[n] = run.section(configs[n].Recorder)
+	}
+	return f.page.writeReport(c, fmt.Sprint("seed ", *f.seed), err, sections...)
+}
+
+func (run stressRun) section(recorder *survey.Recorder) report.Section {
+	s := report.Recorded(recorder, report.Operations, false)
+	s.Title, s.Note = run.Model+", "+run.Workload, "Heads and blocks together."
+	if run.Violation != "" {
+		s.Title += ": failed"
+	}
+	s.Facts = []report.Fact{{Name: "operations", Value: humanize.Comma(run.Ops)}, {Name: "requests refused", Value: humanize.Comma(run.OutOfMemory)}}
+	return s
 }
 
 // plan returns the runs that the flags ask for.
