@@ -66,13 +66,13 @@ func (c Chain) String() string {
 	return strings.Join(steps, " → ")
 }
 
-// RetainingChain returns a shortest chain of references that keeps an object or
+// WhyAlive returns a shortest chain of references that keeps an object or
 // a symbol alive. Other Values count, as the root "host"; v itself does not, unless
 // nothing else holds it: then the chain is "this Value". It works as
 // [VM.WriteHeapSnapshot] does, and each call reads all that is alive.
 //
 // Any other kind of value is a copy that nothing keeps, and gives [ErrInvalidValue].
-func (v Value) RetainingChain() (Chain, error) {
+func (v Value) WhyAlive() (Chain, error) {
 	m, err := v.owner()
 	if err != nil {
 		return nil, err
@@ -139,9 +139,9 @@ func (l link) noteExhaustion() {
 }
 
 // The command's reports need more of a VM than is worth promising to all.
-func init() { survey.FollowVM = follow }
+func init() { survey.FollowVM = startRecording }
 
-func follow(vm any, r *survey.Recorder) {
+func startRecording(vm any, r *survey.Recorder) {
 	m := vm.(*VM)
 	view := m.inner.View()
 	m.inside.recorder, m.inner.Exhausted = r, m.inner.Host.(link).noteExhaustion

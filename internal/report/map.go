@@ -12,8 +12,8 @@ import (
 // A strip is drawn in rows of cells. Each cell is a column, divided by the shares of its shades.
 const (
 	columns    = 128
-	cellHeight = 16
-	rowHeight  = cellHeight + 2
+	cellHeight = 20
+	rowHeight  = cellHeight + 3
 )
 
 // A part is a stretch of the bar that shows the whole budget.
@@ -38,7 +38,9 @@ func partsOf(s Section) (parts []part) {
 }
 
 type strip struct {
-	Title, Scale  string
+	Title, Scale string
+	// Empty is the class of what has no type.
+	Empty         string
 	Width, Height int
 	Paths         [survey.Shades]string
 }
@@ -48,14 +50,14 @@ func stripsOf(m *survey.Map) (strips []strip) {
 	if n := m.Heads.CellLength(); n > 1 {
 		perColumn = humanize.Comma(n) + " heads"
 	}
-	strips = append(strips, stripOf(m.Heads, "Heads", fmt.Sprintf("%s, by index; a column is %s", humanize.Comma(m.Heads.Length), perColumn)))
+	strips = append(strips, stripOf(m.Heads, "Heads", "free-heads", fmt.Sprintf("%s, by index; a column is %s", humanize.Comma(m.Heads.Length), perColumn)))
 	if m.Blocks.Length > 0 {
-		strips = append(strips, stripOf(m.Blocks, "Blocks", fmt.Sprintf("%s, by address; a column is %s", Size(m.Blocks.Length), Size(m.Blocks.CellLength()))))
+		strips = append(strips, stripOf(m.Blocks, "Blocks", "holes", fmt.Sprintf("%s, by address; a column is %s", Size(m.Blocks.Length), Size(m.Blocks.CellLength()))))
 	}
 	return strips
 }
 
-func stripOf(s survey.Strip, title, scale string) strip {
+func stripOf(s survey.Strip, title, empty, scale string) strip {
 	var paths [survey.Shades]strings.Builder
 	for n, cell := range s.Cells {
 		var whole, sum int64
@@ -72,7 +74,7 @@ func stripOf(s survey.Strip, title, scale string) strip {
 			}
 		}
 	}
-	drawn := strip{Title: title, Scale: scale, Width: columns, Height: (len(s.Cells) + columns - 1) / columns * rowHeight}
+	drawn := strip{Title: title, Empty: empty, Scale: scale, Width: columns, Height: (len(s.Cells) + columns - 1) / columns * rowHeight}
 	for shade := range paths {
 		drawn.Paths[shade] = paths[shade].String()
 	}

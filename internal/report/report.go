@@ -65,7 +65,7 @@ func Recorded(r *survey.Recorder, unit Unit, ranOut bool) Section {
 }
 
 // Cells returns how many cells the maps of a page with so many sections may have, for it to stay under 2 MiB.
-func Cells(sections int) int { return columns * min(max(36/sections, 1), 16) }
+func Cells(sections int) int { return columns * min(max(48/sections, 1), 16) }
 
 //go:embed page.html
 var pageTemplate string

@@ -8,7 +8,7 @@ import (
 )
 
 // MostTypes is how many types a Map lists.
-const MostTypes = 20
+const MostTypes = 16
 
 // A Shade below Other is the place of a type in a Map's list.
 type Shade uint8

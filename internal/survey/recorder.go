@@ -37,15 +37,15 @@ type Recorder struct {
 	now    int64
 	// credit is how many heads may be visited for a map that is not due.
 	credit int64
-	// clock, if not nil, says the time; else that is up to the caller.
-	clock func() int64
+	// start is zero if the time is up to the caller. It moves on by what maps take, which is not the run's time.
+	start time.Time
 }
 
 const (
 	mapGrowth       = 32
 	creditPerSample = 64
 	// firstCredit makes the map of a short run exact.
-	firstCredit = 1 << 22
+	firstCredit = 1 << 21
 )
 
 // NewRecorder returns a recorder whose maps have at most so many cells for blocks.
@@ -102,22 +102,24 @@ func (r *Recorder) Exhausted() {
 }
 
 func (r *Recorder) tick() {
-	if r.clock != nil {
-		r.now = r.clock()
+	if !r.start.IsZero() {
+		r.now = max(r.now, int64(time.Since(r.start)))
 	}
 	r.Sample(r.now)
 }
 
 func (r *Recorder) survey() *Map {
+	began := time.Now()
 	m := r.source.Map(r.cells)
-	m.At = r.now
+	if m.At = r.now; !r.start.IsZero() {
+		r.start = r.start.Add(time.Since(began))
+	}
 	return m
 }
 
 // FollowDeferred has r follow a VM's memory by itself, in nanoseconds.
 func FollowDeferred[M models.Model](r *Recorder, m *core.Memory[M], census func(*Census)) {
-	start := time.Now()
-	r.clock = func() int64 { return int64(time.Since(start)) }
+	r.start = time.Now()
 	r.Follow(Of(m, census))
 	m.Observe(func(crest bool) {
 		if r.tick(); crest {

@@ -26,11 +26,11 @@ func sizeFlag(flags *pflag.FlagSet, name, usage string) *byteSize {
 }
 
 // sizeSyntax allows commas only between thousands: humanize would read 1,5MB as 15MB.
-var sizeSyntax = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(,\d{3})+|\d*\.\d+) *([kmgtpe]i?)?b?$`)
+const sizeSyntax = `^(\d+|[1-9]\d{0,2}(,\d{3})+|\d*\.\d+) *([kmgtpe]i?)?b?$`
 
 func (s *byteSize) Set(text string) error {
 	text = strings.ToLower(strings.TrimSpace(text))
-	if !sizeSyntax.MatchString(text) {
+	if !regexp.MustCompile(sizeSyntax).MatchString(text) {
 		return errors.New("want a size such as 4096, 64KiB or 1.5MB")
 	}
 	n, err := humanize.ParseBytes(text)

@@ -45,12 +45,12 @@ func (*formatName) Type() string { return "bin|hex|c|go" }
 type address uint32
 
 // addressSyntax refuses 08004000, which could be meant in any of three bases.
-var addressSyntax = regexp.MustCompile(`^(0[xX][[:xdigit:]]+|[1-9]\d*|0)(_[[:xdigit:]]+)*$`)
+const addressSyntax = `^(0[xX][[:xdigit:]]+|[1-9]\d*|0)(_[[:xdigit:]]+)*$`
 
 func (a *address) Set(text string) error {
 	n, err := strconv.ParseUint(text, 0, 32)
 	switch {
-	case !addressSyntax.MatchString(text) || strings.HasPrefix(text, "0_") || errors.Is(err, strconv.ErrSyntax):
+	case !regexp.MustCompile(addressSyntax).MatchString(text) || strings.HasPrefix(text, "0_") || errors.Is(err, strconv.ErrSyntax):
 		return errors.New("want hexadecimal with 0x, such as 0x08004000, or decimal with no leading zero")
 	case err != nil:
 		return errors.New("too large: the last address of Intel HEX is 0xffffffff")

@@ -132,6 +132,8 @@ func (f stressFlags) run(c *console, _ []string) error {
 
 func (run stressRun) section(recorder *survey.Recorder) report.Section {
 	s := report.Recorded(recorder, report.Operations, false)
+	// The totals include the checks after the last operation, as those of the table do.
+	recorder.Timeline.Collections, recorder.Timeline.Compactions = run.Collections, run.Compactions
 	s.Title, s.Note = run.Model+", "+run.Workload, "Heads and blocks together."
 	if run.Violation != "" {
 		s.Title += ": failed"

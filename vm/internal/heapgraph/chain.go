@@ -13,49 +13,18 @@ import (
 // such as the argument of a call that asks, count only if no others lead to v.
 func (g *Graph) Chain(v Value, asking bool) []string {
 	target := *g.nodeAt(g.headOf(v))
-	origins := slices.Clone(g.origins)
-	for _, n := range g.held {
-		if n != target || !asking {
-			origins = append(origins, origin{n, "host"})
-		}
+	var ignored nodeID
+	if asking {
+		ignored = target
 	}
-	chain := g.search(origins, target, false)
-	switch {
-	case chain != nil:
-		return chain
-	case v.Space() != models.RAM:
+	origins := g.allOrigins(ignored)
+	arrivals := g.search(origins, false)
+	if !arrivals[target].reached && v.Space() != models.RAM {
 		return []string{"ROM"}
+	} else if !arrivals[target].reached {
+		arrivals = g.search(origins, true)
 	}
-	return g.search(origins, target, true)
-}
-
-func (g *Graph) search(origins []origin, target nodeID, incidental bool) []string {
-	// An arrival is how a node was first reached: from another, or as an origin.
-	type arrival struct {
-		from     nodeID
-		name     stringID
-		edgeType edgeType
-		reached  bool
-	}
-	arrivals, halfKept := make([]arrival, len(g.nodes)), map[stringID]bool{}
-	var queue []nodeID
-	for n, o := range origins {
-		if !arrivals[o.node].reached {
-			arrivals[o.node], queue = arrival{name: stringID(n), reached: true}, append(queue, o.node)
-		}
-	}
-	for ; len(queue) > 0 && !arrivals[target].reached; queue = queue[1:] {
-		for e := range g.edgesOf(queue[0]) {
-			switch {
-			case arrivals[e.to].reached, e.edgeType == weakEdge, e.edgeType == incidentalEdge && !incidental:
-			case e.edgeType == pairEdge && !halfKept[e.name]:
-				halfKept[e.name] = true
-			default:
-				arrivals[e.to], queue = arrival{queue[0], e.name, e.edgeType, true}, append(queue, e.to)
-			}
-		}
-	}
-	if target == 0 || !arrivals[target].reached {
+	if !arrivals[target].reached {
 		return nil
 	}
 	var steps []string
@@ -66,6 +35,48 @@ func (g *Graph) search(origins []origin, target nodeID, incidental bool) []strin
 	steps = append(steps, origins[a.name].name)
 	slices.Reverse(steps)
 	return steps
+}
+
+// allOrigins returns the origins with what the host holds, but for one node.
+func (g *Graph) allOrigins(ignored nodeID) []origin {
+	origins := slices.Clone(g.origins)
+	for _, n := range g.held {
+		if n != ignored {
+			origins = append(origins, origin{n, "host"})
+		}
+	}
+	return origins
+}
+
+// An arrival is how a node was first reached: by an edge from another, or else as the origin at name.
+type arrival struct {
+	from     nodeID
+	name     stringID
+	edgeType edgeType
+	reached  bool
+}
+
+// search goes breadth first along the edges that keep, and returns the arrival at each node.
+func (g *Graph) search(origins []origin, incidental bool) []arrival {
+	arrivals, halfKept := make([]arrival, len(g.nodes)), map[stringID]bool{}
+	var queue []nodeID
+	for n, o := range origins {
+		if !arrivals[o.node].reached {
+			arrivals[o.node], queue = arrival{name: stringID(n), reached: true}, append(queue, o.node)
+		}
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		for e := range g.edgesOf(queue[0]) {
+			switch {
+			case arrivals[e.to].reached, e.edgeType == weakEdge, e.edgeType == incidentalEdge && !incidental:
+			case e.edgeType == pairEdge && !halfKept[e.name]:
+				halfKept[e.name] = true
+			default:
+				arrivals[e.to], queue = arrival{queue[0], e.name, e.edgeType, true}, append(queue, e.to)
+			}
+		}
+	}
+	return arrivals
 }
 
 // step spells an edge. What a script could not write is in parentheses.

@@ -42,7 +42,7 @@ const (
 	shapeNode
 )
 
-// An edgeType up to weakEdge is a place in the edge_types of a snapshot, to which the rest are internal.
+// An edgeType up to weakEdge is a place in the edge_types of a snapshot, which has none of the rest.
 type edgeType uint8
 
 const (

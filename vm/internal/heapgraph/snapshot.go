@@ -46,10 +46,14 @@ func (g *Graph) WriteSnapshot(w io.Writer) error {
 		n := &g.nodes[id]
 		out.numbers(int64(n.nodeType), int64(n.name), g.snapshotID(id), n.size, int64(len(g.earlyEdges(id))+len(g.late[id])), 0, 0)
 	}
+	// An array that is being pushed to is in a register too, which must not take its size from its owner.
+	lasting := g.search(g.allOrigins(0), false)
 	out.begin("],\n\"edges\":[")
 	for id := range nodeID(len(g.nodes)) {
 		for e := range g.edgesOf(id) {
-			if e.edgeType > weakEdge {
+			if e.edgeType == incidentalEdge && lasting[e.to].reached {
+				e.edgeType = weakEdge
+			} else if e.edgeType > weakEdge {
 				e.edgeType = internalEdge
 			}
 			out.numbers(int64(e.edgeType), int64(e.name), nodeFields*int64(e.to))
