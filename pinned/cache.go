@@ -11,7 +11,7 @@ const (
 	cachedShare           = 16
 )
 
-// A cache keeps freed short blocks for one processor, so that most calls share
+// A cache keeps freed short blocks for one goroutine at a time, so that most calls share
 // no lock and no memory with another. To the heap they are still taken.
 type cache struct {
 	sync.Mutex
@@ -26,26 +26,22 @@ func (c *cache) init(h *heap, caches int) {
 	c.heap, c.limit = h, min(mostHeld, lineCount(len(h.lines)/cachedShare/caches))
 }
 
-// lockNearby locks the cache that this processor used last or, if that is busy, another.
+// lockNearby locks the cache that this goroutine used last or, if that is busy,
+// another. So goroutines that run at the same time soon have one each.
 func (a *Allocator) lockNearby() *cache {
-	if c, ok := a.nearby.Get().(*cache); ok && c.TryLock() {
+	last := &a.nearby[goroutineHash()%uint32(len(a.nearby))]
+	i := last.Load()
+	if c := &a.caches[i]; c.TryLock() {
 		return c
 	}
-	for tries := len(a.caches); ; tries-- {
-		c := &a.caches[a.turn.Add(1)%uint32(len(a.caches))]
-		if tries == 0 {
-			c.Lock()
-			return c
-		}
-		if c.TryLock() {
-			return c
+	for range a.caches {
+		if i = (i + 1) % uint32(len(a.caches)); a.caches[i].TryLock() {
+			last.Store(i)
+			return &a.caches[i]
 		}
 	}
-}
-
-func (a *Allocator) unlockNearby(c *cache) {
-	c.Unlock()
-	a.nearby.Put(c)
+	a.caches[i].Lock()
+	return &a.caches[i]
 }
 
 // alone runs f while no other call is under way.

@@ -106,8 +106,7 @@ func TestDoublingFragmentsLittle(t *testing.T) {
 		peak = doubling(a, steps(batches))
 		spread := float64(a.heap.touched) * grainSize / float64(peak)
 		t.Logf("%d bytes held at most, spread over %.2f times that", peak, spread)
-		// The caches may keep 1/16 of the budget, if calls are spread over them.
-		equal(t, "the spread is bounded", int(a.heap.touched)*grainSize < 2*peak+1<<20, true)
+		equal(t, "the spread is bounded", int(a.heap.touched)*grainSize < 2*peak, true)
 	})
 	inBoth(t, Options{Budget: 2 * peak}, func(t *testing.T, a *Allocator) {
 		equal(t, "a panic in twice the bytes held", recovered(func() { doubling(a, steps(batches)) }), nil)

@@ -100,7 +100,7 @@ func verify(t *testing.T, a *Allocator) {
 		head := &h.lines[h.blockAt(at)]
 		equal(t, "the hole below", head.below, below)
 		below = 0
-		if head.seal.Load() != 0 {
+		if head.seal != 0 {
 			sealed++
 		}
 		blocks, taken, at = blocks+1, taken+header.Grains(), at.Above(header.Grains())

@@ -37,7 +37,8 @@ type line struct {
 	region.Hole[models.Large]
 	// seal is the heap's secret plus the block's position while its slice is out,
 	// and 0 otherwise. No slice covers it, so other data matches by a chance of 2^-63.
-	seal atomic.Uint64
+	// It is broken atomically, but only the block's one holder sets it, which needs no fence.
+	seal uint64
 	size uint32 // of the slice
 	next block  // in a cache
 	// below is the length of the hole just below the block, or 0. The heap's lock guards it.
@@ -48,6 +49,14 @@ type line struct {
 func (l *line) length() lineCount { return lineCount(l.Len/lineSize + 1) }
 
 func address(b []byte) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(b))) }
+
+// goroutineHash mostly differs between goroutines, and mostly stays the same in
+// one, as it comes from where the stack is. Only speed depends on that.
+func goroutineHash() uint32 {
+	const leastStack, goldenRatio = 2 << 10, 0x9e3779b9
+	var local [1]byte
+	return uint32(address(local[:])/leastStack) * goldenRatio >> 16
+}
 
 // alignedBytes returns n zero bytes of Go's heap that start on a line.
 func alignedBytes(n int) []byte {
@@ -62,7 +71,7 @@ var empty = alignedBytes(0)
 func (h *heap) lend(at block, size int) []byte {
 	head := &h.lines[at]
 	head.size = uint32(size)
-	head.seal.Store(h.secret + uint64(at))
+	head.seal = h.secret + uint64(at)
 	return h.bytes[(int(at)+1)*lineSize:][:size:size]
 }
 
@@ -74,11 +83,11 @@ func (h *heap) claim(b []byte) block {
 		panic(fmt.Sprintf("headroom: the slice at %p is not from this allocator, or it was freed and the allocator closed", b))
 	}
 	at := block(distance / lineSize)
-	if head, seal := &h.lines[at], h.secret+uint64(at); distance%lineSize == 0 && head.seal.CompareAndSwap(seal, 0) {
+	if head, seal := &h.lines[at], h.secret+uint64(at); distance%lineSize == 0 && atomic.CompareAndSwapUint64(&head.seal, seal, 0) {
 		if uint64(cap(b)) <= uint64(head.size) {
 			return at
 		}
-		head.seal.Store(seal)
+		atomic.StoreUint64(&head.seal, seal)
 	}
 	panic(fmt.Sprintf("headroom: the slice at %p was already freed or reallocated, or is not the start of an allocation", b))
 }

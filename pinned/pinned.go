@@ -16,7 +16,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"sync"
 	"sync/atomic"
 
 	"github.com/headroom/headroom"
@@ -41,9 +40,8 @@ type Allocator struct {
 	// Every call holds the lock of one cache, and inside that may take the heap's.
 	// So whoever holds all the caches has the allocator to itself.
 	caches []cache
-	// nearby remembers which cache each processor used last.
-	nearby sync.Pool
-	turn   atomic.Uint32
+	// nearby has the cache that a goroutine used last, under the goroutine's hash.
+	nearby [1024]atomic.Uint32
 
 	closed    bool // written with all caches locked
 	exhausted func(size int) bool
@@ -110,7 +108,7 @@ var errNoRoom = errors.New("no room")
 
 func (a *Allocator) resizeNearby(size int, b []byte) (fresh []byte, dirty bool, err error) {
 	c := a.lockNearby()
-	defer a.unlockNearby(c)
+	defer c.Unlock()
 	if a.closed {
 		return nil, false, headroom.ErrClosed
 	}
@@ -152,7 +150,7 @@ func (a *Allocator) Free(b []byte) {
 
 func (a *Allocator) freeNearby(b []byte) (done bool) {
 	c := a.lockNearby()
-	defer a.unlockNearby(c)
+	defer c.Unlock()
 	if !a.closed {
 		c.put(a.heap.claim(b))
 	}
