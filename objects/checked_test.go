@@ -106,7 +106,7 @@ func TestWhyAliveAgreesWithTheCollectorAboutStone(t *testing.T) {
 			}
 			pick := func() Value { return all[random.IntN(len(all))] }
 			table := must(w.AllocWeakMap())
-			for range len(all) {
+			for range all {
 				ok(w.SetField(pick(), []string{"left", "right"}[random.IntN(2)], pick()))
 			}
 			ok(w.WeakMapSet(table, pick(), pick()))
