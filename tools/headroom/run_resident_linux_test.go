@@ -12,7 +12,7 @@ import (
 
 // TestGreedyScriptsStayNearTheBudget measures the whole process, so it sees what a script takes on Go's side too.
 func TestGreedyScriptsStayNearTheBudget(t *testing.T) {
-	const mostResident, alone = 64 << 20, "HEADROOM_TEST_ALONE"
+	const mostKiB, alone = 64 << 10, "HEADROOM_TEST_ALONE"
 	// Linux starts a child's peak at that of its parent, which other tests have raised.
 	if os.Getenv(alone) == "" {
 		self, err := os.Executable()
@@ -43,9 +43,9 @@ func TestGreedyScriptsStayNearTheBudget(t *testing.T) {
 			if cmd.ProcessState.ExitCode() != 1 || !strings.Contains(string(output), "out of memory") {
 				t.Fatalf("%v: %s", err, output)
 			}
-			resident := int64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) << 10
-			if t.Log(formatBytes(resident)); resident >= mostResident {
-				t.Errorf("%s were resident", formatBytes(resident))
+			kiB := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
+			if t.Logf("%d KiB were resident", kiB); kiB >= mostKiB {
+				t.Errorf("that is not under %d KiB", mostKiB)
 			}
 		})
 	}
