@@ -156,3 +156,6 @@ func carve[M models.Model](r *region.Region[M], hole region.Offset, g region.Gra
 	r.Taken += g
 	return hole.Above(rest)
 }
+
+// HasHole reports whether Take would find a hole of g grains.
+func HasHole[M models.Model](r *region.Region[M], g region.Grains) bool { return find(r, g) != 0 }

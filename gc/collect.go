@@ -10,18 +10,24 @@ import (
 // count is held from outside. Stone is not traced, so what stone refers to
 // keeps that count.
 //
-// Suspect is left set if another collection may find more.
-func Collect[M models.Model](r *region.Region[M]) {
-	r.Collections++
-	r.Suspect = false
-	subtract(r)
+// Suspect is left set if another collection may find more. If the region is
+// Stopping before the sweep, nothing is freed and the result is false.
+func Collect[M models.Model](r *region.Region[M]) bool {
+	if end := subtract(r); end < r.High {
+		abandon(r, end)
+		return false
+	}
 	r.Marks.ClearAll()
 	for i := range r.High {
 		if r.Heads[i].IsHeld() && !r.Marks.Test(uint(i)) {
-			r.Marks.Set(uint(i))
-			markFrom(r, i)
+			if r.Marks.Set(uint(i)); !markFrom(r, i) {
+				abandon(r, r.High)
+				return false
+			}
 		}
 	}
+	r.Collections++
+	r.Suspect = false
 	// Before a map is looked at again, the entries of dead keys must be cleared.
 	for i := range r.High {
 		if r.Heads[i].IsWeak() {
@@ -29,20 +35,52 @@ func Collect[M models.Model](r *region.Region[M]) {
 		}
 	}
 	sweep(r)
+	return true
+}
+
+// abandon undoes a collection that has subtracted the references of the heads below end.
+func abandon[M models.Model](r *region.Region[M], end region.Index) {
+	r.Marks.SetAll()
+	r.Work.Clear()
+	for i := range end {
+		if r.Heads[i].IsWeak() {
+			wake(r, i, true)
+		}
+	}
+	for i := range r.High {
+		if h := &r.Heads[i]; traced(h) && i < end {
+			restore(r, h)
+		} else if traced(h) && isWeakHolder(h) {
+			clearDead(r, h)
+		}
+	}
+}
+
+func isWeakHolder[M models.Model](h *region.Head[M]) bool {
+	return h.Kind() == region.WeakRef || h.Kind() == region.WeakMap || h.Kind() == region.WeakSet
 }
 
 func traced[M models.Model](h *region.Head[M]) bool { return h.Kind().HasLinks() && !h.IsStone() }
 
 // subtract takes away the references between heads, and clears the weak bits,
-// which marking uses and the sweep sets anew.
-func subtract[M models.Model](r *region.Region[M]) {
+// which marking uses and the sweep sets anew. It returns the head at which it ended.
+func subtract[M models.Model](r *region.Region[M]) region.Index {
 	for i := range r.High {
+		if i%1024 == 0 && r.Stopping() {
+			return i
+		}
 		h := &r.Heads[i]
 		h.Count &^= region.TopBit[M]()
 		if !traced(h) {
 			continue
 		}
-		a, b, slots := r.Links(h)
+		var a, b region.Index
+		var slots []region.Value
+		if h.IsObjectInRAM() {
+			a, slots = r.ObjectLinks(h)
+		} else {
+			a, b, slots = r.Links(h)
+		}
 		if a != 0 && !r.Heads[a].TryUncount() {
 			r.Uncount(a)
 		}
@@ -55,6 +93,7 @@ func subtract[M models.Model](r *region.Region[M]) {
 			}
 		}
 	}
+	return r.High
 }
 
 // shade marks head i, if it is one. If there is more to do for it, it becomes
@@ -63,20 +102,20 @@ func shade[M models.Model](r *region.Region[M], i, next region.Index) region.Ind
 	if i == 0 || r.Marks.Test(uint(i)) {
 		return next
 	}
-	r.Marks.Set(uint(i))
+	r.Marks.Words()[i/64] |= 1 << (i % 64) // Set would not be inlined.
 	switch h := &r.Heads[i]; {
 	case !traced(h) && !h.IsWeak():
 	case next == 0:
 		return i
-	default:
-		r.Work.Add(uint32(i))
+	case !r.Work.AddToLeaf(uint32(i)):
+		r.Work.AddAbove(uint32(i))
 	}
 	return next
 }
 
-// markFrom marks all that the marked head i reaches.
-func markFrom[M models.Model](r *region.Region[M], i region.Index) {
-	for {
+// markFrom marks all that the marked head i reaches, unless the region is Stopping.
+func markFrom[M models.Model](r *region.Region[M], i region.Index) bool {
+	for !r.Stopping() {
 		var next region.Index
 		h := &r.Heads[i]
 		if h.IsWeak() {
@@ -87,7 +126,13 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) {
 		case kind == region.WeakMap:
 			next = scanMap(r, h, next)
 		default:
-			a, b, slots := r.Links(h)
+			var a, b region.Index
+			var slots []region.Value
+			if h.IsObjectInRAM() {
+				a, slots = r.ObjectLinks(h)
+			} else {
+				a, b, slots = r.Links(h)
+			}
 			if a != 0 && !r.Marks.Test(uint(a)) || b != 0 {
 				next = shade(r, b, shade(r, a, next))
 			}
@@ -99,10 +144,11 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) {
 		}
 		if i = next; i == 0 {
 			if i = takeWork(r); i == 0 {
-				return
+				return true
 			}
 		}
 	}
+	return false
 }
 
 // takeWork returns a head from the work list, or 0.
@@ -119,7 +165,9 @@ func sweep[M models.Model](r *region.Region[M]) {
 		switch h := &r.Heads[i]; {
 		case h.Count == 0:
 		case r.Marks.Test(uint(i)):
-			if traced(h) {
+			if h.Kind() == region.Object && !h.IsStone() {
+				r.RetainLinks(h)
+			} else if traced(h) {
 				restore(r, h)
 			}
 		case h.IsStone():
@@ -133,7 +181,7 @@ func sweep[M models.Model](r *region.Region[M]) {
 }
 
 func restore[M models.Model](r *region.Region[M], h *region.Head[M]) {
-	if kind := h.Kind(); kind == region.WeakRef || kind == region.WeakMap || kind == region.WeakSet {
+	if isWeakHolder(h) {
 		clearDead(r, h)
 	}
 	r.RetainLinks(h)

@@ -53,12 +53,18 @@ func drop[M models.Model](r *region.Region[M], i, next region.Index) region.Inde
 }
 
 // freeFrom frees a dead head, then the work list. Following one child directly
-// keeps a chain off the list.
+// keeps a chain off the list. If the region is Stopping, the rest stays in the list.
 func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
 	for i != 0 {
 		var next region.Index
 		if h := &r.Heads[i]; h.Kind().HasLinks() {
-			a, b, slots := r.Links(h)
+			var a, b region.Index
+			var slots []region.Value
+			if h.IsObjectInRAM() {
+				a, slots = r.ObjectLinks(h)
+			} else {
+				a, b, slots = r.Links(h)
+			}
 			// A count that stays above 0 needs no call, once a collection is called for anyway.
 			if head := &r.Heads[a]; a != 0 && r.Suspect && head.IsShared() {
 				head.Count -= region.One
@@ -81,7 +87,12 @@ func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
 			}
 		}
 		Dispose(r, i)
-		if i = next; i == 0 {
+		if i = next; r.Stopping() {
+			if i != 0 {
+				r.Work.Add(uint32(i))
+			}
+			return
+		} else if i == 0 {
 			i = takeDead(r)
 		}
 	}

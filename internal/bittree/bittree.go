@@ -80,6 +80,12 @@ func (t *Tree) Rebuild(storage []uint32, capacity, kept, members uint32) {
 	}
 }
 
+// Clear removes all members.
+func (t *Tree) Clear() {
+	clear(t.words)
+	t.first = t.start[1] - 1
+}
+
 // descend finds the first leaf under a word that is not zero.
 func (t *Tree) descend(level, word uint32) {
 	for ; level > 0; level-- {

@@ -1,6 +1,8 @@
 package core
 
 import (
+	"sync/atomic"
+
 	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
 )
@@ -27,9 +29,11 @@ type Roots interface {
 // the roots, and few enough to be in the cache still.
 const leastGrace = 512
 
-// Defer starts deferred counting, for good.
-func (m *Memory[M]) Defer(roots Roots) {
-	m.roots, m.r.Deferred, m.r.Deferrable = roots, true, true
+// Defer starts deferred counting, for good. While stop is set, an allocation that
+// has more to do than take free room may give up, with ErrStopped.
+func (m *Memory[M]) Defer(roots Roots, stop *atomic.Bool) {
+	m.roots, m.stop, m.r.Deferred, m.r.Deferrable = roots, stop, true, true
+	m.SetProbe(m.probe)
 }
 
 // Exactly calls f with all references counted and all dead heads freed.
@@ -60,7 +64,7 @@ func (m *Memory[M]) countRoots() {
 func (m *Memory[M]) uncountRoots() {
 	r := &m.r
 	m.roots.Moved()
-	r.Deferred = true
+	r.Deferred, r.Stop = true, nil
 	grace := leastGrace
 	for _, roots := range m.roots.Uncounted() {
 		grace += len(roots)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/gc"
@@ -42,7 +43,10 @@ type Memory[M models.Model] struct {
 	images Images
 	layer  Layer
 	roots  Roots
-	checks *checks // nil unless the memory is checked
+	stop   *atomic.Bool
+	// abandoned counts the collections in a row that were given up.
+	abandoned uint8
+	checks    *checks // nil unless the memory is checked
 
 	observer Observer
 }

@@ -24,6 +24,9 @@ func (m *Memory[M]) SetProbe(p Probe) {
 	m.probe, m.quick, m.short = p, 0, 0
 	if p == nil && m.checks == nil {
 		m.quick = uint(min(region.Size(^M(0)), m.r.Budget))
+		if m.stop != nil {
+			m.quick = min(m.quick, bulk)
+		}
 		m.short = uint(region.Size(m.r.Exact-2) * region.GrainSize[M]())
 	}
 }

@@ -55,8 +55,12 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		return 0, m.tooLong(q.size, "bytes")
 	}
 	if r.Deferred {
+		r.Stop = m.stop
 		m.countRoots()
 		defer m.uncountRoots()
+	}
+	if r.Stopping() {
+		return 0, ErrStopped
 	}
 	var before outline
 	if q.resizes() {
@@ -72,6 +76,9 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		blocks.Tidy(r)
 	}
 	for trimmed := false; !m.Closed(); {
+		if r.Stopping() {
+			return 0, ErrStopped
+		}
 		if q.resizes() && m.outlineOf(q.head) != before {
 			panic("headroom: a destructor released, resized or pinned the block that was being resized")
 		}
@@ -86,6 +93,8 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 			return i, nil
 		}
 		switch {
+		case r.Stopping():
+			return 0, ErrStopped
 		case r.Suspect && m.collect():
 		case !trimmed:
 			trimmed = true
@@ -127,9 +136,12 @@ func (m *Memory[M]) arrange(q request, kind region.Kind) (region.Index, bool) {
 	if want := roomy(r.Footprint(max(needHeads, region.Index(len(r.Heads))), needGrains)); want > r.Extent {
 		m.expand(max(want, r.Extent+r.Extent/2&^(region.Align-1)))
 	}
-	for {
+	for m.warmFor(q) {
 		if i, ok := m.fit(q, kind, needHeads, needGrains); ok {
 			return i, true
+		}
+		if r.Stopping() {
+			break
 		}
 		// Pinned blocks are in the way, or the system refused. Try all that is left.
 		extent, length := r.Extent, len(r.Heads)
@@ -140,6 +152,7 @@ func (m *Memory[M]) arrange(q request, kind region.Kind) (region.Index, bool) {
 			heads.Resize(r, needHeads)
 		}
 	}
+	return 0, false
 }
 
 // fit is arrange within the present extent.
@@ -185,6 +198,9 @@ func (m *Memory[M]) fitTable(needHeads region.Index, needGrains region.Size) boo
 			return false
 		}
 	}
+	if n > length && !m.warmTable(n) {
+		return false
+	}
 	heads.Resize(r, n)
 	return true
 }
@@ -203,7 +219,14 @@ func (m *Memory[M]) collect() bool {
 	if m.checks != nil {
 		m.collectChecked()
 	} else {
-		gc.Collect(&m.r)
+		if stop := m.r.Stop; m.abandoned == mostAbandoned {
+			m.r.Stop = nil
+			defer func() { m.r.Stop = stop }()
+		}
+		if m.abandoned++; !gc.Collect(&m.r) {
+			return false
+		}
+		m.abandoned = 0
 	}
 	m.scheduleCollection()
 	m.runDestructors()

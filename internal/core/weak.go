@@ -165,7 +165,11 @@ func (m *Memory[M]) rehash(i region.Index) error {
 	if live := m.MapLen(i); live < size {
 		old, w := m.weakMap(i), m.weakMap(temporary)
 		*w.live(), *w.used() = models.Int(live), models.Int(live)
-		for _, e := range old[min(1, len(old)):] {
+		for n, e := range old[min(1, len(old)):] {
+			if n%1024 == 1023 && m.Stopping() {
+				m.ReleaseHead(temporary)
+				return ErrStopped
+			}
 			if e.Key.IsRef() {
 				to, _ := w.find(e.Key)
 				*to = e

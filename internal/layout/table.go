@@ -146,8 +146,16 @@ func AppendToDictionary(block []byte, values uint32, e Entry) {
 // Reindex makes the index anew.
 func (t *Table) Reindex() {
 	clear(t.Index)
-	for n := range t.Entries {
-		t.Insert(n)
+	// Unlike Insert it reads no other entry, which in a large table would miss the cache.
+	index, mask := t.Index, uint32(len(t.Index)-1)
+	for n := 0; n < len(t.Entries) && len(index) > 0; n++ {
+		if key := t.Entries[n].Key; key != models.None {
+			at := home(key, t.Seed)
+			for index[at&mask] != 0 {
+				at++
+			}
+			index[at&mask] = uint32(n + 1)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"math"
 	"math/bits"
 
@@ -185,7 +186,9 @@ func (h *Heap) atomPlaces() int {
 func (h *Heap) rebuildAtoms() error {
 	places := h.atomPlaces()
 	temporary, err := h.Alloc(region.Slots, 4*region.Size(2+places))
-	if err != nil {
+	if errors.Is(err, core.ErrStopped) {
+		return err
+	} else if err != nil {
 		// A collection may leave fewer atoms. A table too long for a block fails before any.
 		if h.CollectCycles(); h.atomPlaces() < places {
 			return h.rebuildAtoms()
@@ -194,7 +197,11 @@ func (h *Heap) rebuildAtoms() error {
 	}
 	h.passed += int64(places)
 	table, live := h.atomTable(temporary), 0
-	for _, v := range h.atomTable(region.AtomsHead).places {
+	for n, v := range h.atomTable(region.AtomsHead).places {
+		if n%1024 == 1023 && h.Stopping() {
+			h.ReleaseHead(temporary)
+			return core.ErrStopped
+		}
 		if v.IsRef() {
 			*table.vacancy(h.secretHash(h.contentOf(v))) = v
 			live++

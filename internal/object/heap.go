@@ -26,6 +26,7 @@ type Memory interface {
 	Images() core.Images
 	Closed() bool
 	InDestructor() bool
+	Stopping() bool
 	Free() region.Size
 	BlockRoom() region.Size
 	High() region.Index

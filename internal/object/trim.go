@@ -19,8 +19,11 @@ func (h *Heap) trim(except region.Index) {
 		return
 	}
 	h.slack = except < h.High()
-	for i := region.Reserved; i < h.High(); i++ {
+	for i, high := region.Reserved, h.High(); i < high; i++ {
 		switch kind := h.Kind(i); {
+		case i%1024 == 0 && h.Stopping():
+			h.slack = true
+			return
 		case i == except:
 		case kind == region.Object:
 			shape, slots := h.ObjectAt(i)

@@ -145,9 +145,9 @@ func (r *Region[M]) Parts(h *Head[M]) (slots []Value, raw []byte) {
 // itself, 0 for none, and the values of its block. Its kind must have links.
 func (r *Region[M]) Links(h *Head[M]) (a, b Index, slots []Value) {
 	switch k := h.Kind(); {
-	case k == Object && h.First <= ^M(0)>>1:
-		block := r.At(h.First)
-		return ramIndex(h.Second), 0, block.Slots(block.Len / 4)
+	case h.IsObjectInRAM():
+		a, slots = r.ObjectLinks(h)
+		return a, 0, slots
 	case k-Slots < Shape-Slots && h.First <= ^M(0)>>1:
 		return 0, 0, r.At(h.First).Slots(h.Second)
 	case k == Object:
@@ -163,6 +163,17 @@ func (r *Region[M]) Links(h *Head[M]) (a, b Index, slots []Value) {
 		b = Target(h.Value(1))
 	}
 	return Target(h.Value(0)), b, nil
+}
+
+// IsObjectInRAM reports whether ObjectLinks serves for h.
+func (h *Head[M]) IsObjectInRAM() bool {
+	return Kind(h.Count&kindMask) == Object && h.First <= ^M(0)>>1
+}
+
+// ObjectLinks is the commonest case of Links, small enough to be inlined in the collector's loops.
+func (r *Region[M]) ObjectLinks(h *Head[M]) (shape Index, slots []Value) {
+	block := r.At(h.First)
+	return ramIndex(h.Second), block.Slots(block.Len / 4)
 }
 
 func ramIndex[M models.Model](packed M) Index {

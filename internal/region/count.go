@@ -85,7 +85,13 @@ func (r *Region[M]) dropSpill(s *Spill) {
 
 // RetainLinks adds a reference to all that h refers to. Its kind must have links.
 func (r *Region[M]) RetainLinks(h *Head[M]) {
-	a, b, slots := r.Links(h)
+	var a, b Index
+	var slots []Value
+	if h.IsObjectInRAM() {
+		a, slots = r.ObjectLinks(h)
+	} else {
+		a, b, slots = r.Links(h)
+	}
 	if a != 0 && !r.Heads[a].TryRetain() {
 		r.retainSpilled(a)
 	}

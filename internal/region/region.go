@@ -11,6 +11,7 @@ package region
 
 import (
 	"math/bits"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/bits-and-blooms/bitset"
@@ -51,6 +52,8 @@ type Region[M models.Model] struct {
 	// Deferrable is set in a memory that has such references at times.
 	Deferred, Deferrable bool
 	Grace                int32
+	// Stop, if not nil, is a flag that another goroutine may set to have long work given up.
+	Stop *atomic.Bool
 	// Due is the queue of dead heads whose destructors have not run.
 	Due, LastDue Index
 	Spills       []Spill
@@ -134,6 +137,9 @@ func (r *Region[M]) Room(size Size, n Index) Size {
 	}
 	return min(spare/GrainSize[M](), MaxGrains[M]())
 }
+
+// Stopping reports whether long work is to be given up.
+func (r *Region[M]) Stopping() bool { return r.Stop != nil && r.Stop.Load() }
 
 // Holes returns the free grains between blocks.
 func (r *Region[M]) Holes() Grains { return Grains(r.Bottom) - r.Taken }

@@ -516,7 +516,7 @@ func (vm *VM) OrdinaryOwnKeys(o Val, indices int64) []Key { return vm.storedKeys
 func (vm *VM) storedKeys(o Val, indices int64, flags Flags, withSymbols bool) []Key {
 	count := indices + int64(vm.heap.MostKeys(Value(o)))
 	vm.Charge(4 * count)
-	stored := make([]Value, indices, count)
+	stored := NewScratch[Value](vm, int(indices), int(count))
 	for n := range stored {
 		vm.Poll()
 		stored[n] = Value(vm.IndexKey(int64(n)))

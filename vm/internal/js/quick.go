@@ -87,7 +87,9 @@ func quick[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytecode
 	case bytecode.Call, bytecode.New:
 		newTarget := Undefined
 		if i.Op == bytecode.New {
+			// Writing it lets go of what the register had.
 			newTarget = reg[uint32(i.B)+uint32(1-i.X)]
+			reg[i.B+1] = newTarget
 		}
 		c := callableOf(r, reg[i.B])
 		done = c.header != 0 && begin(vm, m, c, vm.frame().base+uint32(i.B), uint32(i.C), newTarget)

@@ -1,6 +1,8 @@
 package js
 
 import (
+	"time"
+
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -31,9 +33,7 @@ func (vm *VM) push(v Val) {
 
 func (vm *VM) growScope(n int) {
 	vm.Afford(16 * (int64(len(vm.scope)) + int64(n)))
-	larger := make([]Val, 0, len(vm.scope)+max(n, len(vm.scope)/2))
-	Warm(vm, larger[:len(vm.scope)+n])
-	vm.scope = append(larger, vm.scope...)
+	vm.scope = append(NewScratch[Val](vm, len(vm.scope)+n, len(vm.scope)+max(n, len(vm.scope)/2))[:0], vm.scope...)
 }
 
 // load widens a value of the memory.
@@ -172,15 +172,33 @@ func (vm *VM) Poll() {
 	}
 }
 
-// warmStride is how many bytes Warm touches between two polls.
-const warmStride = 256 << 10
+// bulk is the number of items from which scratch is made and touched with polls.
+const bulk = 32 << 10
 
-// Warm zeroes scratch that is large, with polls. Touching a page for the first
+// NewScratch is make for scratch that may be large. Go may clear that, which cannot
+// poll, so another goroutine waits for it.
+func NewScratch[T byte | Val | Value](vm *VM, length, capacity int) []T {
+	if capacity < 32*bulk {
+		return make([]T, length, capacity)
+	}
+	made, tick := make(chan []T, 1), time.NewTicker(time.Millisecond)
+	defer tick.Stop()
+	go func() { made <- make([]T, length, capacity) }()
+	for ; ; vm.Poll() {
+		select {
+		case scratch := <-made:
+			warm(vm, scratch)
+			return scratch
+		case <-tick.C:
+		}
+	}
+}
+
+// warm zeroes scratch that is large, with polls. Touching a page for the first
 // time can cost far more than copying to it, and a copy cannot poll.
-func Warm[T byte | Val | Value](vm *VM, scratch []T) {
-	const stride = warmStride / 8
-	for ; len(scratch) > stride; scratch = scratch[stride:] {
+func warm[T any](vm *VM, scratch []T) {
+	for ; len(scratch) > bulk; scratch = scratch[bulk:] {
 		vm.Poll()
-		clear(scratch[:stride])
+		clear(scratch[:bulk])
 	}
 }

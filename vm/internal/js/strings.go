@@ -2,6 +2,7 @@ package js
 
 import (
 	"bytes"
+	"math"
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/object"
@@ -94,7 +95,7 @@ type Text struct {
 func (vm *VM) NewText() Text { return Text{vm, len(vm.text)} }
 
 func (t Text) grow(n int) {
-	if n >= warmStride || n > cap(t.vm.text)-len(t.vm.text) {
+	if n >= bulk || n > cap(t.vm.text)-len(t.vm.text) {
 		t.growSlowly(n)
 	}
 }
@@ -105,11 +106,9 @@ func (t Text) growSlowly(n int) {
 	if need > cap(vm.text) {
 		// What could not be a string in this memory is not built.
 		vm.Afford(2 * int64(need))
-		larger := make([]byte, 0, min(int64(2*need+64), vm.scratch/2))
-		Warm(vm, larger[:need])
-		vm.text = append(larger, vm.text...)
+		vm.text = append(NewScratch[byte](vm, need, int(min(2*int64(need)+64, vm.scratch/2, math.MaxInt)))[:0], vm.text...)
 	} else {
-		Warm(vm, vm.text[len(vm.text):need])
+		warm(vm, vm.text[len(vm.text):need])
 	}
 }
 

@@ -43,7 +43,7 @@ type Config struct {
 // memory is what the VM needs of a core.Memory beyond the object layer.
 type memory interface {
 	object.Memory
-	Defer(roots core.Roots)
+	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
 	Collect()
 	Check() error
@@ -171,7 +171,7 @@ func attach(vm *VM) func(memory, error) error {
 		vm.scratch = max(2*int64(budget), leastScratch)
 		vm.scope = make([]Val, reservedSlots, 32)
 		vm.initCaches(budget)
-		m.Defer((*rootSet)(vm))
+		m.Defer((*rootSet)(vm), &vm.interrupted)
 		(*rootSet)(vm).Moved()
 		return nil
 	}

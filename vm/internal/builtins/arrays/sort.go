@@ -51,9 +51,7 @@ func Sort(vm *js.VM, target, o js.Val, length int64, comparator js.Val, skipHole
 				scratch := int64(vm.ToInt32(outer))<<10 + sortScratch*room
 				vm.Afford(scratch)
 				vm.SetRoot(sortingKiB, js.Int(scratch>>10))
-				larger := make([]js.Val, len(items), room)
-				js.Warm(vm, larger)
-				items = append(larger[:0], items...)
+				items = append(js.NewScratch[js.Val](vm, len(items), int(room))[:0], items...)
 			}
 			// Undefined goes last, unseen by the comparator.
 			if items = append(items, js.Undefined); v != js.Undefined {
@@ -67,8 +65,7 @@ func Sort(vm *js.VM, target, o js.Val, length int64, comparator js.Val, skipHole
 		vm.Step(s.mark)
 	}
 	if defined > shortRun {
-		s.spare = make([]js.Val, defined/2)
-		js.Warm(vm, s.spare)
+		s.spare = js.NewScratch[js.Val](vm, defined/2, defined/2)
 	}
 	s.sort(items[:defined])
 	if target == o {
