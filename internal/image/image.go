@@ -109,6 +109,9 @@ func FromBytes(data []byte) (*Image, error) {
 	return im, nil
 }
 
+// FromTrusted is FromBytes with no verification, for an image that is part of the program.
+func FromTrusted(data []byte) (*Image, error) { return parse(data) }
+
 func parse(data []byte) (*Image, error) {
 	im := new(Image)
 	h := &im.header

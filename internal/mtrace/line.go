@@ -131,12 +131,12 @@ func excerpt(text []byte) string {
 	return fmt.Sprintf("%q", text)
 }
 
-var (
-	wholeCaller = regexp.MustCompile(`^@.*\[0x[[:xdigit:]]+\]\s*`)
-	startOfCall = regexp.MustCompile(`^(@[^\x00]*|=( [A-Za-z]{0,4})?|[-+<>!](\s+(0x?|0x[[:xdigit:]]{1,16}|\([nil]{0,3}\)?)){0,2})?$`)
+const (
+	wholeCaller = `^@.*\[0x[[:xdigit:]]+\]\s*`
+	startOfCall = `^(@[^\x00]*|=( [A-Za-z]{0,4})?|[-+<>!](\s+(0x?|0x[[:xdigit:]]{1,16}|\([nil]{0,3}\)?)){0,2})?$`
 )
 
 // isStartOfLine reports whether text could be a line that has lost its end.
 func isStartOfLine(text []byte) bool {
-	return startOfCall.Match(text[len(wholeCaller.Find(text)):])
+	return regexp.MustCompile(startOfCall).Match(text[len(regexp.MustCompile(wholeCaller).Find(text)):])
 }

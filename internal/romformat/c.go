@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-var cIdentifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+const cIdentifier = `^[A-Za-z][A-Za-z0-9_]*$`
 
 // cTaken has the keywords of C and C++, what stddef.h declares, and what compilers predefine.
 var cTaken = strings.Fields(`
@@ -28,7 +28,7 @@ func CName(stem string) string { return strings.Join(words(stem), "_") }
 
 // CheckCName returns an error unless both C and C++ let an array have a name.
 func CheckCName(name string) error {
-	if !cIdentifier.MatchString(name) {
+	if !regexp.MustCompile(cIdentifier).MatchString(name) {
 		return fmt.Errorf("%q is no name for a C array: want a letter, then letters, digits and underscores", name)
 	}
 	if slices.Contains(cTaken, name) {

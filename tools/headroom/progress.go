@@ -1,26 +1,31 @@
 package main
 
 import (
+	"fmt"
 	"io"
+	"strings"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
+	"github.com/dustin/go-humanize"
 )
 
 const (
 	// Work that ends within progressDelay shows no bar.
 	progressDelay   = 500 * time.Millisecond
 	progressRefresh = 100 * time.Millisecond
+	progressCells   = 30
 )
 
 // progress is a bar on standard error, drawn only in a terminal and only once
-// the work has proved long. It belongs to one goroutine.
+// the work has proved long. It belongs to one goroutine. It is drawn here since
+// schollz/progressbar imports net/http, which would slow every start of the command.
 type progress struct {
 	terminal io.Writer // nil if there is none
 	showAt   time.Time
 	label    string
 	total    int64
-	bar      *progressbar.ProgressBar
+	drawnAt  time.Time
+	width    int // of what is on the line
 }
 
 // startProgress begins work of total steps; 0 or less means that the number is
@@ -41,30 +46,29 @@ func (p *progress) restart(label string, total int64) {
 
 // set says how many steps are done. It reads the clock, so call it every few thousand quick ones.
 func (p *progress) set(done int64) {
-	if p.terminal == nil || time.Now().Before(p.showAt) {
+	if p.terminal == nil || time.Now().Before(p.showAt) || time.Since(p.drawnAt) < progressRefresh {
 		return
 	}
-	if p.bar == nil {
-		total := p.total
-		if total <= 0 {
-			total = -1 // a spinner
-		}
-		p.bar = progressbar.NewOptions64(total,
-			progressbar.OptionSetWriter(p.terminal),
-			progressbar.OptionSetDescription(p.label),
-			progressbar.OptionThrottle(progressRefresh),
-			progressbar.OptionSetSpinnerChangeInterval(0), // or a goroutine would draw it
-			progressbar.OptionSetPredictTime(false),
-			progressbar.OptionClearOnFinish())
+	line := p.label + " " + humanize.Comma(done)
+	if p.total > 0 {
+		share := float64(min(max(done, 0), p.total)) / float64(p.total)
+		line = fmt.Sprintf("%s [%-*s] %3.0f%%", p.label, progressCells, strings.Repeat("=", int(share*progressCells)), 100*share)
 	}
-	_ = p.bar.Set64(done) // A bar that cannot be drawn is no reason to stop.
+	p.draw(line)
+	p.drawnAt = time.Now()
+}
+
+// draw leaves the cursor at the start of the line.
+func (p *progress) draw(line string) {
+	_, _ = fmt.Fprintf(p.terminal, "%-*s\r", p.width, line) // A bar that cannot be drawn is no reason to stop.
+	p.width = len(line)
 }
 
 // finish erases the bar.
 func (p *progress) finish() {
-	if p.bar != nil {
-		_ = p.bar.Finish()
-		p.bar = nil
+	if p.width > 0 {
+		p.draw("")
+		p.drawnAt = time.Time{}
 	}
 }
 

@@ -105,7 +105,7 @@ func (f runFlags) run(c *console, paths []string) error {
 		options.Stdout = options.Stderr
 	}
 	return f.withVM(c, options, &p, func(m *vm.VM) error {
-		ctx, stop := withLimits(ctx, *f.timeout)
+		ctx, stop := withLimits(ctx, *f.timeout, signalDelay)
 		defer stop()
 		err := p.run(ctx, m)
 		if out.flush(); c.stdout.err != nil {
@@ -158,23 +158,33 @@ func (s stopReason) Unwrap() error { return s.kind }
 
 var errInterrupted = stopReason{"interrupted", context.Canceled}
 
+// signalDelay spares a short script the two threads that catch signals. Until then Ctrl-C ends the process.
+const signalDelay = 5 * time.Millisecond
+
 // withLimits returns a context that ends at Ctrl-C or after any timeout. A second Ctrl-C ends the process.
-func withLimits(parent context.Context, timeout time.Duration) (ctx context.Context, stop func()) {
+func withLimits(parent context.Context, timeout, listenAfter time.Duration) (ctx context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(parent)
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt)
+	if listenAfter == 0 {
+		signal.Notify(signals, os.Interrupt)
+	}
+	listen := time.After(listenAfter)
 	var expired <-chan time.Time
 	if timeout > 0 {
 		expired = time.After(timeout)
 	}
 	go func() {
 		defer signal.Stop(signals)
-		select {
-		case <-signals:
-			cancel(errInterrupted)
-		case <-expired:
-			cancel(stopReason{fmt.Sprint("timeout: the script was stopped after ", timeout), context.Canceled})
-		case <-ctx.Done():
+		for ctx.Err() == nil {
+			select {
+			case <-listen:
+				signal.Notify(signals, os.Interrupt)
+			case <-signals:
+				cancel(errInterrupted)
+			case <-expired:
+				cancel(stopReason{fmt.Sprint("timeout: the script was stopped after ", timeout), context.Canceled})
+			case <-ctx.Done():
+			}
 		}
 	}()
 	return ctx, func() { cancel(nil) }

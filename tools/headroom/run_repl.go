@@ -147,7 +147,7 @@ func release(err error) {
 
 // evaluate runs an entry and shows the outcome, or returns false if it needs more lines.
 func (r *repl) evaluate(entry string) (isWhole bool) {
-	ctx, stop := withLimits(context.Background(), r.timeout)
+	ctx, stop := withLimits(context.Background(), r.timeout, 0)
 	defer stop()
 	v, err := r.m.EvalNamed(ctx, replFile, r.preferObject(ctx, entry))
 	defer release(err)

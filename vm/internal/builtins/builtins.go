@@ -35,16 +35,17 @@ var (
 	Fingerprint string
 )
 
-var definitions = sync.OnceValue(func() *js.Builder {
-	return js.Define(
+func define(nativesOnly bool) *js.Builder {
+	return js.Define(nativesOnly,
 		fundamental.Define, reflection.Define, numeric.Define, date.Define, text.Define, json.Define,
 		arrays.Define, binary.Define, keyed.Define, control.Define, shell.Define, host.Define,
 	)
-})
+}
 
 var (
-	smallEngine = sync.OnceValues(func() (*js.Engine, error) { return definitions().Engine(smallImage) })
-	largeEngine = sync.OnceValues(func() (*js.Engine, error) { return definitions().Engine(largeImage) })
+	natives     = sync.OnceValue(func() *js.Builder { return define(true) })
+	smallEngine = sync.OnceValues(func() (*js.Engine, error) { return natives().Engine(smallImage) })
+	largeEngine = sync.OnceValues(func() (*js.Engine, error) { return natives().Engine(largeImage) })
 )
 
 // Engine returns the engine of a model.

@@ -14,7 +14,7 @@ import (
 func Generate(sources fs.FS) (map[string][]byte, error) {
 	files := map[string][]byte{}
 	for name, small := range map[string]bool{"small.rom": true, "large.rom": false} {
-		data, undefined, err := definitions().Image(small)
+		data, undefined, err := define(false).Image(small)
 		if err != nil {
 			return nil, err
 		}

@@ -12,10 +12,14 @@ import (
 // Objects are named by strings, and may be named before they are defined. A key
 // is a name, or "@@name" for a well-known symbol, which is also that symbol's path.
 type Builder struct {
-	objects  []*Def
-	natives  []native
-	exotics  [classCount]*Exotic
-	steppers [classCount]stepper
+	// With nativesOnly the image is at hand, so all definitions go to one spare object.
+	nativesOnly   bool
+	spare         Def
+	spareFunction function
+	objects       []*Def
+	natives       []native
+	exotics       [classCount]*Exotic
+	steppers      [classCount]stepper
 	// Global is the global object. Shell has what a VM with Stdout has on it besides.
 	Global, Shell *Def
 }
@@ -72,6 +76,9 @@ func Ref(path string) Literal { return Literal{path: path} }
 
 func (b *Builder) function(name string, arity int, call Native) *function {
 	b.natives = append(b.natives, native{call: call})
+	if b.nativesOnly {
+		return &b.spareFunction
+	}
 	if symbol, ok := strings.CutPrefix(name, "@@"); ok {
 		name = "[Symbol." + symbol + "]"
 	}
@@ -80,6 +87,10 @@ func (b *Builder) function(name string, arity int, call Native) *function {
 
 // Object defines a plain object whose prototype is Object.prototype. It is not a global.
 func (b *Builder) Object(name string) *Def {
+	if b.nativesOnly {
+		b.spare.b = b
+		return &b.spare
+	}
 	d := &Def{b: b, name: name, prototype: "Object.prototype"}
 	b.objects = append(b.objects, d)
 	return d
@@ -122,9 +133,9 @@ func (d *Def) Inherit(path string) *Def {
 	return d
 }
 
-// Constructible lets new call the function d.
+// Constructible lets new call the function d, which must be the one that was defined last.
 func (d *Def) Constructible() *Def {
-	d.b.natives[d.function.native].constructor = true
+	d.b.natives[len(d.b.natives)-1].constructor = true
 	return d
 }
 
@@ -147,7 +158,9 @@ func (d *Def) Close() *Def {
 }
 
 func (d *Def) add(p property) *Def {
-	d.properties = append(d.properties, p)
+	if !d.b.nativesOnly {
+		d.properties = append(d.properties, p)
+	}
 	return d
 }
 
@@ -187,8 +200,13 @@ func (d *Def) Next(class Class, arity int, step Stepper) *Def {
 // Accessor gives d a configurable accessor. The setter may be nil.
 func (d *Def) Accessor(key string, getter, setter Native) *Def {
 	p := property{key: key, flags: Configurable, getter: d.b.function(key, 0, getter)}
-	if p.getter.name = "get " + p.getter.name; setter != nil {
+	if setter != nil {
 		p.setter = d.b.function(key, 1, setter)
+	}
+	if d.b.nativesOnly {
+		return d
+	}
+	if p.getter.name = "get " + p.getter.name; setter != nil {
 		p.setter.name = "set " + p.setter.name
 	}
 	return d.add(p)

@@ -27,8 +27,10 @@ type Engine struct {
 }
 
 // Define collects the runtime's own definitions and those of the modules.
-func Define(modules ...func(*Builder)) *Builder {
-	b := new(Builder)
+// With nativesOnly it is much quicker, and the result is good for Engine but not for Image.
+func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
+	const usualNatives = 640
+	b := &Builder{nativesOnly: nativesOnly, natives: make([]native, 0, usualNatives)}
 	b.Global, b.Shell = b.Object("global"), b.Object("shellGlobal")
 	b.Exotic(ClassArray, arrayExotic())
 	b.Exotic(ClassString, stringExotic())
@@ -54,9 +56,9 @@ func Define(modules ...func(*Builder)) *Builder {
 	return b
 }
 
-// Engine returns the engine of an image that Image made from the same definitions.
+// Engine returns the engine of an image that Image made from the same definitions. It is not verified.
 func (b *Builder) Engine(data []byte) (*Engine, error) {
-	im, err := image.FromBytes(data)
+	im, err := image.FromTrusted(data)
 	if err != nil {
 		return nil, err
 	}
