@@ -33,7 +33,7 @@ or a timeout exits with 1.
 With no FILE and no -e, run reads standard input; on a terminal it is a REPL.
 
 --report and --heap-snapshot are written however the run ends. If it runs out of
-memory, both show that moment, with the variables of the calls that it ended.`,
+memory, both show that moment, before the error has unwound any call.`,
 		example: `
 headroom run --budget 8MiB --timeout 2s library.js main.js
 headroom run --model small --budget 4KiB --stats -e 'print(6 * 7)'
