@@ -72,7 +72,7 @@ func readSnapshot(t *testing.T, write func(io.Writer) error) []heapNode {
 
 func reachable(from *heapNode) []*heapNode {
 	queue, seen := []*heapNode{from}, map[*heapNode]bool{from: true}
-	for n := 0; n < len(queue); n++ { //nolint:intrange // It grows.
+	for n := 0; n < len(queue); n++ {
 		for _, e := range queue[n].edges {
 			if e.kind != "weak" && !seen[e.to] {
 				seen[e.to], queue = true, append(queue, e.to)
