@@ -250,8 +250,10 @@ func FuzzSearch(f *testing.F) {
 		got, want := make([]uint32, 1024), make([]uint32, 1024)
 		p.Search([]byte(raw), 0, got, stop) // invalid bytes must not panic
 
+		// Each MatchAt below has its own allowance of steps, so a long subject would stall the fuzzer.
+		const longest = 256
 		var subject []byte
-		for len(raw) > 0 {
+		for len(raw) > 0 && len(subject) < longest {
 			r, size := chars.Decode(raw)
 			subject, raw = chars.Append(subject, r), raw[size:]
 		}
