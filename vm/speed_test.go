@@ -13,9 +13,8 @@ import (
 
 // digests are what Node.js 20 gives for digest(1, 2000), digest(2, 2000) and so on.
 var digests = []int32{
-	1103790183, 421539530, -1278980462, -413218844, -1445786331, -1504766086, 1581177470, -768709442,
-	-425445610, 1804332200, -2084109870, -811799257, 1203950615, -206665172, 589023832, 460897611,
-	-1133958194, -1997016347, -1998025118, -807134318, 2055878286, 1837638814, 1584358312, -1099038449,
+	652636867, -616790454, 580478954, 316143570, 84013271, 363467303,
+	-1861384374, 843806160, -141087156, -1832130733, -1188263154, -1581530006,
 }
 
 func TestQuickPathsAgreeWithAnotherEngine(t *testing.T) {
@@ -24,7 +23,7 @@ func TestQuickPathsAgreeWithAnotherEngine(t *testing.T) {
 		t.Fatal(err)
 	}
 	inBothModels(t, func(t *testing.T, model Model) {
-		m := open(t, Options{Budget: 512 << 10, Model: model})
+		m := open(t, Options{Budget: 6 << 20, Model: model})
 		evaluate(t, m, string(source))
 		for n, want := range digests {
 			if n > 1 && testing.Short() {

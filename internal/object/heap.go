@@ -92,6 +92,8 @@ type Heap struct {
 
 	// Float32 rounds the numbers of the small model that would take a block.
 	Float32 bool
+	// LongShapes raises MaxAddedEntries, while keys are added that are known not to be data.
+	LongShapes int
 
 	entries    []layout.Entry // scratch for a shape
 	bytes      []byte         // scratch for a shape's block

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
+	"math/bits"
 	"slices"
 
 	"github.com/headroom/headroom/internal/region"
@@ -91,4 +92,35 @@ func (h *Heap) BigInt(dst *big.Int, v Value) *big.Int {
 		dst.Neg(dst)
 	}
 	return dst
+}
+
+// SmallBigInt returns the bigint v, if its magnitude is below 2^62.
+func (h *Heap) SmallBigInt(v Value) (n int64, ok bool) {
+	limbs, negative := h.Counted(region.IndexOf(v))
+	switch {
+	case len(limbs) == 4:
+		n = int64(binary.LittleEndian.Uint32(limbs))
+	case len(limbs) == 8 && limbs[7] < 1<<6:
+		n = int64(binary.LittleEndian.Uint64(limbs))
+	case len(limbs) != 0:
+		return 0, false
+	}
+	if negative != 0 {
+		n = -n
+	}
+	return n, true
+}
+
+// NewSmallBigInt is NewBigInt for any int64 but the lowest.
+func (h *Heap) NewSmallBigInt(n int64) (Value, error) {
+	var limbs [8]byte
+	magnitude := uint64(max(n, -n))
+	binary.LittleEndian.PutUint64(limbs[:], magnitude)
+	i, err := h.AllocUninit(region.BigInt, region.Size(bits.Len64(magnitude)+31)/32*4)
+	if err != nil {
+		return 0, err
+	}
+	copy(h.Block(i), limbs[:])
+	h.SetSecond(i, uint32(uint64(n)>>63))
+	return region.Ref(models.TypeBigInt, i), nil
 }

@@ -99,7 +99,7 @@ func (h *Heap) Define(o, key, v Value, flags layout.Flags) error {
 			d.Entries[n].Value = v
 		}
 		return h.reshapeWith(i, &d, n, v)
-	case n < 0 && shape.Dictionary == 0 && len(shape.Entries) < MaxAddedEntries:
+	case n < 0 && shape.Dictionary == 0 && len(shape.Entries) < max(MaxAddedEntries, h.LongShapes):
 		d := h.DraftOf(shapeIndex)
 		d.Add(key, flags, v)
 		return h.reshapeWith(i, &d, len(d.Entries)-1, v)

@@ -2,8 +2,10 @@ package js
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"math/big"
+	"math/bits"
 	"strings"
 
 	"github.com/headroom/headroom/vm/internal/bytecode"
@@ -20,8 +22,8 @@ func (vm *VM) NewBigInt(n *big.Int) Val {
 }
 
 // CheckBigIntBits throws if a bigint of so many bits would be too large.
-func (vm *VM) CheckBigIntBits(bits float64) {
-	if vm.Poll(); bits > MaxBigIntBits {
+func (vm *VM) CheckBigIntBits(width float64) {
+	if vm.Poll(); width > MaxBigIntBits {
 		vm.ThrowRangeError("Maximum BigInt size exceeded")
 	}
 }
@@ -107,7 +109,48 @@ func (vm *VM) parseDigits(digits string, radix int) *big.Int {
 	return high.Add(high.Mul(high, scale), low)
 }
 
+// smallBigInts returns two bigints, if the magnitudes of both are below 2^62.
+func (vm *VM) smallBigInts(a, b Val) (x, y int64, ok bool) {
+	if x, ok = vm.heap.SmallBigInt(Value(a)); ok {
+		y, ok = vm.heap.SmallBigInt(Value(b))
+	}
+	return x, y, ok
+}
+
+// smallArithmetic is an operator on smallBigInts, unless the result may not fit or there is an error.
+func smallArithmetic(op bytecode.Op, x, y int64) (result int64, ok bool) {
+	width := func(n int64) int64 { return int64(bits.Len64(uint64(max(n, -n)))) }
+	switch {
+	case op == bytecode.Add:
+		return x + y, true
+	case op == bytecode.Sub:
+		return x - y, true
+	case op == bytecode.Mul:
+		return x * y, width(x)+width(y) < 64
+	case op == bytecode.Div && y != 0:
+		return x / y, true
+	case op == bytecode.Mod && y != 0:
+		return x % y, true
+	case op == bytecode.BitAnd:
+		return x & y, true
+	case op == bytecode.BitOr:
+		return x | y, true
+	case op == bytecode.BitXor:
+		return x ^ y, true
+	case op == bytecode.Shl && y >= 0:
+		return x << y, width(x)+y < 64
+	case op == bytecode.Shr && y >= 0:
+		return x >> y, true
+	}
+	return 0, false
+}
+
 func (vm *VM) bigArithmetic(op bytecode.Op, a, b Val) Val {
+	if x, y, small := vm.smallBigInts(a, b); small {
+		if result, ok := smallArithmetic(op, x, y); ok {
+			return vm.own(vm.heap.NewSmallBigInt(result))
+		}
+	}
 	x, y := vm.BigInt(a), vm.BigInt(b)
 	switch op {
 	case bytecode.Add:
@@ -170,6 +213,11 @@ func (vm *VM) bigPower(base, exponent *big.Int) *big.Int {
 
 // compareBig compares a bigint with a primitive, and returns false if they are unordered.
 func (vm *VM) compareBig(a, b Val) (order int, ordered bool) {
+	if b.IsBigInt() {
+		if x, y, small := vm.smallBigInts(a, b); small {
+			return cmp.Compare(x, y), true
+		}
+	}
 	x := vm.BigInt(a)
 	switch {
 	case b.IsBigInt():

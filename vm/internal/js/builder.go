@@ -182,7 +182,7 @@ func (d *Def) MethodWith(key string, arity int, call Native, flags Flags) *Def {
 	return d.add(property{key: key, flags: flags, method: d.b.function(key, arity, call)})
 }
 
-// Shortcut gives the method that was defined last a shortcut.
+// Shortcut gives the method, or the lone getter, that was defined last a shortcut.
 func (d *Def) Shortcut(s Shortcut) *Def {
 	d.b.natives[len(d.b.natives)-1].shortcut = s
 	return d

@@ -73,7 +73,9 @@ func (vm *VM) growSites() {
 
 type caches struct {
 	// sites has copies of entries of gets, by the address of the instruction that used them last.
-	sites, gets, sets, defines cache
+	sites, gets, sets cache
+	// These are for properties that are Plain and Hidden.
+	defines, hides cache
 	// inherited has a bit for each key that an entry's search has taken past a watched object.
 	inherited  [16]uint64
 	forgotten  [8]forgottenKey
@@ -92,7 +94,9 @@ func (vm *VM) initCaches(budget region.Size) {
 	vm.stringID, vm.lengthKey = vm.Const(StringPrototype).index(), vm.Key(NameLength)
 }
 
-func (vm *VM) allCaches() [4]*cache { return [...]*cache{&vm.sites, &vm.gets, &vm.sets, &vm.defines} }
+func (vm *VM) allCaches() [5]*cache {
+	return [...]*cache{&vm.sites, &vm.gets, &vm.sets, &vm.defines, &vm.hides}
+}
 
 func (vm *VM) flushCaches() {
 	for _, c := range vm.allCaches() {
@@ -212,14 +216,13 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 		return stored, stored != models.None
 	}
 	if int32(o) >= 0 {
-		shape := vm.heap.Shape(id)
-		place := -1
+		shape, place := vm.heap.Header(id), -1
 		if shape.Class == ClassArray && k == vm.Key(NameLength) {
 			place = layout.LengthSlot
 		} else if vm.methodsFor(o, k) != &ordinary {
 			return 0, false
-		} else if n := shape.Find(Value(k)); n >= 0 {
-			place = shape.Entries[n].Position()
+		} else if e := vm.heap.InShape(id, Value(k)); e != nil {
+			place = e.Position()
 		} else if shape.Dictionary != 0 {
 			// Its shape does not say what it has, but its prototype lives as long as that shape.
 			if p, found := vm.heap.Own(Value(o), Value(k)); found {
@@ -274,9 +277,8 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 		if p.Flags&Writable == 0 {
 			return false
 		}
-		shape := vm.heap.Shape(id)
-		if n := shape.Find(Value(k)); n >= 0 {
-			vm.note(&vm.sets, cacheEntry{id: id, key: k, place: uint32(shape.Entries[n].Position())})
+		if e := vm.heap.InShape(id, Value(k)); e != nil {
+			vm.note(&vm.sets, cacheEntry{id: id, key: k, place: uint32(e.Position())})
 		}
 		vm.changing(o, k)
 		vm.check(vm.heap.Define(Value(o), Value(k), boxed, p.Flags))

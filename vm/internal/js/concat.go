@@ -2,6 +2,7 @@ package js
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
@@ -85,24 +86,17 @@ func (vm *VM) Concat(a, b Val) Val {
 		kept, added, grows = b, a, atStart
 		buffer = vm.openBuffer(b, atStart)
 	}
-	if need := bufferHeader + region.Size(length); buffer != 0 {
-		vm.widenBuffer(buffer, need)
+	if length > math.MaxInt-bufferHeader {
+		vm.ThrowOutOfMemory()
+	}
+	if buffer != 0 {
+		vm.widenBuffer(buffer, bufferHeader+region.Size(length))
 	} else {
-		i, err := vm.heap.AllocUninit(region.Bits, need)
-		buffer = vm.ownHead(models.TypeNativeBlock, i, err).index()
-		block, text := vm.heap.Block(buffer), vm.Bytes(kept)
-		block[bufferSide] = grows
-		copy(runIn(block, len(text)), text)
+		buffer = vm.newBuffer(int(length), grows)
+		text := vm.Bytes(kept)
+		copy(runIn(vm.heap.Block(buffer), len(text)), text)
 	}
-	kind := region.Prefix
-	if !leftASCII || !rightASCII {
-		kind |= region.NotASCII
-	}
-	i, err := vm.heap.Alloc(kind, 0)
-	vm.check(err)
-	vm.heap.Retain(object.Part(buffer))
-	vm.heap.SetData(i, uint64(buffer))
-	vm.heap.SetSecond(i, uint32(length))
+	s := vm.newPrefix(buffer, int(length), leftASCII && rightASCII)
 	block, text := vm.heap.Block(buffer), vm.Bytes(added)
 	if sum := runIn(block, int(length)); grows == atStart {
 		copy(sum, text)
@@ -110,11 +104,61 @@ func (vm *VM) Concat(a, b Val) Val {
 		copy(sum[len(sum)-len(text):], text)
 	}
 	binary.LittleEndian.PutUint32(block, uint32(length))
-	s := vm.ownHead(models.TypeString, i, nil)
-	if kind != region.Prefix {
+	if !leftASCII || !rightASCII {
 		vm.extendCursor(kept, added, s, grows)
 	}
 	return s
+}
+
+// newBuffer returns a buffer in the scope, whose text is yet to be written.
+func (vm *VM) newBuffer(length int, grows side) region.Index {
+	i, err := vm.heap.AllocUninit(region.Bits, bufferHeader+region.Size(length))
+	vm.ownHead(models.TypeNativeBlock, i, err)
+	block := vm.heap.Block(i)
+	binary.LittleEndian.PutUint32(block, uint32(length))
+	block[bufferSide] = grows
+	return i
+}
+
+func (vm *VM) newPrefix(buffer region.Index, length int, ascii bool) Val {
+	kind := region.Prefix
+	if !ascii {
+		kind |= region.NotASCII
+	}
+	i, err := vm.heap.Alloc(kind, 0)
+	vm.check(err)
+	vm.heap.Retain(object.Part(buffer))
+	vm.heap.SetData(i, uint64(buffer))
+	vm.heap.SetSecond(i, uint32(length))
+	return vm.ownHead(models.TypeString, i, nil)
+}
+
+// cutEnd returns most of a long string, less some bytes on one side. That shares a buffer while it
+// fills half, so taking a string apart from either end takes amortised constant time for each byte.
+func (vm *VM) cutEnd(s Val, cut side, size int) Val {
+	split := func() (kept, lost []byte) {
+		text := vm.Bytes(s)
+		if cut == atStart {
+			return text[size:], text[:size]
+		}
+		return text[:len(text)-size], text[len(text)-size:]
+	}
+	kept, lost := split()
+	length, units := len(kept), vm.Length(s)-chars.Len(lost)
+	var buffer region.Index
+	if vm.isPrefix(s) {
+		buffer, _ = vm.prefix(s)
+	}
+	if buffer == 0 || vm.heap.Block(buffer)[bufferSide] != cut || length < len(vm.heap.Block(buffer))/2 {
+		buffer = vm.newBuffer(length, cut)
+		kept, _ = split()
+		copy(runIn(vm.heap.Block(buffer), length), kept)
+	}
+	rest := vm.newPrefix(buffer, length, units == length)
+	if units != length {
+		vm.newCursor(rest, units)
+	}
+	return rest
 }
 
 // openBuffer returns the buffer in which s can grow on a side, or 0.
@@ -148,7 +192,7 @@ func (vm *VM) extendCursor(kept, added, sum Val, grows side) {
 	for n := range vm.cursors.entries {
 		if e := &vm.cursors.entries[n]; e.s == Value(kept) {
 			if e.length += chars.Len(vm.Bytes(added)); grows == atStart {
-				e.at = chars.Cursor{}
+				e.at, e.marks = chars.Cursor{}, nil
 			}
 			vm.heap.Store(&e.s, Value(sum))
 			return

@@ -294,6 +294,10 @@ func (vm *VM) KeyValue(k Key) Val {
 func (vm *VM) TypeOf(v Val) Val {
 	name := nameObject
 	switch {
+	case v.IsObject():
+		if vm.IsCallable(v) {
+			name = nameFunction
+		}
 	case v.IsNumber():
 		name = nameNumber
 	case v.IsString():
@@ -306,8 +310,6 @@ func (vm *VM) TypeOf(v Val) Val {
 		name = nameSymbol
 	case v.IsBigInt():
 		name = nameBigInt
-	case vm.IsCallable(v):
-		name = nameFunction
 	}
 	return vm.Const(name)
 }

@@ -158,6 +158,21 @@ func (vm *VM) denseValues(array Val) []Value {
 	return denseOf(vm, vm.small, array).values(vm.small)
 }
 
+// SkipUnequal returns an index from n up, before which no element of an array is a hole or strictly equal to v.
+func (vm *VM) SkipUnequal(array, v Val, n int64) int64 {
+	wanted := Value(v)
+	if fitsValue(v) && v != Int32(0) {
+		wanted = wanted<<4 | Value(models.TypeInt)
+	} else if !v.isUnique() {
+		return n
+	}
+	values := vm.denseValues(array)
+	for end := min(int64(len(values)), n+mostCopied); n < end && values[n] != wanted && values[n] != models.None; {
+		n++
+	}
+	return n
+}
+
 // mostCopied bounds the time between two polls.
 const mostCopied = 1 << 16
 

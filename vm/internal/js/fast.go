@@ -48,7 +48,8 @@ func isPlain(v Value) bool {
 // doubleIn returns the number in a head of the large model.
 func doubleIn[M models.Model](h *region.Head[M]) Val {
 	bits := uint64(h.First) | uint64(h.Second)<<32
-	if f := math.Float64frombits(bits); float64(int32(f)) == f && f != 0 {
+	// An int32 leaves the low 21 bits zero, which is quicker to see than the rest.
+	if f := math.Float64frombits(bits); bits<<43 == 0 && float64(int32(f)) == f && f != 0 {
 		return intTag | Val(uint32(int32(f)))
 	}
 	return Val(bits) + doubleBias
@@ -62,8 +63,7 @@ func setDouble[M models.Model](h *region.Head[M], f float64) {
 // needsHead reports whether a head can hold f as it is. A whole number of 28 bits
 // has to be stored as one, and NaN in its one form.
 func needsHead(f float64) bool {
-	n := int32(f)
-	return float64(n) < f || float64(n) > f || uint32(n)+1<<27 >= 1<<28 && f == f
+	return f == f && (math.Float64bits(f)<<43 != 0 || float64(int32(f)) != f || uint32(int32(f))+1<<27 >= 1<<28)
 }
 
 // isSoleDouble reports whether v is a double that only one slot holds. No register
@@ -257,6 +257,9 @@ func loadElement[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32) V
 	chunk := chunkOf(r, part)
 	if chunk == nil {
 		if Val(part)&ramMask != ramPart {
+			if Val(part)&ramMask == ramFrame {
+				return loadMapped(vm, r, o, n)
+			}
 			return loadTyped(r, o, n)
 		}
 		h := r.Known(region.IndexOf(part))
@@ -274,6 +277,25 @@ func loadElement[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32) V
 		return Val(v)
 	}
 	return widen(vm, r, v)
+}
+
+// loadMapped is loadElement for an object in RAM that may be a mapped arguments object.
+func loadMapped[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32) Val {
+	if shapeHeaderOf(r, o).Class != ClassMappedArguments {
+		return Empty
+	}
+	slots := r.At(r.Known(o.index()).First)
+	chunk, places := chunkOf(r, *slotAt(slots, argumentsSlots)), r.Known(region.IndexOf(*slotAt(slots, argumentsMap)))
+	if chunk == nil || n >= uint32(chunk.Second) {
+		return Empty
+	}
+	stored := *slotAt(r.At(chunk.First), n)
+	if stored != models.None && n < uint32(places.Second) {
+		if place := slotAt(r.At(places.First), n).Int(); place != 0 {
+			stored = findVariable(vm, r, Val(*slotAt(slots, argumentsFrame)), 0, uint16(place))
+		}
+	}
+	return widen(vm, r, stored)
 }
 
 func storeElement[M models.Model](vm *VM, m *core.Memory[M], o Val, n uint32, v Val) bool {

@@ -198,7 +198,7 @@ reload:
 				goto compared
 			}
 		case bytecode.JumpStrictEq:
-			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) || a.isUnique() || b.isUnique() || a == b && a < intTag {
+			if a, b := reg[i.A], reg[i.B]; bothInts(a, b) || a.isUnique() || b.isUnique() || a == b && a < intTag || a.isEngineString() && b.isEngineString() {
 				test = a == b
 				goto compared
 			}

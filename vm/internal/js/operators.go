@@ -81,6 +81,9 @@ func calculate(op bytecode.Op, a, b Val) Val {
 
 func (vm *VM) increment(v Val, by int64) Val {
 	if v = vm.ToNumeric(v); v.IsBigInt() {
+		if n, small := vm.heap.SmallBigInt(Value(v)); small {
+			return vm.own(vm.heap.NewSmallBigInt(n + by))
+		}
 		n := vm.BigInt(v)
 		return vm.NewBigInt(n.Add(n, big.NewInt(by)))
 	}

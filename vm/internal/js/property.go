@@ -253,20 +253,24 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 		vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
 		return
 	}
-	if flags == Plain && vm.tryStore(&vm.defines, o, k, Val(boxed)) {
+	c, cached := &vm.defines, flags == Plain || flags == Hidden
+	if flags == Hidden {
+		c = &vm.hides
+	}
+	if cached && vm.tryStore(c, o, k, Val(boxed)) {
 		return
 	}
 	before := vm.shapeOf(o)
 	vm.changing(o, k)
 	collections := vm.Collections()
 	vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
-	if flags != Plain || collections != vm.Collections() {
+	if !cached || collections != vm.Collections() {
 		return
 	}
 	if before != vm.shapeOf(o) {
-		vm.noteAddition(&vm.defines, o, k, before)
+		vm.noteAddition(c, o, k, before)
 	} else if e := vm.heap.InShape(before, Value(k)); e != nil && vm.methodsFor(o, k) == &ordinary {
-		vm.note(&vm.defines, cacheEntry{id: before, key: k, place: uint32(e.Position())})
+		vm.note(c, cacheEntry{id: before, key: k, place: uint32(e.Position())})
 	}
 }
 

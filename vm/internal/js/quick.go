@@ -155,6 +155,11 @@ func getNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key) Val {
 	}
 	getter, _ := m.Pair(region.IndexOf(stored))
 	c, base := callableOf(r, Val(getter)), vm.top
+	if c.header == 0 && c.code != 0 {
+		if shortcut := vm.engine.natives[c.native().Int()].shortcut; shortcut != nil {
+			return shortcut(vm, o, nil)
+		}
+	}
 	if c.header == 0 || !vm.canEnter(c.bytecode(), base) {
 		return Empty
 	}

@@ -91,7 +91,7 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 		a = vm.Get(this, Key(vm.constant(uint32(i.C))))
 		vm.setRegister(i.A+1, this)
 	case bytecode.SetProp:
-		vm.assign(vm.register(i.A), Key(vm.constant(uint32(i.C))), vm.register(i.B), strict)
+		vm.assignNamed(i)
 		return proceed
 	case bytecode.DefineProp:
 		if o, k := vm.RequireObject(vm.register(i.A)), Key(vm.constant(uint32(i.C))); i.X == 1 {
@@ -184,6 +184,21 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 	}
 	vm.setRegister(i.A, a)
 	return proceed
+}
+
+const (
+	// An object that names its own fields keeps a shape for this many,
+	longestShape = 256
+	// if there is room for the shapes on the way there.
+	roomForShapes = 4 << 20
+)
+
+func (vm *VM) assignNamed(i bytecode.Instr) {
+	if i.A == bytecode.RegThis && vm.heap.Free() > roomForShapes {
+		vm.heap.LongShapes = longestShape
+		defer func() { vm.heap.LongShapes = 0 }()
+	}
+	vm.assign(vm.register(i.A), Key(vm.constant(uint32(i.C))), vm.register(i.B), i.X == 1)
 }
 
 func (vm *VM) performIteration(i bytecode.Instr) {

@@ -172,7 +172,12 @@ func (vm *VM) Slice(s Val, from, to int) Val {
 	if from == 0 && to == len(whole) {
 		return s
 	}
-	if ascii {
+	switch long := to-from >= max(2*leastPrefix, len(whole)/2); {
+	case long && to == len(whole) && !chars.InPair(whole, from):
+		return vm.cutEnd(s, atStart, from)
+	case long && from == 0 && !chars.InPair(whole, to):
+		return vm.cutEnd(s, atEnd, len(whole)-to)
+	case ascii:
 		if part := vm.tryString(whole[from:max(from, to)]); part != Empty {
 			return part
 		}
@@ -186,98 +191,6 @@ func (vm *VM) Slice(s Val, from, to int) Val {
 func (vm *VM) Substring(s Val, from, to int) Val {
 	start := vm.Position(s, from)
 	return vm.Slice(s, start, vm.Position(s, to))
-}
-
-// cursors remember a place in the last few long strings that are not ASCII, so
-// that a loop over the indices of one is linear. Each holds a count on its string.
-type cursors struct {
-	entries [4]cursor
-	next    uint8
-}
-
-type cursor struct {
-	s      Value
-	length int
-	at     chars.Cursor
-}
-
-// shortText is the length up to which counting from the start is quicker than remembering.
-const shortText = 24
-
-func (vm *VM) cursorOf(s Val, text []byte) *cursor {
-	c := &vm.cursors
-	for n := range c.entries {
-		if c.entries[n].s == Value(s) {
-			return &c.entries[n]
-		}
-	}
-	c.next++
-	e := &c.entries[int(c.next)%len(c.entries)]
-	vm.heap.Store(&e.s, Value(s))
-	e.length, e.at = chars.Len(text), chars.Cursor{}
-	return e
-}
-
-func (vm *VM) dropCursors() {
-	for n := range vm.cursors.entries {
-		vm.heap.Store(&vm.cursors.entries[n].s, models.Undefined)
-	}
-}
-
-// Length returns the length of a string in UTF-16 units.
-func (vm *VM) Length(s Val) int {
-	switch text, ascii := vm.content(s); {
-	case ascii:
-		return len(text)
-	case len(text) <= shortText:
-		return chars.Len(text)
-	default:
-		return vm.cursorOf(s, text).length
-	}
-}
-
-// Position returns the position of an index, from 0 to the length.
-func (vm *VM) Position(s Val, index int) int {
-	if vm.IsASCII(s) {
-		return index
-	}
-	text := vm.Bytes(s)
-	if len(text) <= shortText {
-		return chars.SeekIndex(text, chars.Cursor{}, index).Pos
-	}
-	c := vm.cursorOf(s, text)
-	switch {
-	case index < c.at.Index/2:
-		return vm.seek(text, chars.Cursor{}, index).Pos
-	case index > (c.at.Index+c.length)/2 && c.length-index < shortText:
-		return chars.SeekIndex(text, chars.Cursor{Pos: len(text), Index: c.length}, index).Pos
-	}
-	c.at = vm.seek(text, c.at, index)
-	return c.at.Pos
-}
-
-// seek is chars.SeekIndex, with polls.
-func (vm *VM) seek(text []byte, c chars.Cursor, index int) chars.Cursor {
-	const stride = 1 << 16
-	for strides := (index - c.Index) / stride; strides != 0; vm.Poll() {
-		direction := min(max(strides, -1), 1)
-		c, strides = chars.SeekIndex(text, c, c.Index+direction*stride), strides-direction
-	}
-	return chars.SeekIndex(text, c, index)
-}
-
-// IndexAt returns the index of a position.
-func (vm *VM) IndexAt(s Val, position int) int {
-	if vm.IsASCII(s) {
-		return position
-	}
-	text := vm.Bytes(s)
-	if len(text) <= shortText || position <= shortText {
-		return chars.SeekPos(text, chars.Cursor{}, position).Index
-	}
-	c := vm.cursorOf(s, text)
-	c.at = chars.SeekPos(text, c.at, position)
-	return c.at.Index
 }
 
 // asciiAt returns a character of an ASCII string, or Empty.

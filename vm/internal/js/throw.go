@@ -116,8 +116,10 @@ func (vm *VM) CaptureStackBelow(e, f Val) {
 	}
 	text := vm.NewText()
 	text.AddString(vm.ErrorHeading(e))
-	for _, place := range vm.trace(frames, stackFrames) {
-		text.AddString("\n    at " + place.String())
+	for n := len(frames) - 1; n >= max(len(frames)-stackFrames, 0); n-- {
+		var line [128]byte
+		f := &frames[n]
+		text.AddBytes(vm.placeIn(vm.stack[f.base], vm.instructionOf(f)).append(append(line[:0], "\n    at "...)))
 	}
 	vm.DefineData(e, vm.Key(nameStack), text.Finish(), Hidden)
 }
@@ -146,18 +148,23 @@ type Place struct {
 	Line, Column   int
 }
 
-func (p Place) String() string {
-	at := p.File + ":" + strconv.Itoa(p.Line) + ":" + strconv.Itoa(p.Column)
-	if p.Function == "" {
-		return at
+func (p Place) String() string { return string(p.append(nil)) }
+
+func (p Place) append(text []byte) []byte {
+	if p.Function != "" {
+		text = append(append(text, p.Function...), " ("...)
 	}
-	return p.Function + " (" + at + ")"
+	text = strconv.AppendInt(append(append(text, p.File...), ':'), int64(p.Line), 10)
+	text = strconv.AppendInt(append(text, ':'), int64(p.Column), 10)
+	if p.Function != "" {
+		text = append(text, ')')
+	}
+	return text
 }
 
 // Trace returns the places of the innermost calls of scripts.
-func (vm *VM) Trace(most int) []Place { return vm.trace(vm.frames, most) }
-
-func (vm *VM) trace(frames []frame, most int) []Place {
+func (vm *VM) Trace(most int) []Place {
+	frames := vm.frames
 	places := make([]Place, min(most, len(frames)))
 	for n := range places {
 		f := &frames[len(frames)-1-n]
@@ -318,6 +325,11 @@ const idleScratch = 4 << 10
 // rest lets go of what only a running VM needs.
 func (vm *VM) rest() {
 	clear(vm.scope)
+	for n := range vm.cursors.entries {
+		if c := &vm.cursors.entries[n]; cap(c.marks) > idleScratch/4 {
+			c.marks = nil
+		}
+	}
 	if cap(vm.scope) > idleScratch/8 {
 		vm.scope = make([]Val, reservedSlots, 32)
 	}

@@ -116,3 +116,15 @@ func (vm *VM) ViewLen(view Val) int64 {
 	vm.RequireAttached(Val(vm.slots(view)[ViewBuffer]))
 	return vm.load(vm.slots(view)[ViewLength]).Int64()
 }
+
+// TryTypedLen is the Shortcut of the length of a typed array.
+func TryTypedLen(vm *VM, view Val, _ []Val) Val {
+	if !IsTypedArray(vm.ClassOf(view)) {
+		return Empty
+	}
+	slots := vm.slots(view)
+	if vm.slots(Val(slots[ViewBuffer]))[BufferData] == models.Undefined {
+		return Int32(0)
+	}
+	return vm.load(slots[ViewLength])
+}

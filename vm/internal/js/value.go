@@ -121,6 +121,9 @@ func (v Val) isUnique() bool {
 	return v < intTag && uint32(byContent)>>(v&15)&1 == 0
 }
 
+// isEngineString reports whether v is a string of the engine's image, where no two have the same text.
+func (v Val) isEngineString() bool { return v&(typeMask|3<<30) == 3<<30|Val(models.TypeString) }
+
 // survives reports whether v is the result of a unary operation on itself.
 func (v Val) survives(op bytecode.UnaryOp) bool {
 	if v >= intTag {

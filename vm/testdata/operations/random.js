@@ -61,6 +61,8 @@ function digest(seed, steps) {
     ])(),
     () => { const [first, , third = 7] = array; return [first, third, array]; },
     () => function () { arguments[0] = 3.5; return [arguments.length, arguments[1], array[0]]; }.apply(null, array),
+    () => function (p, q) { p = value(); if (seldom(3)) delete arguments[1]; q = 8; return [arguments[0], arguments[1], arguments[2], p]; }(...array.slice(0, 3)),
+    () => { const v = value(); return [array.indexOf(v), array.includes(v), array.indexOf(v, below(9))]; },
     () => seldom(10) && (array.tag = 1),
     () => seldom(40) && Object.preventExtensions(array),
 
@@ -68,11 +70,19 @@ function digest(seed, steps) {
     () => { strings[n] = show(value()) + strings[seldom(4) ? below(3) : n]; },
     () => { strings[n] = seldom(2) ? pick(['\ud83d', '\0', 'a']) + strings[n] : strings[n] + pick(['\ud83d', '\ude00', '\0']); },
     () => strings[n] = strings[n].length > 900 ? strings[n].slice(-below(800) - 1) : strings[n],
+    () => strings[below(3)] = seldom(2) ? strings[n].slice(below(9)) : strings[n].slice(0, -1 - below(9)),
+    () => { strings[n] += seldom(9) ? '😀ü'.repeat(40) : 'plain'.repeat(9); },
     () => { const s = strings[n], at = below(s.length + 1); return [s[at], s.charCodeAt(at), s.length, s.slice(at, at + below(5))]; },
 
     () => [map.set(value(), state).size, map.get(value()), map.delete(value())],
     () => { for (const [key, v] of map) { see(show([key, v])); if (seldom(5)) map.delete(key); if (seldom(9)) break; } },
     () => { const p = value(), q = value(); return [p == q, p !== q, p < q, p >= q, p > q ? 1 : 0, p <= q ? 1 : 0, p == q ? 1 : 0, p + q, p - q, p * q, p % q, p | q, p >>> q, p ** 2, `${p}${q}`]; },
+    () => {
+      const big = () => (BigInt(below(3) - 1) << BigInt(pick([0, 31, 32, 61, 62, 63, 64]))) + BigInt(below(5) - 2);
+      let p = big(), q = big(), by = BigInt(below(70) - 3);
+      return [p + q, p - q, p * q, q && p / q, q && p % q, p & q, p | q, p ^ q, p << by, p >> by, p < q, p == q, ++p, --q];
+    },
+    () => seldom(9) && (objects[0] = new function () { eval(Array.from({ length: 50 }, (_, i) => `this.field${i} = ${i};`).join('')); }()),
     () => { const closures = []; for (let v = value(), i = 0; i < 2; i++, v = value()) closures.push(() => v); return closures.map(f => f()); },
   ];
   while (steps-- > 0) {

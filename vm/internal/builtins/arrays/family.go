@@ -153,7 +153,7 @@ func (f Family) includes(vm *js.VM, c js.Call) js.Val {
 	}
 	wanted, mark := c.Arg(0), vm.Mark()
 	for n := vm.ToRelative(c.Arg(1), length, 0); n < length; n++ {
-		if vm.SameValueZero(vm.GetIndex(o, n), wanted) {
+		if n = vm.SkipUnequal(o, wanted, n); n < length && vm.SameValueZero(vm.GetIndex(o, n), wanted) {
 			return js.True
 		}
 		vm.Step(mark)
@@ -181,6 +181,11 @@ func (f Family) lastIndexOf(vm *js.VM, c js.Call) js.Val {
 func search(vm *js.VM, o, wanted js.Val, first, stop int64, d direction) js.Val {
 	mark := vm.Mark()
 	for n := first; n != stop; n += int64(d) {
+		if d == forwards {
+			if n = vm.SkipUnequal(o, wanted, n); n >= stop {
+				break
+			}
+		}
 		if v, present := vm.Lookup(o, n); present && vm.StrictEquals(v, wanted) {
 			return js.Int(n)
 		}

@@ -15,7 +15,7 @@ func defineMethods(prototype *js.Def) {
 		Accessor("buffer", func(vm *js.VM, c js.Call) js.Val { return typedOf(vm, c.This).buffer }, nil).
 		Accessor("byteLength", byteLength, nil).
 		Accessor("byteOffset", byteOffset, nil).
-		Accessor("length", func(vm *js.VM, c js.Call) js.Val { return js.Int(typedOf(vm, c.This).liveLen(vm)) }, nil).
+		Accessor("length", func(vm *js.VM, c js.Call) js.Val { return js.Int(typedOf(vm, c.This).liveLen(vm)) }, nil).Shortcut(js.TryTypedLen).
 		Accessor("@@toStringTag", tag, nil).
 		Method("copyWithin", 2, copyWithin).
 		Method("fill", 1, fill).
