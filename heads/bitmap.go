@@ -1,8 +1,5 @@
-// Package heads is the head table of a memory, and the multi-level bitmap that
-// hands out its indices.
-//
-// [Bitmap] works alone, as an allocator of ids. The functions act on the inside
-// of a headroom.Memory, a type that only Headroom can supply.
+// Package heads offers the multi-level bitmap that hands out the heads of a memory,
+// as an allocator of ids that works alone.
 package heads
 
 import (

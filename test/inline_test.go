@@ -20,7 +20,9 @@ func TestQuickPathsAreInlinedScript(t *testing.T) {
 	if err != nil || !strings.Contains(string(symbols), ".AllocBytes") {
 		t.Fatalf("no symbols of the allocator: %v", err)
 	}
-	for _, name := range []string{"(*Tree).TakeFromLeaf", "(*Tree).AddToLeaf", "region.BlockIndex"} {
+	for _, name := range []string{"(*Tree).TakeFromLeaf", "(*Tree).AddToLeaf", "region.BlockIndex",
+		// The interpreter inlines these only while it is under the compiler's limit on size.
+		"js.(*VM).canEnter", "js.(*VM).constantID", "js.Val.survives"} {
 		if strings.Contains(string(symbols), name+"\n") {
 			t.Errorf("%s is called somewhere, not inlined", name)
 		}

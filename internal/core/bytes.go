@@ -1,8 +1,8 @@
 package core
 
 import (
-	"github.com/headroom/headroom/gc"
-	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/gc"
+	"github.com/headroom/headroom/internal/heads"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )

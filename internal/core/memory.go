@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/headroom/headroom/blocks"
-	"github.com/headroom/headroom/gc"
-	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/blocks"
+	"github.com/headroom/headroom/internal/gc"
+	"github.com/headroom/headroom/internal/heads"
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"

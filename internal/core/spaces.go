@@ -105,6 +105,8 @@ func (m *Memory[M]) Links(i region.Index, visit func(Value)) {
 	case !kind.HasLinks():
 	case kind == region.Accessor:
 		inline[0], inline[1] = m.Pair(i)
+	case kind&^region.NotASCII == region.Prefix:
+		inline[0] = region.Ref(models.TypeNativeBlock, region.Index(h.First))
 	case kind.HasBlock():
 		if kind == region.Object {
 			visit(region.Ref(models.TypeNativeBlock, region.Unpack(h.Second)))

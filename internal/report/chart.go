@@ -13,7 +13,7 @@ import (
 // plotSize is the width and the height of a chart's own coordinates, which the page stretches.
 const plotSize = 1000
 
-// A chart is a timeline, ready for the template. Paths are in its own coordinates, and all else in percent.
+// A chart is a timeline, ready to be drawn. Paths are in its own coordinates, and all else in percent.
 type chart struct {
 	High, Low                string
 	Collections, Compactions string

@@ -3,10 +3,7 @@
 package report
 
 import (
-	_ "embed"
 	"fmt"
-	"html/template"
-	"io"
 	"strings"
 	"unicode"
 
@@ -66,24 +63,6 @@ func Recorded(r *survey.Recorder, unit Unit, ranOut bool) Section {
 
 // Cells returns how many cells the maps of a page with so many sections may have, for it to stay under 2 MiB.
 func Cells(sections int) int { return columns * min(max(48/sections, 1), 16) }
-
-//go:embed page.html
-var pageTemplate string
-
-// Write writes the page.
-func (p Page) Write(w io.Writer) error {
-	t, err := template.New("page").Funcs(template.FuncMap{
-		"name":    func(text string) string { return clip(text, 80, false) },
-		"line":    func(text string) string { return clip(text, 300, false) },
-		"message": func(err error) string { return clip(err.Error(), 4000, true) },
-		"size":    Size, "count": humanize.Comma,
-		"facts": facts, "moment": moment, "chart": chartOf, "parts": partsOf, "strips": stripsOf, "types": typesOf,
-	}).Parse(pageTemplate)
-	if err != nil {
-		return err
-	}
-	return t.Execute(w, p)
-}
 
 // clip returns at most some characters of a text, with U+FFFD for each that a browser would hide or obey.
 func clip(text string, most int, keepLines bool) string {

@@ -50,7 +50,7 @@ func TestPageIsBounded(t *testing.T) {
 
 func TestTextStaysText(t *testing.T) {
 	plain := busiest(t, 2, "plain")
-	for _, outside := range []string{"<script", "src=", "url(", "://", "ZgotmplZ", "NaN"} {
+	for _, outside := range []string{"<script", "src=", "url(", "://", "%!", "NaN"} {
 		if strings.Contains(plain, outside) {
 			t.Errorf("the page has %q", outside)
 		}

@@ -219,7 +219,8 @@ func (vm *VM) RequireNew(c Call) {
 // Clone returns a shallow copy of an object, internal slots included. Cloning an
 // intrinsic and setting its slots is the quickest way to an object with known properties.
 func (vm *VM) Clone(o Val) Val {
-	clone, current := Empty, Val(region.Ref(models.TypeObject, vm.heap.Current(Value(o))))
+	var clone Val
+	current := Val(region.Ref(models.TypeObject, vm.heap.Current(Value(o))))
 	if vm.large != nil {
 		clone, _ = makeClone(vm.largeMemory, current)
 	} else {

@@ -4,8 +4,8 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/gc"
 	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"

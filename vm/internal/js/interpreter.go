@@ -357,13 +357,14 @@ reload:
 			}
 		}
 	load:
-		if models.Type(stored&15) == models.TypeInt {
+		switch {
+		case models.Type(stored&15) == models.TypeInt:
 			reg[i.A] = Int32(int32(stored) >> 4)
-		} else if isPlain(stored) {
+		case isPlain(stored):
 			reg[i.A] = Val(stored)
-		} else if unsafe.Sizeof(M(0)) == 4 && models.Type(stored&15) == models.TypeDouble {
+		case unsafe.Sizeof(M(0)) == 4 && models.Type(stored&15) == models.TypeDouble:
 			reg[i.A] = doubleIn(r.Head(region.IndexOf(stored)))
-		} else {
+		default:
 			goto other
 		}
 		continue

@@ -83,7 +83,8 @@ func (vm *VM) step(it iteration, wanted bool) (value, state Val) {
 		}
 		return vm.GetIndex(it[0], n), Int(n + 1)
 	}
-	result, how := Undefined, Delegated
+	var result Val
+	how := Delegated
 	if step := vm.stepperOf(it); step != nil {
 		result, how = step(vm, it[0], Undefined)
 	} else {

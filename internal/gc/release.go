@@ -1,12 +1,11 @@
 // Package gc frees heads: at once when their count ends, and by marking when
 // they are in a cycle or only weakly referenced. It neither recurses nor
-// allocates, since it is needed most when nothing is free. Its functions act on
-// the inside of a headroom.Memory, a type that only Headroom can supply.
+// allocates, since it is needed most when nothing is free.
 package gc
 
 import (
-	"github.com/headroom/headroom/blocks"
-	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/blocks"
+	"github.com/headroom/headroom/internal/heads"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )

@@ -1,3 +1,4 @@
+// Package heads is the head table of a memory.
 package heads
 
 import (

@@ -1,6 +1,4 @@
 // Package blocks is the heap of a memory: free lists, resizing and compaction.
-// Its functions act on the inside of a headroom.Memory, a type that only
-// Headroom can supply.
 //
 // From the bottom to the top, the heap is an unbroken row of blocks and holes,
 // each behind a header that gives its length. Every hole of two grains or more
