@@ -30,7 +30,7 @@ var module = strings.TrimSuffix(reflect.TypeFor[Stack]().PkgPath(), "/internal/c
 func isOwn(function string) bool {
 	rest, found := strings.CutPrefix(function, module)
 	pkg, _, _ := strings.Cut(rest, ".")
-	return found && slices.Contains([]string{"", "/objects", "/gc", "/internal/core", "/internal/object"}, pkg)
+	return found && slices.Contains([]string{"", "/objects", "/internal/gc", "/internal/core", "/internal/object"}, pkg)
 }
 
 // Frames returns the name of the function of Headroom that was called, and the
