@@ -179,7 +179,7 @@ func (s specimens) tryImage(t *testing.T, md model, data []byte) bool {
 	if err != nil {
 		return accepted(nil, err)
 	}
-	im.Types()
+	(*image.Image)(im).Usage()
 	// Beside the zoo, its keys have twins.
 	options := headroom.Options{Budget: fuzzBudget, User: im, Engine: s.engine}
 	if im.Info().Space == models.EngineROM {

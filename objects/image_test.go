@@ -14,6 +14,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
@@ -83,8 +84,8 @@ func TestAnImageKeepsSharingAndStoresEqualValuesOnce(t *testing.T) {
 		}
 		im := w.image(root, objects.ImageOptions{})
 		counts := map[string]int{}
-		for _, usage := range im.Types() {
-			counts[usage.Name] = usage.Count
+		for _, usage := range (*image.Image)(im).Usage() {
+			counts[usage.Kind.String()] += usage.Heads
 		}
 		same(w.t, "heads", fmt.Sprint(counts), "map[bigint:1 double:1 elements:1 object:202 shape:4 string:4]")
 		r := w.model.new(w.t, im)
@@ -226,7 +227,7 @@ func TestAnImageOutlastsCloseWhileItIsMounted(t *testing.T) {
 		same(t, "the fork, after both are closed", fork.describe(im.Root()), md.patchedZoo(t, 1))
 		fork.check()
 		refused(t, "mounting it", errOf(md.open(t, nil, headroom.Options{Budget: 1 << 10, User: im}, zooOptions)), rom.ErrClosed)
-		same(t, "its types", len(im.Types()), 0)
+		same(t, "its types", len((*image.Image)(im).Usage()), 0)
 	})
 }
 

@@ -2,13 +2,12 @@
 // parsing and no Go heap, by any number of memories on any goroutines.
 //
 // Mount an image through headroom.Options and read it through package objects,
-// which also builds images, as does the command `headroom rom build`.
+// which also builds images, as does the command "headroom rom build". An image
+// of JavaScript comes from vm.Build, and goes in vm.Options.
 package rom
 
 import (
-	"cmp"
 	"encoding/hex"
-	"slices"
 
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/models"
@@ -61,50 +60,22 @@ func (im *Image) Root() models.Value { return (*image.Image)(im).Info().Root }
 
 // Info describes an image.
 type Info struct {
-	Version  int
-	Model    string // "small" or "large"
-	Space    models.Space
-	ID       string // a hash of the contents
-	Engine   string // the ID of the engine image that it refers to, if any
-	Bytes    int64
-	Sections []Usage // in the order of the file
-}
-
-// Usage is what a section, or the values of a type, take in an image.
-type Usage struct {
-	Name  string
-	Count int // of heads, or of atoms
-	Bytes int64
+	Version int          // of the file format
+	Model   string       // "small" or "large"
+	Space   models.Space // models.UserROM or models.EngineROM
+	ID      string       // a hash of the contents, in hexadecimal
+	Engine  string       // the ID of the engine image that it refers to, if any
+	Bytes   int64        // the length of the file
 }
 
 // Info returns what the image's header says.
 func (im *Image) Info() Info {
 	h := (*image.Image)(im).Info()
-	heads, atoms, blocks := h.Sections()
 	info := Info{
 		Version: int(h.Version), Model: h.Limits().Name, Space: h.Space, ID: hex.EncodeToString(h.ID[:]), Bytes: int64(h.Length),
-		Sections: []Usage{
-			{"header", 0, image.HeaderSize}, {"heads", int(h.Heads), int64(heads)},
-			{"atoms", int(h.Atoms), int64(atoms)}, {"blocks", 0, int64(blocks)},
-		},
 	}
 	if h.Engine != (image.ID{}) {
 		info.Engine = hex.EncodeToString(h.Engine[:])
 	}
 	return info
-}
-
-// Types reads all heads and returns what each type takes, heads and blocks
-// together, the largest first. A closed image has none.
-func (im *Image) Types() (types []Usage) {
-	for _, u := range (*image.Image)(im).Usage() {
-		n := slices.IndexFunc(types, func(t Usage) bool { return t.Name == u.Kind.String() })
-		if n < 0 {
-			n, types = len(types), append(types, Usage{Name: u.Kind.String()})
-		}
-		types[n].Count += u.Heads
-		types[n].Bytes += int64(u.Bytes)
-	}
-	slices.SortStableFunc(types, func(a, b Usage) int { return cmp.Compare(b.Bytes, a.Bytes) })
-	return types
 }

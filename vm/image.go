@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/headroom/headroom/internal/image"
@@ -161,19 +160,4 @@ func (m *VM) RunImage(ctx context.Context) error {
 	})
 	v.Release()
 	return err
-}
-
-// WriteEngine writes the image of the built-ins that every VM of a model mounts.
-func WriteEngine(w io.Writer, model Model) error {
-	engine, err := engineOf(model)
-	if err == nil {
-		_, err = w.Write(engine.Data())
-	}
-	return err
-}
-
-// Disassemble lists the bytecode of a program image as this release would run
-// it. The listing is for people, and changes with the engine.
-func Disassemble(w io.Writer, program *rom.Image) error {
-	return withProgram(program, func(engine *js.Engine, im *image.Image) error { return js.Disassemble(w, engine, im) })
 }

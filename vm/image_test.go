@@ -170,8 +170,8 @@ func TestBytecodeIsVerified(t *testing.T) {
 }
 
 func TestWrongImages(t *testing.T) {
-	var engine bytes.Buffer
-	if err := WriteEngine(&engine, Large); err != nil {
+	engine, err := engineImage(false)
+	if err != nil {
 		t.Fatal(err)
 	}
 	closed := openImage(t, build(t, Program{Source: "1"}))
@@ -180,7 +180,7 @@ func TestWrongImages(t *testing.T) {
 		options Options
 		want    error
 	}{
-		"no program": {Options{Image: openImage(t, engine.Bytes())}, rom.ErrMismatch},
+		"no program": {Options{Image: openImage(t, engine)}, rom.ErrMismatch},
 		"model":      {Options{Image: openImage(t, build(t, Program{Source: "1"})), Model: Small}, rom.ErrMismatch},
 		"closed":     {Options{Image: closed}, rom.ErrClosed},
 	} {

@@ -1,5 +1,5 @@
-// Command headroom exercises and measures the Headroom memory manager.
-// "headroom help" lists what it can do.
+// Command headroom runs JavaScript in a memory budget, builds ROM images, and
+// exercises the Headroom memory manager. "headroom help" lists what it can do.
 //
 // It exits with 0 for success, 1 for failure and 2 for wrong usage.
 package main
@@ -10,8 +10,11 @@ import "os"
 func newRoot() *command {
 	return &command{
 		name:    "headroom",
-		summary: "Exercise and measure the Headroom memory manager",
-		example: "headroom replay --fit program.mtrace",
+		summary: "Run JavaScript in a memory budget, build ROM images and test the allocator",
+		example: `
+headroom run --budget 1MiB -e 'print(6 * 7)'
+headroom rom build -o cities.rom cities.json
+headroom replay --fit program.mtrace`,
 		subcommands: []*command{
 			// Keep these in alphabetical order.
 			replayCommand(),

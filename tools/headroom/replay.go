@@ -21,7 +21,8 @@ func replayCommand() *command {
 		details: `
 TRACE is a log of glibc's mtrace, plain or gzipped, or - for standard input.
 The contents of every block are verified. If the trace does not fit, replay
-names the event and exits with 1. The map of --report is of the peak, or of that event.
+names the event and exits with 1. The map of --report is of the peak, or of
+that event.
 
 To record a trace, call mtrace() as the program starts, and run it with
 MALLOC_TRACE=program.mtrace and LD_PRELOAD=libc_malloc_debug.so.0.`,

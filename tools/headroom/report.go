@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -75,7 +74,7 @@ func (f *sideFile) prepare(c *console, inputs ...string) (err error) {
 
 // looksLikeInput catches "run --report main.js", in which the name of the report was forgotten.
 func looksLikeInput(name string) bool {
-	return slices.Contains([]string{".js", ".mjs", ".cjs", ".rom", ".snapshot", ".mtrace", ".gz"}, strings.ToLower(filepath.Ext(name)))
+	return namedLikeScript(name) || hasExtension(name, ".rom", ".snapshot", ".mtrace", ".gz")
 }
 
 // try does what write would need the right to do, and changes nothing.

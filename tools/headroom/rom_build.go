@@ -85,7 +85,7 @@ func (f buildFlags) run(c *console, operands []string) error {
 	if *f.output == "" {
 		return usagef("missing flag -o OUT")
 	}
-	*f.script = *f.script || *f.preinit || slices.Contains([]string{".js", ".cjs", ".mjs"}, strings.ToLower(filepath.Ext(operands[0])))
+	*f.script = *f.script || *f.preinit || namedLikeScript(operands[0])
 	if *f.script && *f.stone {
 		return usagef("--stone is for JSON; a script has Object.freeze")
 	}
@@ -115,6 +115,12 @@ func (f buildFlags) run(c *console, operands []string) error {
 	return c.reportBuild(out, *f.json, report)
 }
 
+func namedLikeScript(path string) bool { return hasExtension(path, ".js", ".cjs", ".mjs") }
+
+func hasExtension(path string, extensions ...string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
+}
+
 // accepts returns a usage error unless an image in a format, and perhaps a report, can be written.
 func (o *output) accepts(format formatName, json bool) error {
 	switch {
@@ -122,6 +128,8 @@ func (o *output) accepts(format formatName, json bool) error {
 		return usagef("the image and the --json report cannot both go to standard output")
 	case o.terminal && format == binFormat:
 		return usagef("a raw image is not for a terminal: name a file with -o, or choose another --format")
+	case !o.isStdout() && o.old != nil && o.old.Mode().IsRegular() && (namedLikeScript(o.name) || hasExtension(o.name, ".json")):
+		return usagef("-o would replace %s, which looks like an input: the flag takes the name of the image to write", o.name)
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/jsondata"
 	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
 )
@@ -47,6 +48,9 @@ func (f dumpFlags) run(c *console, operands []string) error {
 		return err
 	}
 	defer im.Close()
+	if vmtool.IsProgram(im) {
+		return fmt.Errorf("%s is a JavaScript program, not data; 'headroom rom inspect --disassemble' lists it", file.name)
+	}
 	engine, err := c.openImage(*f.engine)
 	if err != nil {
 		return err

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 
 	"github.com/spf13/pflag"
 
+	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
 )
@@ -67,15 +67,15 @@ func (f engineFlags) run(c *console, _ []string) error {
 }
 
 func builtInEngine(model modelName) ([]byte, *rom.Image, error) {
-	var data bytes.Buffer
-	if err := vm.WriteEngine(&data, model.ofVM()); err != nil {
+	data, err := vmtool.Engine(model == smallModel)
+	if err != nil {
 		return nil, nil, err
 	}
-	im, err := rom.FromBytes(data.Bytes())
+	im, err := rom.FromBytes(data)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the engine image: %w", err)
 	}
-	return data.Bytes(), im, nil
+	return data, im, nil
 }
 
 func (m modelName) ofVM() vm.Model {

@@ -16,9 +16,9 @@ import (
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/report"
 	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
-	"github.com/headroom/headroom/vm"
 )
 
 // examineFlags are those of inspect and verify.
@@ -69,19 +69,36 @@ type examination struct {
 	memoryMap *survey.Map
 }
 
-// usage is rom.Usage in a report.
+// usage is what a section, or the values of a type, take in a file.
 type usage struct {
 	Name  string `json:"name"`
 	Count int    `json:"count"`
 	Bytes int64  `json:"bytes"`
 }
 
-func usages(list []rom.Usage) []usage {
-	converted := make([]usage, len(list))
-	for n, u := range list {
-		converted[n] = usage(u)
+// imageSections lists the sections in the order of the file.
+func imageSections(im *image.Image) []usage {
+	h := im.Info()
+	heads, atoms, blocks := h.Sections()
+	return []usage{
+		{"header", 0, image.HeaderSize}, {"heads", int(h.Heads), int64(heads)},
+		{"atoms", int(h.Atoms), int64(atoms)}, {"blocks", 0, int64(blocks)},
 	}
-	return converted
+}
+
+// imageTypes lists what each type takes, heads and blocks together, the largest first.
+func imageTypes(im *image.Image) []usage {
+	types := []usage{}
+	for _, u := range im.Usage() {
+		n := slices.IndexFunc(types, func(t usage) bool { return t.Name == u.Kind.String() })
+		if n < 0 {
+			n, types = len(types), append(types, usage{Name: u.Kind.String()})
+		}
+		types[n].Count += u.Heads
+		types[n].Bytes += int64(u.Bytes)
+	}
+	slices.SortStableFunc(types, func(a, b usage) int { return cmp.Compare(b.Bytes, a.Bytes) })
+	return types
 }
 
 // examine verifies an image or a snapshot as far as the flags allow.
@@ -133,7 +150,7 @@ func examineImage(im, engine *rom.Image) (*examination, error) {
 			Kind: imageFile, Version: info.Version, Model: modelName(info.Model), Bytes: info.Bytes,
 			Space: "user", ID: info.ID, Engine: info.Engine, Complete: info.Engine == "" || engine != nil,
 		},
-		Sections: usages(info.Sections), Types: usages(im.Types()),
+		Sections: imageSections((*image.Image)(im)), Types: imageTypes((*image.Image)(im)),
 	}
 	if info.Space == models.EngineROM {
 		e.Space = "engine"
@@ -160,7 +177,7 @@ func (f examineFlags) examineProgram(e *examination, im *rom.Image) error {
 		}
 		listing, e.Complete = io.Discard, true
 	}
-	return vm.Disassemble(listing, im)
+	return vmtool.Disassemble(listing, im)
 }
 
 func checkMounted[M models.Model](im, engine *rom.Image) error {

@@ -17,8 +17,8 @@ func romVerifyCommand() *command {
 FILE is a raw image or a snapshot, or - for standard input. Its checksum and
 every offset, index and length are checked, and a bad file exits with 1.
 
-An image that refers to an engine is checked in full only with --engine. A
-snapshot needs the images that it had mounted.`,
+An image that refers to an engine other than this release's own is checked in
+full only with --engine. A snapshot needs the images that it had mounted.`,
 		example: `
 headroom rom verify cities.rom
 headroom rom verify --image cities.rom saved.snapshot`,

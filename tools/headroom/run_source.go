@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/textfile"
+	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
 )
@@ -61,7 +62,9 @@ func (p *program) load(c *console, path string, longest int64) error {
 		return usagef("%s is an image, which must come first: a VM has only one", f.name)
 	}
 	p.imageName = f.name
-	p.image, err = f.image()
+	if p.image, err = f.image(); err == nil && !vmtool.IsProgram(p.image) {
+		return fmt.Errorf("%s is an image, but not a JavaScript program: run takes one that 'headroom rom build' has made from a script", f.name)
+	}
 	return err
 }
 
