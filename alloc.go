@@ -21,8 +21,8 @@ func (m *Memory[M]) AllocSlots(n int) (Value, error) { return m.AllocBlock(Layou
 
 // Layout describes a block for [Memory.AllocBlock].
 type Layout struct {
-	Slots      int
-	Bytes      int
+	Slots      int        // how many values, which the collector sees
+	Bytes      int        // how many raw bytes, which it does not
 	Destructor Destructor // optional
 }
 

@@ -15,9 +15,10 @@
 // # Failure
 //
 // Running out of memory is an error, after which the memory is whole and holds
-// all that it held. Misuse (a freed or made-up value, a slot out of range, a
-// closed memory) panics, as it does with a slice. A freed value goes unnoticed
-// once its index is taken again, unless [Options].Checked is set.
+// all that it held. Misuse (a freed or made-up value, a slot out of range)
+// panics, as it does with a slice. A freed value goes unnoticed once its index
+// is taken again, unless [Options].Checked is set. After Close, allocating
+// returns [ErrClosed], and reading a value panics.
 package headroom
 
 import (
@@ -45,14 +46,14 @@ var (
 	ErrClosed = core.ErrClosed
 )
 
-// MinBudget is the smallest budget, in bytes.
+// MinBudget is the smallest budget: 256 bytes.
 const MinBudget = region.MinBudget
 
 // Options configure a new [Memory].
 type Options struct {
-	// Budget is the most RAM that the memory takes, bookkeeping included. It is
+	// Budget is the most bytes that the memory takes, bookkeeping included. It is
 	// a ceiling: RAM is taken as it is needed. What is more than the model can
-	// address is ignored.
+	// address is ignored. It has no default, and is required unless there is a Buffer.
 	Budget int
 	// Buffer, if not nil, is all the RAM that the memory uses. It need not be
 	// zeroed or aligned, and must be left alone until Close. With a Budget too,

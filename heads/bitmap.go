@@ -8,7 +8,7 @@ import (
 	"github.com/headroom/headroom/internal/bittree"
 )
 
-// MaxIDs is the capacity of the largest [Bitmap].
+// MaxIDs is the capacity of the largest [Bitmap]: 2^25.
 const MaxIDs = bittree.MaxCapacity
 
 // Bitmap hands out the ids from 0 up to its capacity, always the lowest that is

@@ -10,9 +10,12 @@ type Small uint16
 // Large is the 32-bit model: 12-byte heads and a heap of up to 16 GiB.
 type Large uint32
 
-// Model is the word of a memory. It has no methods, because Go calls the
-// methods of a type parameter through a dictionary.
-type Model interface{ Small | Large }
+// Model is the word size of a memory, given as a type argument. [Large] suits
+// most programs; [Small] is denser, but holds at most 128 KiB of blocks.
+type Model interface {
+	// No methods, because Go calls those of a type parameter through a dictionary.
+	Small | Large
+}
 
 // Limits are the fixed sizes of a model. Sizes are in bytes.
 type Limits struct {

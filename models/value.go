@@ -156,10 +156,10 @@ func (v Value) IsFalsy() bool { return v <= None }
 // Space returns the space of a reference or of a finally address.
 func (v Value) Space() Space { return Space(max(v>>30, 1) - 1) }
 
-// Int returns the content of an integer.
+// Int returns the content of an integer. It does not check that v is one.
 func (v Value) Int() int { return int(int32(v) >> typeBits) }
 
-// Uint returns the content of an unsigned integer or of a finally address.
+// Uint returns the content of an unsigned integer or of a finally address. It does not check that v is one.
 func (v Value) Uint() uint32 { return uint32(v >> typeBits) }
 
 // AppendShortString appends the bytes of a short string to dst.

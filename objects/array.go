@@ -37,7 +37,7 @@ func (h *Heap) Len(o Value) int {
 	return int(min(uint64(h.heap.Len(o)), math.MaxInt))
 }
 
-// Append gives any object the value v under the key Len.
+// Append stores v under the integer key [Heap.Len] of o, which need not be an array.
 func (h *Heap) Append(o, v Value) error {
 	switch err := h.need(models.TypeObject, o, v); {
 	case err != nil:

@@ -255,8 +255,9 @@ func (h *Heap) Parents(o Value) (parents []Value, err error) {
 	return parents, nil
 }
 
-// Define gives o itself a slot, in place of one that is Configurable. Only
-// NewObject makes parents, and only a new key's slot takes its Static from here.
+// Define adds a slot to o itself, or replaces one that is Configurable; no setter
+// or virtual function runs. Static counts only for a new key, and Parent is an
+// error: only [Heap.NewObject] makes parents.
 func (h *Heap) Define(o Value, slot Slot) error {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return err

@@ -23,7 +23,7 @@ type Program struct {
 	// then, and reading the clock or a random number throws, so that a later
 	// release can build the same program again.
 	Preinit bool
-	// FixedClock makes the clock read 0 at build time instead of throwing, for a
+	// FixedClock makes the clock read 0 during Preinit instead of throwing, for a
 	// library that looks at it as it loads, as lodash does.
 	FixedClock bool
 }

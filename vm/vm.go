@@ -51,9 +51,11 @@ type Options struct {
 	// Image is a program from [Build] for the VM to start from, or nil. It gives
 	// the model. One that another release built is built again, on its first use.
 	Image *rom.Image
-	// With Stdout, scripts have print, console and timers. Stderr defaults to Stdout.
+	// Only with Stdout, which may be [io.Discard], do scripts have print, console,
+	// timers and queueMicrotask. Stderr defaults to Stdout.
 	Stdout, Stderr io.Writer
-	Disable        Group
+	// Disable switches groups of built-ins off, as in Clock | Random.
+	Disable Group
 	// KeepOutOfMemoryHeap has the VM copy its memory whenever it runs out, for
 	// [VM.WriteOutOfMemorySnapshot]. The last copy stays on Go's heap until Close.
 	KeepOutOfMemoryHeap bool
@@ -72,7 +74,7 @@ type VM struct {
 	inside         inside
 }
 
-// New returns a VM.
+// New returns a VM, which should be closed.
 func New(options Options) (*VM, error) {
 	if options.Stderr == nil {
 		options.Stderr = options.Stdout
@@ -184,7 +186,8 @@ func (m *VM) Collect() {
 	runtime.KeepAlive(m)
 }
 
-// Global returns the global object.
+// Global returns the global object. As in a browser, a top-level let, const or
+// class is not a property of it: read those with [VM.Eval].
 func (m *VM) Global() Value {
 	// It is in ROM, so there is nothing to hold.
 	return Value{kind: Object, handle: &handle{vm: m, val: m.inner.Global()}}
