@@ -38,6 +38,9 @@ func Collect[M models.Model](r *region.Region[M]) bool {
 	return true
 }
 
+// stopStride is how many steps there are between two looks at whether the region is Stopping.
+const stopStride = 1024
+
 // abandon undoes a collection that has subtracted the references of the heads below end.
 func abandon[M models.Model](r *region.Region[M], end region.Index) {
 	r.Marks.SetAll()
@@ -51,7 +54,7 @@ func abandon[M models.Model](r *region.Region[M], end region.Index) {
 		if h := &r.Heads[i]; traced(h) && i < end {
 			restore(r, h)
 		} else if traced(h) && isWeakHolder(h) {
-			clearDead(r, h)
+			clearDead(r, h, false)
 		}
 	}
 }
@@ -66,7 +69,7 @@ func traced[M models.Model](h *region.Head[M]) bool { return h.Kind().HasLinks()
 // which marking uses and the sweep sets anew. It returns the head at which it ended.
 func subtract[M models.Model](r *region.Region[M]) region.Index {
 	for i := range r.High {
-		if i%1024 == 0 && r.Stopping() {
+		if i%stopStride == 0 && r.Stopping() {
 			return i
 		}
 		h := &r.Heads[i]
@@ -80,6 +83,10 @@ func subtract[M models.Model](r *region.Region[M]) region.Index {
 			a, slots = r.ObjectLinks(h)
 		} else {
 			a, b, slots = r.Links(h)
+			if h.Kind() == region.WeakMap || h.Kind() == region.WeakSet {
+				subtractTable(r, slots)
+				continue
+			}
 		}
 		if a != 0 && !r.Heads[a].TryUncount() {
 			r.Uncount(a)
@@ -136,7 +143,10 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) bool {
 			if a != 0 && !r.Marks.Test(uint(a)) || b != 0 {
 				next = shade(r, b, shade(r, a, next))
 			}
-			for _, v := range slots {
+			for n, v := range slots {
+				if n%stopStride == stopStride-1 && r.Stopping() {
+					return false
+				}
 				if child := region.Target(v); child != 0 {
 					next = shade(r, child, next)
 				}
@@ -144,7 +154,7 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) bool {
 		}
 		if i = next; i == 0 {
 			if i = takeWork(r); i == 0 {
-				return true
+				return !r.Stopping()
 			}
 		}
 	}
@@ -182,7 +192,8 @@ func sweep[M models.Model](r *region.Region[M]) {
 
 func restore[M models.Model](r *region.Region[M], h *region.Head[M]) {
 	if isWeakHolder(h) {
-		clearDead(r, h)
+		clearDead(r, h, true)
+	} else {
+		r.RetainLinks(h)
 	}
-	r.RetainLinks(h)
 }

@@ -12,10 +12,10 @@ import (
 // last link has TopBit. While marking, the weak bit says that a head has such a list.
 
 // scanMap shades the values of a marked map whose keys are marked, and makes
-// the other entries wait.
+// the other entries wait. It leaves off if the region is Stopping.
 func scanMap[M models.Model](r *region.Region[M], h *region.Head[M], next region.Index) region.Index {
 	entries := region.Cast[region.Entry](r.Block(h))
-	for n := 1; n < len(entries); n++ {
+	for n := 1; n < len(entries) && (n%stopStride != 0 || !r.Stopping()); n++ {
 		entry := &entries[n]
 		key := region.Target(entry.Key)
 		if key == 0 || r.Marks.Test(uint(key)) {
@@ -53,8 +53,9 @@ func wake[M models.Model](r *region.Region[M], key region.Index, alive bool) (ne
 	return next
 }
 
-// survives reports whether a weak reference stays, and if so flags its target.
-func survives[M models.Model](r *region.Region[M], v region.Value) bool {
+// keepWeak reports whether a weak reference stays, and if so flags its target. With
+// recount it adds the reference to the count, while the head is in the cache.
+func keepWeak[M models.Model](r *region.Region[M], v region.Value, recount bool) bool {
 	i := region.Target(v)
 	if i == 0 {
 		return true
@@ -62,15 +63,22 @@ func survives[M models.Model](r *region.Region[M], v region.Value) bool {
 	if !r.Marks.Test(uint(i)) {
 		return false
 	}
-	r.Heads[i].Count |= region.TopBit[M]()
+	h := &r.Heads[i]
+	if h.Count |= region.TopBit[M](); recount && !h.TryRetain() {
+		r.Retain(i)
+	}
 	return true
 }
 
-// clearDead clears the weak references of h whose targets are unmarked.
-func clearDead[M models.Model](r *region.Region[M], h *region.Head[M]) {
+// clearDead clears the weak references of h whose targets are unmarked. With
+// recount, it gives all that is left its counts back.
+func clearDead[M models.Model](r *region.Region[M], h *region.Head[M], recount bool) {
 	if h.Kind() == region.WeakRef {
-		if !survives(r, h.Value(0)) {
+		if !keepWeak(r, h.Value(0), false) {
 			h.SetValue(0, models.Undefined)
+		}
+		if recount {
+			r.RetainLinks(h)
 		}
 		return
 	}
@@ -82,15 +90,44 @@ func clearDead[M models.Model](r *region.Region[M], h *region.Head[M]) {
 	if h.Kind() == region.WeakMap {
 		stride = 2
 	}
-	live, values := uint32(0), region.Cast[region.Value](block)
-	for n := 2; n < len(values); n += stride {
-		switch key := values[n]; {
-		case key == models.Undefined, key == models.None:
-		case survives(r, key):
-			live++
-		default:
-			values[n] = models.None
+	var live uint32
+	var room batch
+	for values := region.Cast[region.Value](block)[2:]; len(values) > 0; values = values[min(len(values), len(room)):] {
+		for _, n := range room.references(values, stride) {
+			if keepWeak(r, values[n], recount) {
+				live++
+			} else {
+				values[n] = models.None
+			}
+			if recount && stride == 2 && region.Target(values[int(n)+1]) != 0 {
+				r.Retain(region.IndexOf(values[int(n)+1]))
+			}
 		}
 	}
 	region.Cast[region.MapHeader](block)[0].Live = models.Uint(live)
+}
+
+// A batch lists where a stretch of a hash table has references. Whether a place is taken
+// is a coin toss, and a branch on it would have each visit to a head wait for the last.
+type batch [256]uint8
+
+func (b *batch) references(values []region.Value, stride int) []uint8 {
+	found := 0
+	for n := 0; n < min(len(values), len(b)); n += stride {
+		b[uint8(found)] = uint8(n)
+		found += int(values[n]&15+16-region.Value(models.TypeDouble)) >> 4
+	}
+	return b[:found]
+}
+
+// subtractTable is subtract for the values of a weak map or set.
+func subtractTable[M models.Model](r *region.Region[M], values []region.Value) {
+	var room batch
+	for ; len(values) > 0; values = values[min(len(values), len(room)):] {
+		for _, n := range room.references(values, 1) {
+			if i := region.Target(values[n]); i != 0 && !r.Heads[i].TryUncount() {
+				r.Uncount(i)
+			}
+		}
+	}
 }

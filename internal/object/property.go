@@ -86,6 +86,9 @@ func (h *Heap) Define(o, key, v Value, flags layout.Flags) error {
 		return h.putElement(i, key, v, flags&layout.Attributes)
 	}
 	shapeIndex, slots := h.ObjectAt(i)
+	if header := h.Header(shapeIndex); header.Dictionary != 0 && h.InShape(shapeIndex, key) == nil {
+		return h.putInDictionary(i, key, v, flags)
+	}
 	shape := h.Shape(shapeIndex)
 	switch n := shape.Find(h.keyIn(shapeIndex, key)); {
 	case n >= 0 && (shape.Entries[n].Flags()^flags)&layout.Setter == 0:
@@ -99,11 +102,15 @@ func (h *Heap) Define(o, key, v Value, flags layout.Flags) error {
 			d.Entries[n].Value = v
 		}
 		return h.reshapeWith(i, &d, n, v)
-	case n < 0 && shape.Dictionary == 0 && len(shape.Entries) < max(MaxAddedEntries, h.LongShapes):
+	case n < 0 && len(shape.Entries) < max(MaxAddedEntries, h.LongShapes):
 		d := h.DraftOf(shapeIndex)
 		d.Add(key, flags, v)
 		return h.reshapeWith(i, &d, len(d.Entries)-1, v)
 	}
+	return h.putInDictionary(i, key, v, flags)
+}
+
+func (h *Heap) putInDictionary(i region.Index, key, v Value, flags layout.Flags) error {
 	dictionary, err := h.ownDictionary(i)
 	if err != nil {
 		return err

@@ -17,11 +17,11 @@ import (
 var v8File = flag.String("v8", "", "the V8 benchmark suite, version 7, as one script")
 
 // buildCommands returns how to start a script in Headroom, goja and quickjs.
-func buildCommands(b *testing.B) [3][]string {
+func buildCommands(b *testing.B, environment ...string) [3][]string {
 	folder := b.TempDir()
 	for from, packages := range map[string]string{"../..": "./tools/headroom", ".": "./cmd/..."} {
 		build := exec.Command("go", "build", "-o", folder, packages)
-		build.Dir = from
+		build.Dir, build.Env = from, append(os.Environ(), environment...)
 		if output, err := build.CombinedOutput(); err != nil {
 			b.Fatalf("%v\n%s", err, output)
 		}
@@ -92,13 +92,18 @@ func BenchmarkV8(b *testing.B) {
 	}
 }
 
+// The command's flags library imports net, for which Go links the C library if cgo is on.
 func BenchmarkProcessStart(b *testing.B) {
-	var contenders []func() time.Duration
-	for _, start := range buildCommands(b) {
-		contenders = append(contenders, timed(func() { check(command(start, "-e", "0").Run()) }))
+	for _, cgo := range []string{"CGO_ENABLED=0", "CGO_ENABLED=1"} {
+		b.Run(cgo, func(b *testing.B) {
+			var contenders []func() time.Duration
+			for _, start := range buildCommands(b, cgo) {
+				contenders = append(contenders, timed(func() { check(command(start, "-e", "0").Run()) }))
+			}
+			times := race(b, contenders...)
+			b.ReportMetric(times[0]/1e6, "ms")
+			b.ReportMetric(times[1]/times[0], "x-goja")
+			b.ReportMetric(times[2]/times[0], "x-quickjs")
+		})
 	}
-	times := race(b, contenders...)
-	b.ReportMetric(times[0]/1e6, "ms")
-	b.ReportMetric(times[1]/times[0], "x-goja")
-	b.ReportMetric(times[2]/times[0], "x-quickjs")
 }

@@ -1,10 +1,10 @@
 package main
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -99,7 +99,7 @@ func (o *output) try() error {
 
 // createTemporary makes a file beside the output. os.CreateTemp would ignore the umask.
 func (o *output) createTemporary(mode fs.FileMode) (*os.File, error) {
-	return os.OpenFile(filepath.Join(filepath.Dir(o.path), ".headroom-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return os.OpenFile(filepath.Join(filepath.Dir(o.path), fmt.Sprintf(".headroom-%x", rand.Uint64())), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 }
 
 // isSameAs reports whether two files that are prepared would replace each other.

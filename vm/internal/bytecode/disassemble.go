@@ -30,9 +30,9 @@ var (
 	strictness = []string{"", "strict"}
 	// variants names the values of X.
 	variants = [OpCount][]string{
-		LoadSpecial: strings.Fields("undefined null false true empty"),
-		Unary:       strings.Fields("- + ~ ! typeof ToNumeric ToPiece ToKey ToObject Coercible IsObject"),
-		Compare:     strings.Fields("< <= > >= == === != !== in instanceof"),
+		LoadSpecial: {"undefined", "null", "false", "true", "empty"},
+		Unary:       {"-", "+", "~", "!", "typeof", "ToNumeric", "ToPiece", "ToKey", "ToObject", "Coercible", "IsObject"},
+		Compare:     {"<", "<=", ">", ">=", "==", "===", "!=", "!==", "in", "instanceof"},
 		JumpTruthy:  conditions, JumpNullish: conditions, JumpUndefined: conditions,
 		JumpLt: conditions, JumpLe: conditions, JumpGt: conditions, JumpGe: conditions,
 		JumpEq: conditions, JumpStrictEq: conditions,

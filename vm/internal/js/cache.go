@@ -298,7 +298,7 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 		}
 	}
 	collections := vm.Collections()
-	if vm.DefineData(o, k, Val(boxed), Plain); collections != vm.Collections() {
+	if vm.DefineData(o, k, Val(boxed), Plain); collections != vm.Collections() || vm.shapeOf(o) == id {
 		return true
 	}
 	// Watching comes last, since defining may have forgotten the key.

@@ -10,7 +10,8 @@ type declaration struct {
 	isName bool
 }
 
-var declarations []declaration
+// The room saves each start of a process from growing it.
+var declarations = make([]declaration, 0, 256)
 
 func declare(d declaration) Const {
 	declarations = append(declarations, d)
