@@ -53,9 +53,8 @@ func wake[M models.Model](r *region.Region[M], key region.Index, alive bool) (ne
 	return next
 }
 
-// keepWeak reports whether a weak reference stays, and if so flags its target. With
-// recount it adds the reference to the count, while the head is in the cache.
-func keepWeak[M models.Model](r *region.Region[M], v region.Value, recount bool) bool {
+// keepWeak reports whether a weak reference stays, and if so flags its target.
+func keepWeak[M models.Model](r *region.Region[M], v region.Value) bool {
 	i := region.Target(v)
 	if i == 0 {
 		return true
@@ -63,10 +62,7 @@ func keepWeak[M models.Model](r *region.Region[M], v region.Value, recount bool)
 	if !r.Marks.Test(uint(i)) {
 		return false
 	}
-	h := &r.Heads[i]
-	if h.Count |= region.TopBit[M](); recount && !h.TryRetain() {
-		r.Retain(i)
-	}
+	r.Heads[i].Count |= region.TopBit[M]()
 	return true
 }
 
@@ -74,7 +70,7 @@ func keepWeak[M models.Model](r *region.Region[M], v region.Value, recount bool)
 // recount, it gives all that is left its counts back.
 func clearDead[M models.Model](r *region.Region[M], h *region.Head[M], recount bool) {
 	if h.Kind() == region.WeakRef {
-		if !keepWeak(r, h.Value(0), false) {
+		if !keepWeak(r, h.Value(0)) {
 			h.SetValue(0, models.Undefined)
 		}
 		if recount {
@@ -91,13 +87,13 @@ func clearDead[M models.Model](r *region.Region[M], h *region.Head[M], recount b
 		stride = 2
 	}
 	var live uint32
-	var room batch
-	for values := region.Cast[region.Value](block)[2:]; len(values) > 0; values = values[min(len(values), len(room)):] {
-		for _, n := range room.references(values, stride) {
-			if keepWeak(r, values[n], recount) {
-				live++
-			} else {
+	var room batch[M]
+	for values := region.Cast[region.Value](block)[2:]; len(values) > 0; values = values[min(len(values), batchLength):] {
+		for _, n := range room.references(r, values, stride) {
+			if key := values[n]; !keepWeak(r, key) {
 				values[n] = models.None
+			} else if live++; recount {
+				r.RetainValue(key)
 			}
 			if recount && stride == 2 && region.Target(values[int(n)+1]) != 0 {
 				r.Retain(region.IndexOf(values[int(n)+1]))
@@ -107,24 +103,38 @@ func clearDead[M models.Model](r *region.Region[M], h *region.Head[M], recount b
 	region.Cast[region.MapHeader](block)[0].Live = models.Uint(live)
 }
 
-// A batch lists where a stretch of a hash table has references. Whether a place is taken
-// is a coin toss, and a branch on it would have each visit to a head wait for the last.
-type batch [256]uint8
+// A batch lists where a stretch of a hash table has references. Their heads are all over
+// the memory, and a branch on each place would have one miss of the cache wait for the last.
+type batch[M models.Model] struct {
+	places [batchLength]uint8
+	read   M // keeps the compiler from dropping the reads
+}
 
-func (b *batch) references(values []region.Value, stride int) []uint8 {
-	found := 0
-	for n := 0; n < min(len(values), len(b)); n += stride {
-		b[uint8(found)] = uint8(n)
+const batchLength = 256
+
+// references also reads each head, in a loop so short that many reads overlap.
+//
+//go:noinline
+func (b *batch[M]) references(r *region.Region[M], values []region.Value, stride int) []uint8 {
+	found, read := 0, M(0)
+	for n := 0; n < min(len(values), batchLength); n += stride {
+		b.places[uint8(found)] = uint8(n)
 		found += int(values[n]&15+16-region.Value(models.TypeDouble)) >> 4
 	}
-	return b[:found]
+	for _, n := range b.places[:found] {
+		if i := region.IndexOf(values[n]); i < r.High {
+			read |= r.Known(i).Count
+		}
+	}
+	b.read = read
+	return b.places[:found]
 }
 
 // subtractTable is subtract for the values of a weak map or set.
 func subtractTable[M models.Model](r *region.Region[M], values []region.Value) {
-	var room batch
-	for ; len(values) > 0; values = values[min(len(values), len(room)):] {
-		for _, n := range room.references(values, 1) {
+	var room batch[M]
+	for ; len(values) > 0; values = values[min(len(values), batchLength):] {
+		for _, n := range room.references(r, values, 1) {
 			if i := region.Target(values[n]); i != 0 && !r.Heads[i].TryUncount() {
 				r.Uncount(i)
 			}
