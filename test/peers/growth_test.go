@@ -30,7 +30,7 @@ var workloads = []struct{ name, source string }{
 
 // The time includes a collection at the end.
 func BenchmarkGrowth(b *testing.B) {
-	const work = 20_000
+	const work = 10_000
 	for _, w := range workloads {
 		b.Run(w.name, func(b *testing.B) {
 			contender := func(n int) func() time.Duration {
@@ -44,9 +44,10 @@ func BenchmarkGrowth(b *testing.B) {
 					})()
 				}
 			}
-			times := race(b, contender(work), contender(10*work))
+			times := race(b, contender(work), contender(10*work), contender(100*work))
 			b.ReportMetric(times[1]/(10*work), "ns/step")
-			b.ReportMetric(times[1]/times[0], "x-for-10x")
+			b.ReportMetric(times[1]/times[0], "100K/10K")
+			b.ReportMetric(times[2]/times[1], "1M/100K")
 		})
 	}
 }
