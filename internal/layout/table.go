@@ -108,11 +108,22 @@ func FindInShape(block []byte, values uint32, key Value) *Entry {
 	return nil
 }
 
-// FindInDictionary is FindInShape for a dictionary.
-func FindInDictionary(block []byte, values uint32, key Value) *Entry {
+// FindInDictionary is FindInShape for a dictionary, and notes the position in last. Keys often
+// come again or in the order of their insertion, so it first looks there and just after, which
+// spares a large table a miss of the cache.
+func FindInDictionary(block []byte, values uint32, key Value, last *uint) *Entry {
 	header, body := &region.Cast[DictionaryHeader](block)[0], block[region.TableHeader:]
 	entries := region.Cast[Entry](body[:4*values])
+	if n := *last; n+1 < uint(len(entries)) {
+		if entries[n].Key == key {
+			return &entries[n]
+		} else if entries[n+1].Key == key {
+			*last = n + 1
+			return &entries[n+1]
+		}
+	}
 	if n := find(entries, region.Cast[uint32](body[4*EntryValues*uint(header.Capacity):]), header.seed(), key); n >= 0 {
+		*last = uint(n)
 		return &entries[n]
 	}
 	return nil

@@ -64,7 +64,7 @@ func (h *Heap) Lookup(i region.Index, key Value) *layout.Entry {
 		key = h.keyIn(i, key)
 	}
 	block, values := h.Counted(i)
-	return layout.FindInDictionary(block, values, key)
+	return layout.FindInDictionary(block, values, key, &h.lastFound)
 }
 
 // Entries returns the header and the entries of the dictionary at head i.

@@ -95,6 +95,7 @@ type Heap struct {
 	// LongShapes raises MaxAddedEntries, while keys are added that are known not to be data.
 	LongShapes int
 
+	lastFound  uint           // the position of the entry that Lookup found last, in any dictionary
 	entries    []layout.Entry // scratch for a shape
 	bytes      []byte         // scratch for a shape's block
 	shorts     [16][8]byte    // what Text and content return for values that have no block
