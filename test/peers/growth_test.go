@@ -17,6 +17,8 @@ var workloads = []struct{ name, source string }{
 	{"map-insert", `n => () => { const m = new Map(); for (let i = 0; i < n; i++) m.set(i, i) }`},
 	{"map-delete", `n => { const m = new Map(); for (let i = 0; i < n; i++) m.set(i, i)
 		return () => { for (let i = 0; i < n; i++) m.delete(i) } }`},
+	{"map-delete-scattered", `n => { const m = new Map(); for (let i = 0; i < n; i++) m.set(i, i)
+		return () => { for (let i = 0; i < n; i++) m.delete(i * 7919 % n) } }`},
 	{"property-insert", `n => () => { const o = {}; for (let i = 0; i < n; i++) o['key' + i] = i }`},
 	{"property-delete", `n => { const o = {}; for (let i = 0; i < n; i++) o['key' + i] = i
 		return () => { for (let i = 0; i < n; i++) delete o['key' + i] } }`},
