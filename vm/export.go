@@ -28,12 +28,11 @@ import (
 //
 // Getters and proxy traps run. A cycle, or nesting of over 1,000 levels, is an
 // error. A copy of over 8 times the budget, and over 16 MiB, is the out-of-memory error.
-func (v Value) Export(ctx context.Context) (x any, err error) {
+func (v Value) Export(ctx context.Context) (any, error) {
 	if v.handle == nil {
 		return v.primitive(), nil
 	}
-	err = v.use(ctx, func(m *VM, o js.Val) { x = (&exporter{m: m}).export(o) })
-	return x, err
+	return use(ctx, v, func(m *VM, o js.Val) any { return (&exporter{m: m}).export(o) })
 }
 
 // primitive is Export for all but the objects that are copied.

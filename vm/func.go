@@ -60,11 +60,20 @@ func (m *VM) dispatch(id uint32, c js.Call) js.Val {
 		inner.Afford(size)
 		inner.Poll()
 	}
-	result, err := m.lent.items[id].function(inner.Context(), call)
+	w := m.claim()
+	defer m.unclaim(w)
+	result, err := m.lent.items[id].function.callFor(inner.Context(), w, call)
 	if inner.PollContexts(); err != nil {
 		m.throw(err)
 	}
-	return m.convert(result, "")
+	return m.convertClaimed(result, "")
+}
+
+func (f Func) callFor(ctx context.Context, w *worker, call Call) (any, error) {
+	if w == nil {
+		return f(ctx, call)
+	}
+	return callHost(w, func() (any, error) { return f(ctx, call) })
 }
 
 // adapt returns any Go function as a Func, which does not refer to m.

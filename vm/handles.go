@@ -59,6 +59,13 @@ func (t *handles) watch() {
 	}
 }
 
+func (m *VM) release(h *handle) {
+	if h != nil && h.hold != nil {
+		m.unhold(h.hold)
+		h.val = js.Undefined
+	}
+}
+
 func (m *VM) unhold(h *hold) {
 	t := &m.handles
 	last := len(t.holds) - 1

@@ -49,8 +49,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	}
 	m := adopt(&VM{inner: inner})
 	defer m.Close()
-	var failure error
-	err = m.run(ctx, func() {
+	failure, err := enter(ctx, m, func() (failure error) {
 		program, entry := inner.CompileProgram(js.Program{
 			File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
 		})
@@ -59,13 +58,12 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 			inner.Call(entry, inner.Global())
 			m.drain()
 			if reason, ok := control.TakeUnhandled(inner); ok {
-				e := m.exception(reason)
-				e.Unhandled, failure = true, e
-				return
+				return m.unhandled(reason)
 			}
 			inner.Release(mark)
 		}
 		data, failure = inner.BuildProgram(program)
+		return failure
 	})
 	return data, cmp.Or(err, failure)
 }
@@ -148,16 +146,19 @@ func start(options Options, config js.Config) (inner *js.VM, err error) {
 // been done, here or at build time. The first Eval calls it, so it is needed
 // only to use the program's globals in another way.
 func (m *VM) RunImage(ctx context.Context) error {
-	if !m.imagePending || ctx.Err() != nil {
-		return m.run(ctx, func() {})
+	if err := m.catchUp(ctx); err != nil {
+		return err
 	}
-	m.imagePending = false
-	v, err := m.task(ctx, func() js.Val {
+	if !m.imagePending {
+		_, err := enter(ctx, m, func() error { return nil })
+		return err
+	}
+	_, err := m.task(ctx, func() js.Val {
+		m.imagePending = false
 		if entry := m.inner.Entry(); entry != js.Undefined {
 			m.inner.Call(entry, m.inner.Global())
 		}
 		return js.Undefined
 	})
-	v.Release()
 	return err
 }

@@ -18,7 +18,7 @@ import (
 // budget and runs no script, and a host function may call it. It uses Go's heap
 // in proportion to what is alive.
 func (m *VM) WriteHeapSnapshot(w io.Writer) error {
-	if m.inner.Closed() {
+	if !m.isOpen() {
 		return headroom.ErrClosed
 	}
 	m.dropDeadHandles(0)
@@ -29,12 +29,12 @@ func (m *VM) WriteHeapSnapshot(w io.Writer) error {
 // threw the out-of-memory error. So it has what was held only by the calls which
 // that error ended. It fails unless the VM has [Options].KeepOutOfMemoryHeap and has run out.
 func (m *VM) WriteOutOfMemorySnapshot(w io.Writer) error {
-	switch full := m.inside.full; {
-	case m.inner.Closed():
+	switch {
+	case !m.isOpen():
 		return headroom.ErrClosed
 	case !m.inside.keepsFull:
 		return errors.New("headroom: the VM was made without Options.KeepOutOfMemoryHeap")
-	case full == nil:
+	case m.inside.full == nil:
 		return errors.New("headroom: the VM has not run out of memory")
 	}
 	graph := heapgraph.Build(m.inside.full, m.inside.fullHeld)
@@ -73,7 +73,7 @@ func (c Chain) String() string {
 //
 // Any other kind of value is a copy that nothing keeps, and gives [ErrInvalidValue].
 func (v Value) WhyAlive() (Chain, error) {
-	m, err := v.owner()
+	m, err := v.idleOwner()
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -48,26 +49,28 @@ func (m *VM) RunJobs(ctx context.Context) error { return m.loop(ctx, func() bool
 // Wait is RunJobs, and the same after each timer, until no timer is left or there is an error.
 func (m *VM) Wait(ctx context.Context) error { return m.loop(ctx, m.nextTimer) }
 
-func (m *VM) loop(ctx context.Context, next func() bool) (unhandled error) {
-	if m.inner.Running() {
+func (m *VM) loop(ctx context.Context, next func() bool) error {
+	if m.isRunning() {
 		return errRunning
 	}
-	err := m.run(ctx, func() {
+	unhandled, err := run(ctx, m, func() error {
 		mark := m.inner.Mark()
 		for more := true; more; more = next() {
 			m.inner.Release(mark)
 			m.drain()
 			if reason, ok := control.TakeUnhandled(m.inner); ok {
-				e := m.exception(reason)
-				e.Unhandled, unhandled = true, e
-				return
+				return m.unhandled(reason)
 			}
 		}
+		return nil
 	})
-	if err != nil {
-		return err
-	}
-	return unhandled
+	return cmp.Or(err, unhandled)
+}
+
+func (m *VM) unhandled(reason js.Val) *Exception {
+	e := m.exception(reason)
+	e.Unhandled = true
+	return e
 }
 
 // Await runs jobs and timers until a promise is settled, and returns its value,
@@ -77,10 +80,12 @@ func (v Value) Await(ctx context.Context) (Value, error) {
 	if v.kind < Object {
 		return v, nil
 	}
-	outermost := !v.handle.vm.inner.Running()
-	var result Value
-	var failure error
-	err := v.use(ctx, func(m *VM, o js.Val) {
+	outermost := !v.handle.vm.isRunning()
+	type settlement struct {
+		value   Value
+		failure error
+	}
+	s, err := use(ctx, v, func(m *VM, o js.Val) settlement {
 		promise := o
 		if m.inner.ClassOf(o) != js.ClassPromise {
 			promise = control.NewPromise(m.inner)
@@ -92,17 +97,14 @@ func (v Value) Await(ctx context.Context) (Value, error) {
 		}
 		switch status, outcome := control.State(m.inner, promise); status {
 		case control.Fulfilled:
-			result = m.wrap(outcome)
+			return settlement{value: m.wrap(outcome)}
 		case control.Rejected:
-			failure = m.exception(outcome)
+			return settlement{failure: m.exception(outcome)}
 		default:
-			failure = ErrPending
+			return settlement{failure: ErrPending}
 		}
 	})
-	if err != nil {
-		return Value{}, err
-	}
-	return result, failure
+	return s.value, cmp.Or(err, s.failure)
 }
 
 func (m *VM) runUntilSettled(promise js.Val) {
@@ -122,15 +124,14 @@ func (m *VM) runUntilSettled(promise js.Val) {
 // has settled the promise, it does no more than run the jobs.
 func (m *VM) NewPromise(ctx context.Context) (promise Value, settle func(ctx context.Context, x any, err error) error, err error) {
 	// The resolver has a handle of its own, since the host may release the other.
-	var pending Value
-	promise, err = m.compute(ctx, func() js.Val {
+	both, err := run(ctx, m, func() [2]Value {
 		p := control.NewPromise(m.inner)
-		pending = m.wrap(p)
-		return p
+		return [...]Value{m.wrap(p), m.wrap(p)}
 	})
 	if err != nil {
 		return Value{}, nil, err
 	}
+	promise, pending := both[0], both[1]
 	return promise, func(ctx context.Context, x any, failure error) error {
 		_, err := m.task(ctx, func() js.Val {
 			if pending.kind == Undefined {
@@ -141,7 +142,7 @@ func (m *VM) NewPromise(ctx context.Context) (promise Value, settle func(ctx con
 				resolve, x = control.Reject, failure
 			}
 			outcome, p := m.convert(x, ""), m.unwrap(pending)
-			pending.Release()
+			m.release(pending.handle)
 			pending = Value{}
 			resolve(m.inner, p, outcome)
 			return js.Undefined

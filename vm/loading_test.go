@@ -8,6 +8,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/vm/internal/js"
 )
 
 // TestLoadingSurvivesFailures covers the allocations that come before those of TestJSFiles.
@@ -35,7 +36,7 @@ func testLoading(t *testing.T, model Model, file, source string) {
 			t.Fatal(err)
 		}
 		m.inner.SetProbe(probe)
-		outcome = m.run(t.Context(), func() { m.inner.Compile(file, source) })
+		_, outcome = run(t.Context(), m, func() js.Val { return m.inner.Compile(file, source) })
 		return outcome, audit(m)
 	}
 	allocations, refused := 0, 0

@@ -30,6 +30,9 @@ func inBothModels(t *testing.T, test func(t *testing.T, model Model)) {
 // audit closes m, and returns an error unless it still worked, was whole and had leaked nothing.
 func audit(m *VM) error {
 	defer m.Close()
+	if !m.isOpen() {
+		return headroom.ErrClosed
+	}
 	m.inner.SetProbe(nil)
 	m.inner.DropJobs()
 	if v, err := m.Eval(context.Background(), "({a: [6]}).a[0] * 7 + ' works'"); err != nil || v.String() != "42 works" {
@@ -133,14 +136,15 @@ func loadScript(t *testing.T, model Model, file string, probe core.Probe) *scrip
 	t.Cleanup(func() { _ = m.Close() })
 	s := &script{base: m, async: strings.HasPrefix(string(source), "// async")}
 	m.inner.Dispose = nil
-	err = m.run(t.Context(), func() {
+	s.entry, err = run(t.Context(), m, func() js.Val {
 		for id, name := range assertionNames {
 			m.inner.DefineData(m.inner.Global(), m.key(name), host.NewFunction(m.inner, m.inner.NewHostData(uint32(id))), js.Hidden)
 		}
 		m.inner.SetProbe(probe)
-		s.entry = m.inner.Compile(file, string(source))
+		entry := m.inner.Compile(file, string(source))
 		m.inner.SetProbe(nil)
-		m.inner.Hold(s.entry)
+		m.inner.Hold(entry)
+		return entry
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -13,6 +13,7 @@ import (
 
 func init() {
 	vmtool.Engine, vmtool.IsProgram, vmtool.Disassemble = engineImage, isProgram, disassemble
+	vmtool.WaitOutStops = func(vm any) { vm.(*VM).wantsWorker = new(false) }
 }
 
 func engineImage(small bool) ([]byte, error) {

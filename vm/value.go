@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -131,21 +132,28 @@ func (v Value) owner() (*VM, error) {
 	return v.handle.vm, nil
 }
 
+// idleOwner is owner for a method that has no context.
+func (v Value) idleOwner() (*VM, error) {
+	if v.handle != nil && !v.handle.vm.isOpen() {
+		return nil, headroom.ErrClosed
+	}
+	return v.owner()
+}
+
 // use runs f on an object or a symbol.
-func (v Value) use(ctx context.Context, f func(m *VM, v js.Val)) error {
+func use[T any](ctx context.Context, v Value, f func(m *VM, v js.Val) T) (result T, err error) {
 	m, err := v.owner()
 	if err != nil {
-		return err
+		return result, err
 	}
-	return m.run(ctx, func() { f(m, m.unwrap(v)) })
+	return run(ctx, m, func() T { return f(m, m.unwrap(v)) })
 }
 
 // Release lets go of an object or a symbol now, for all copies of v. It is never
 // required, but spares a VM that is short of room from running Go's collector.
 func (v Value) Release() {
-	if m, err := v.owner(); err == nil && v.handle.hold != nil {
-		m.unhold(v.handle.hold)
-		v.handle.val = js.Undefined
+	if m, err := v.idleOwner(); err == nil {
+		m.release(v.handle)
 	}
 }
 
@@ -204,26 +212,31 @@ func (v Value) Inspect() string {
 	return v.String()
 }
 
-func (v Value) spell(f func(*js.VM, js.Val) string) (text string) {
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
-	if v.use(ctx, func(m *VM, o js.Val) { text = f(m.inner, o) }) != nil {
-		return "[" + v.kind.String() + "]"
+func (v Value) spell(f func(*js.VM, js.Val) string) string {
+	if _, err := v.idleOwner(); err == nil {
+		ctx, cancel := context.WithTimeout(context.Background(), patience)
+		defer cancel()
+		if text, err := use(ctx, v, func(m *VM, o js.Val) string { return f(m.inner, o) }); err == nil {
+			return text
+		}
 	}
-	return text
+	return "[" + v.kind.String() + "]"
 }
 
 func (m *VM) key(name string) js.Key { return m.inner.ToKey(m.inner.String(name)) }
 
 // Get returns a property of an object.
-func (v Value) Get(ctx context.Context, name string) (result Value, err error) {
-	err = v.use(ctx, func(m *VM, o js.Val) { result = m.wrap(m.inner.Get(o, m.key(name))) })
-	return result, err
+func (v Value) Get(ctx context.Context, name string) (Value, error) {
+	return use(ctx, v, func(m *VM, o js.Val) Value { return m.wrap(m.inner.Get(o, m.key(name))) })
 }
 
 // Set sets a property of an object, as strict code does, to a Go value converted as by [VM.ValueOf].
 func (v Value) Set(ctx context.Context, name string, x any) error {
-	return v.use(ctx, func(m *VM, o js.Val) { m.inner.Set(o, m.key(name), m.convert(x, name)) })
+	_, err := use(ctx, v, func(m *VM, o js.Val) error {
+		m.inner.Set(o, m.key(name), m.convert(x, name))
+		return nil
+	})
+	return err
 }
 
 // Call calls a function with Go values, converted as by [VM.ValueOf]. It ends as [VM.Eval] does.
@@ -265,14 +278,12 @@ func (v Value) JSON(ctx context.Context) ([]byte, error) {
 	case BigInt:
 		return nil, fmt.Errorf("%w: a bigint has no JSON", ErrInvalidValue)
 	default:
-		err := v.use(ctx, func(m *VM, o js.Val) {
+		return use(ctx, v, func(m *VM, o js.Val) []byte {
 			if s := m.inner.Call(m.inner.Const(host.Stringify), js.Undefined, o); s.IsString() {
-				text = append(text[:0], m.inner.Bytes(s)...)
+				return bytes.Clone(m.inner.Bytes(s))
 			}
+			return []byte("null")
 		})
-		if err != nil {
-			return nil, err
-		}
 	}
 	return text, nil
 }

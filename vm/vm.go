@@ -13,7 +13,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"runtime"
 	"weak"
@@ -72,6 +71,13 @@ type VM struct {
 	cleanup        runtime.Cleanup
 	imagePending   bool // RunImage has yet to be called
 	inside         inside
+
+	// wantsWorker, if not nil, says in place of MayStopSlowly whether a call that can be cancelled gets a worker.
+	wantsWorker *bool
+	// worker is the one that is running the VM, unless it is claimed. Only what runs the VM uses this.
+	worker *worker
+	// behind is the worker that the last call has left. Only the host's goroutine uses this.
+	behind *worker
 }
 
 // New returns a VM, which should be closed.
@@ -125,10 +131,17 @@ type output struct {
 }
 
 func (o output) Write(p []byte) (int, error) {
+	m := o.vm.Value()
+	to := m.stdout
 	if o.isStderr {
-		return o.vm.Value().stderr.Write(p)
+		to = m.stderr
 	}
-	return o.vm.Value().stdout.Write(p)
+	w := m.claim()
+	defer m.unclaim(w)
+	if w == nil {
+		return to.Write(p)
+	}
+	return callHost(w, func() (int, error) { return to.Write(p) })
 }
 
 var errRunning = errors.New("headroom: that cannot be done from inside a host function")
@@ -136,7 +149,7 @@ var errRunning = errors.New("headroom: that cannot be done from inside a host fu
 // Close gives the VM's memory back. Later calls return [headroom.ErrClosed], as
 // do those on its objects. A VM that is not closed is cleaned up when Go collects it.
 func (m *VM) Close() error {
-	if m.inner.Running() {
+	if m.isOpen() && m.inner.Running() {
 		return errRunning
 	}
 	m.cleanup.Stop()
@@ -148,7 +161,7 @@ func (m *VM) Close() error {
 // Fork returns an independent copy of the VM, with its pending jobs and timers.
 // The two share their writers and host functions, but not their Values.
 func (m *VM) Fork() (*VM, error) {
-	if m.inner.Closed() {
+	if !m.isOpen() {
 		return nil, headroom.ErrClosed
 	}
 	inner, err := m.inner.Fork()
@@ -157,7 +170,7 @@ func (m *VM) Fork() (*VM, error) {
 	}
 	fork := adopt(&VM{
 		inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending,
-		inside: inside{keepsFull: m.inside.keepsFull},
+		inside: inside{keepsFull: m.inside.keepsFull}, wantsWorker: m.wantsWorker,
 	})
 	for v := range m.handles.counts {
 		inner.Unhold(v)
@@ -169,7 +182,7 @@ func (m *VM) Fork() (*VM, error) {
 // Stats describes the VM's memory, which may hold garbage until [VM.Collect].
 // A closed VM has zero for everything.
 func (m *VM) Stats() headroom.Stats {
-	if m.inner.Closed() {
+	if !m.isOpen() {
 		return headroom.Stats{}
 	}
 	defer runtime.KeepAlive(m)
@@ -179,7 +192,7 @@ func (m *VM) Stats() headroom.Stats {
 
 // Collect frees all that neither a script nor a Value can reach. It is never needed to make room.
 func (m *VM) Collect() {
-	if !m.inner.Closed() {
+	if m.isOpen() {
 		m.sweep()
 		m.inner.Collect()
 	}
@@ -207,60 +220,10 @@ func (m *VM) Eval(ctx context.Context, source string) (Value, error) {
 
 // EvalNamed is Eval, with a file name for errors and stacks.
 func (m *VM) EvalNamed(ctx context.Context, file, source string) (Value, error) {
-	if m.imagePending {
+	if m.behind != nil || m.imagePending {
 		if err := m.RunImage(ctx); err != nil {
 			return Value{}, err
 		}
 	}
 	return m.task(ctx, func() js.Val { return m.inner.Call(m.inner.Compile(file, source), m.inner.Global()) })
-}
-
-// run is the one way into the runtime.
-func (m *VM) run(ctx context.Context, f func()) error {
-	var started, threw bool
-	err := m.inner.Run(ctx, func() {
-		started = true
-		m.handles.mayBeDead = true
-		m.sweepIfDue()
-		f()
-	}, func(thrown js.Val) error {
-		threw = true
-		return m.thrown(thrown)
-	})
-	if err == nil || threw || m.inner.Closed() || ctx.Err() == nil {
-		return err
-	}
-	// Jobs that make jobs for ever would otherwise hold up the next call too.
-	if started && !m.inner.Running() {
-		m.inner.DropJobs()
-	}
-	runtime.KeepAlive(m)
-	if !errors.Is(err, ctx.Err()) {
-		return fmt.Errorf("%w: %w", ctx.Err(), err)
-	}
-	return err
-}
-
-// compute runs f, and returns its result to the host.
-func (m *VM) compute(ctx context.Context, f func() js.Val) (v Value, err error) {
-	err = m.run(ctx, func() { v = m.wrap(f()) })
-	return v, err
-}
-
-// task is compute followed by the pending jobs, unless a script is still running.
-func (m *VM) task(ctx context.Context, f func() js.Val) (Value, error) {
-	outermost := !m.inner.Running()
-	var v Value
-	err := m.run(ctx, func() {
-		mark := m.inner.Mark()
-		if v = m.wrap(f()); outermost {
-			m.inner.Release(mark)
-			m.drain()
-		}
-	})
-	if err != nil {
-		v.Release()
-		return Value{}, err
-	}
-	return v, nil
 }

@@ -219,7 +219,7 @@ func (m *Memory[M]) collect() bool {
 	if m.checks != nil {
 		m.collectChecked()
 	} else {
-		if stop := m.r.Stop; m.abandoned == mostAbandoned {
+		if stop := m.r.Stop; m.OwesCollection() {
 			m.r.Stop = nil
 			defer func() { m.r.Stop = stop }()
 		}

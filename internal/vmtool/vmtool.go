@@ -15,4 +15,6 @@ var (
 	IsProgram func(im *rom.Image) bool
 	// Disassemble verifies and lists the bytecode of a program image, as this release would run it.
 	Disassemble func(w io.Writer, program *rom.Image) error
+	// WaitOutStops has a *vm.VM finish stopping before a call returns, so that the error always has a position.
+	WaitOutStops func(vm any)
 )

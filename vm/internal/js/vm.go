@@ -46,6 +46,7 @@ type memory interface {
 	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
 	Collect()
+	OwesCollection() bool
 	Check() error
 	Close() error
 	SetProbe(p core.Probe)
@@ -102,6 +103,7 @@ type VM struct {
 	cursors    cursors
 	// scratch is the most that one operation may take of Go's heap.
 	scratch int64
+	closed  bool
 
 	Config Config
 	// Host is for the embedding API.
@@ -199,12 +201,21 @@ func (vm *VM) Fork() (*VM, error) {
 
 // Close gives the memory back. The VM must not be running.
 func (vm *VM) Close() error {
-	vm.stack, vm.constants = nil, nil
+	vm.stack, vm.constants, vm.closed = nil, nil, true
 	return vm.memory.Close()
 }
 
-// Closed reports whether Close has been called.
-func (vm *VM) Closed() bool { return vm.memory.Closed() }
+// Closed reports whether Close has been called. Any goroutine may ask while the VM runs.
+func (vm *VM) Closed() bool { return vm.closed }
+
+// briefBudget is the largest in which what cannot stop half way is brief.
+const briefBudget = 64 << 20
+
+// MayStopSlowly reports whether Run may take over 50 ms to return once its context has ended.
+func (vm *VM) MayStopSlowly() bool {
+	budget, _, _ := vm.memory.Counters()
+	return budget > briefBudget || vm.memory.OwesCollection()
+}
 
 // Running reports whether a call of Run is under way.
 func (vm *VM) Running() bool { return vm.depth > 0 }
