@@ -47,8 +47,14 @@ func (w weakMap) used() *Value { return &w[0].Value }
 const step Value = 1 << 4
 
 // home is Fibonacci hashing, which spreads the runs of indices that lowest-first allocation gives.
+// Keys that were made together tend to be used together, so in a table that is too large
+// for the cache each four heads stay side by side.
 func home(key Value, mask uint32) uint32 {
-	return uint32(key>>4) * 0x9e3779b9 >> bits.LeadingZeros32(mask)
+	const golden, cachedPlaces = 0x9e3779b9, 1 << 16
+	if mask < cachedPlaces {
+		return uint32(key>>4) * golden >> bits.LeadingZeros32(mask)
+	}
+	return uint32(key>>6)*golden>>bits.LeadingZeros32(mask) + uint32(key>>4)&3
 }
 
 // checkWeakMaps returns an error unless find would come to every entry of every weak map.

@@ -231,11 +231,11 @@ func checkDictionary(block []byte, values uint32) error {
 // checkIndex makes sure that every search stays in bounds and ends.
 func checkIndex(t *Table) error {
 	used := 0
-	for _, n := range t.Index {
-		if n != 0 {
-			used++
+	for _, place := range t.Index {
+		if place == 0 {
+			continue
 		}
-		if uint(n) > uint(len(t.Entries)) || used > len(t.Entries) {
+		if used++; uint(place&uint32(len(t.Index)-1)-1) >= uint(len(t.Entries)) || used > len(t.Entries) {
 			return errors.New("its index does not suit its entries")
 		}
 	}

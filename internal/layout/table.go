@@ -56,6 +56,8 @@ func (e *Entry) InInstance() bool { return e.Flags()&(Static|Setter) == 0 }
 
 // Table is entries in the order of their insertion, with a hash index: a power
 // of two of positions plus one, 0 being empty, probed linearly. Keys compare by identity.
+// The bits that a position does not need may have those of the key's hash, so that a
+// search passes most other keys without a look at their entries, which would miss the cache.
 type Table struct {
 	Entries []Entry
 	Index   []uint32
@@ -89,12 +91,16 @@ func find(entries []Entry, index []uint32, seed uint64, key Value) int {
 		}
 		return -1
 	}
-	for at, mask := home(key, seed), uint32(len(index)-1); ; at++ {
-		if n := int(index[at&mask]) - 1; n < 0 || entries[n].Key == key {
+	hash, mask := home(key, seed), uint32(len(index)-1)
+	for at := hash; ; at++ {
+		place := index[at&mask]
+		if n := int(place&mask) - 1; n < 0 || mayHave(place, hash, mask) && entries[n].Key == key {
 			return n
 		}
 	}
 }
+
+func mayHave(place, hash, mask uint32) bool { return place&^hash <= mask }
 
 // A view is too large for Go to keep in registers, so the two commonest searches do without one.
 
@@ -129,19 +135,19 @@ func FindInDictionary(block []byte, values uint32, key Value, last *uint) *Entry
 	return nil
 }
 
-// Insert puts entry n in the index. It takes the place of a deleted entry, or a
-// key that comes and goes would leave an ever longer run of them.
-func (t *Table) Insert(n int) { insert(t.Entries, t.Index, t.Seed, n) }
-
+// insert puts entry n in the index. It takes the place of a deleted entry that may have
+// had its key, or one that comes and goes would leave an ever longer run of them.
 func insert(entries []Entry, index []uint32, seed uint64, n int) {
 	if len(index) == 0 {
 		return
 	}
-	at, mask := home(entries[n].Key, seed), uint32(len(index)-1)
-	for index[at&mask] != 0 && entries[index[at&mask]-1].Key != models.None {
-		at++
+	hash, mask := home(entries[n].Key, seed), uint32(len(index)-1)
+	for at := hash; ; at++ {
+		if place := &index[at&mask]; *place == 0 || mayHave(*place, hash, mask) && entries[*place&mask-1].Key == models.None {
+			*place = hash&^mask | uint32(n+1)
+			return
+		}
 	}
-	index[at&mask] = uint32(n + 1)
 }
 
 // AppendToDictionary adds an entry to a dictionary that has the given number of values, and room for more.
@@ -157,15 +163,15 @@ func AppendToDictionary(block []byte, values uint32, e Entry) {
 // Reindex makes the index anew.
 func (t *Table) Reindex() {
 	clear(t.Index)
-	// Unlike Insert it reads no other entry, which in a large table would miss the cache.
 	index, mask := t.Index, uint32(len(t.Index)-1)
 	for n := 0; n < len(t.Entries) && len(index) > 0; n++ {
 		if key := t.Entries[n].Key; key != models.None {
-			at := home(key, t.Seed)
+			hash := home(key, t.Seed)
+			at := hash
 			for index[at&mask] != 0 {
 				at++
 			}
-			index[at&mask] = uint32(n + 1)
+			index[at&mask] = hash&^mask | uint32(n+1)
 		}
 	}
 }

@@ -124,14 +124,25 @@ func (h *Heap) secretHash(c content) uint32 { return uint32(layout.Hash(c.bytes,
 // searchRAM returns the RAM atom for c, or Undefined.
 func (h *Heap) searchRAM(c content, hash uint32) Value {
 	var scratch [8]byte
-	for places := h.atomTable(region.AtomsHead).places; len(places) > 0; hash++ {
-		v := places[hash&uint32(len(places)-1)]
-		if v == models.Undefined || v.Type() == c.t && h.contentIn(v, scratch[:0]).equal(c) {
+	var public uint32
+	places := h.atomTable(region.AtomsHead).places
+	if c.t == models.TypeString && len(places) > cachedPlaces {
+		public = layout.PublicHash(c.bytes, h.limits.Grain)
+	}
+	for ; len(places) > 0; hash++ {
+		switch v := places[hash&uint32(len(places)-1)]; {
+		case v == models.Undefined:
+			return v
+		case v.Type() != c.t, public != 0 && h.Hash(v) != public:
+		case h.contentIn(v, scratch[:0]).equal(c):
 			return v
 		}
 	}
 	return models.Undefined
 }
+
+// In a table of over cachedPlaces, a look at the text of another atom would miss the cache, so its head's hash comes first.
+const cachedPlaces = 1 << 15
 
 // findAtom returns the atom for a string, a double or a bigint, or Undefined. It
 // may be held only weakly, so it must be retained before the next allocation.
@@ -165,6 +176,9 @@ func (h *Heap) addAtom(v Value, hash uint32) error {
 	h.MarkWeak(v)
 	if v.Type() == models.TypeString {
 		h.SetKind(region.IndexOf(v), h.KindOf(v)|region.Interned)
+		if len(t.places) > cachedPlaces {
+			h.Hash(v)
+		}
 	}
 	return nil
 }

@@ -135,7 +135,7 @@ func collidingKeys(seed uint64, count int) (keys []int) {
 	near := table.Index[:len(table.Index)/128]
 	for key := 100; len(keys) < count; key += 20 {
 		table.Entries[0].Key = models.Int(key)
-		if table.Reindex(); slices.Contains(near, 1) {
+		if table.Reindex(); slices.Max(near) != 0 {
 			keys = append(keys, key)
 		}
 	}
@@ -277,6 +277,26 @@ func TestFillingABudgetTakesFewPasses(t *testing.T) {
 		// Slack shrinks with the free bytes, so the passes grow with their logarithm.
 		if h.passed > 100*int64(n) {
 			t.Errorf("with a stride of %d, %d calls passed over %d places", stride, n, h.passed)
+		}
+	}
+}
+
+func TestKeysAreFoundAgainInLargeTables(t *testing.T) {
+	h := largeHeap(t)
+	o := h.emptyPlain()
+	text := func(n int) []byte { return fmt.Appendf(nil, "key%d", n) }
+	for n := range 2 * cachedPlaces {
+		ok(h.Define(o, must(h.NewTextKey(text(n))), models.Int(n), layout.Attributes))
+	}
+	for n := 3*cachedPlaces - 1; n >= 0; n-- {
+		key, found := h.FindTextKey(text(n))
+		if found != (n < 2*cachedPlaces) {
+			t.Fatalf("key %d: found is %v", n, found)
+		} else if !found {
+			continue
+		}
+		if p, _ := h.Own(o, key); p.Value != models.Int(n) {
+			t.Fatalf("key %d has %v", n, p.Value)
 		}
 	}
 }

@@ -32,7 +32,6 @@ var workloads = []struct{ name, source string }{
 
 // The time includes a collection at the end.
 func BenchmarkGrowth(b *testing.B) {
-	const work = 10_000
 	for _, w := range workloads {
 		b.Run(w.name, func(b *testing.B) {
 			contender := func(n int) func() time.Duration {
@@ -46,10 +45,33 @@ func BenchmarkGrowth(b *testing.B) {
 					})()
 				}
 			}
-			times := race(b, contender(work), contender(10*work), contender(100*work))
-			b.ReportMetric(times[1]/(10*work), "ns/step")
-			b.ReportMetric(times[1]/times[0], "100K/10K")
-			b.ReportMetric(times[2]/times[1], "1M/100K")
+			reportGrowth(b, contender)
 		})
 	}
+}
+
+// What the processor's caches do to scattered deletions in any hash table: here, in Go's own.
+func BenchmarkGrowthOfGoMap(b *testing.B) {
+	contender := func(n int) func() time.Duration {
+		return func() time.Duration {
+			m := map[int32]int32{}
+			for i := range int32(n) {
+				m[i] = i
+			}
+			return timed(func() {
+				for i := range int64(n) {
+					delete(m, int32(i*7919%int64(n)))
+				}
+			})()
+		}
+	}
+	reportGrowth(b, contender)
+}
+
+func reportGrowth(b *testing.B, contender func(n int) func() time.Duration) {
+	const work = 10_000
+	times := race(b, contender(work), contender(10*work), contender(100*work))
+	b.ReportMetric(times[1]/(10*work), "ns/step")
+	b.ReportMetric(times[1]/times[0], "100K/10K")
+	b.ReportMetric(times[2]/times[1], "1M/100K")
 }
