@@ -97,6 +97,36 @@ func TestMethodsWithNoContextWaitForAWorker(t *testing.T) {
 	}
 }
 
+// The deadlines fall anywhere: before the worker has begun, in the script, in host functions and between them.
+func TestNothingOfTheHostsIsUsedAfterACall(t *testing.T) {
+	// The race detector watches these.
+	inCall, shared := false, []int{1}
+	check := func() {
+		if !inCall {
+			t.Error("the host was called between calls")
+		}
+	}
+	m := open(t, Options{Budget: largeBudget, Stdout: writerFunc(check)})
+	give(t, m, "host", func() []int { check(); return shared })
+	f := evaluate(t, m, "list => { for (;;) try { host(list.slice()); print([{}]) } catch {} }")
+	allocations := 0
+	m.inner.SetProbe(func() core.Fate {
+		if allocations++; m.inner.Interrupted() && allocations%2 == 0 {
+			time.Sleep(2 * grace)
+		}
+		return core.Proceed
+	})
+	for n := range 200 {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Duration(n)*5*time.Microsecond)
+		inCall = true
+		_, err := f.Call(ctx, shared)
+		inCall, shared[0] = false, n
+		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+			t.Fatal(err)
+		}
+	}
+}
+
 type marshalFunc func()
 
 func (f marshalFunc) MarshalJSON() ([]byte, error) { f(); return []byte("1"), nil }

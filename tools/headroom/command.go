@@ -18,6 +18,8 @@ type command struct {
 	example string // one command a line
 
 	subcommands []*command
+	// version, if not nil, gives the command --version.
+	version func() string
 
 	// operands names the arguments, all of which are required. A last name that
 	// ends in "..." stands for any number of them, including none.
@@ -72,11 +74,18 @@ func (cmd *command) dispatch(c *console, args []string, help bool) error {
 	// A group leaves all that follows a name to the command of that name.
 	flags.SetInterspersed(act != nil)
 	helpFlag := flags.BoolP("help", "h", false, "show this help")
+	versionFlag := new(bool)
+	if cmd.version != nil {
+		flags.BoolVar(versionFlag, "version", false, "show the version")
+	}
 	if err := flags.Parse(args); err != nil {
 		return usageError{err}
 	}
 	help, args = help || *helpFlag, flags.Args()
 	switch {
+	case *versionFlag:
+		fmt.Fprintln(c.stdout, cmd.name, cmd.version())
+		return nil
 	case act == nil && len(args) > 0:
 		return cmd.descend(c, args[0], args[1:], help)
 	case help:

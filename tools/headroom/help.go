@@ -24,7 +24,11 @@ func (cmd *command) writeHelp(w io.Writer, path string, flags *pflag.FlagSet) {
 		list := strings.ReplaceAll(flags.FlagUsagesWrapped(helpWidth), switchValue, strings.Repeat(" ", len(switchValue)))
 		fmt.Fprintf(w, "Usage:\n  %s\n\nFlags:\n%s", strings.Join(usage, " "), list)
 	} else {
-		fmt.Fprintf(w, "Usage:\n  %s COMMAND [flags] [arguments]\n\nCommands:\n", path)
+		fmt.Fprintf(w, "Usage:\n  %s COMMAND [flags] [arguments]\n", path)
+		if cmd.version != nil {
+			fmt.Fprintf(w, "  %s --version\n", path)
+		}
+		fmt.Fprint(w, "\nCommands:\n")
 		table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
 		for _, sub := range cmd.subcommands {
 			fmt.Fprintf(table, "  %s\t%s\n", sub.name, sub.summary)

@@ -4,7 +4,10 @@
 // It exits with 0 for success, 1 for failure and 2 for wrong usage.
 package main
 
-import "os"
+import (
+	"os"
+	"runtime/debug"
+)
 
 // newRoot returns the table of subcommands, each of which has a file of its own.
 func newRoot() *command {
@@ -15,6 +18,7 @@ func newRoot() *command {
 headroom run --budget 1MiB -e 'print(6 * 7)'
 headroom rom build -o cities.rom cities.json
 headroom replay --fit program.mtrace`,
+		version: version,
 		subcommands: []*command{
 			// Keep these in alphabetical order.
 			replayCommand(),
@@ -23,6 +27,15 @@ headroom replay --fit program.mtrace`,
 			stressCommand(),
 		},
 	}
+}
+
+// version returns that of the module, as go install has recorded it, and that of Go.
+func version() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "(unknown)"
+	}
+	return info.Main.Version + " " + info.GoVersion
 }
 
 func main() {

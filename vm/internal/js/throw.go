@@ -245,7 +245,8 @@ func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) 
 		return context.Cause(ctx)
 	}
 	before, inherited := vm.checkpoint(), vm.context
-	if ctx.Done() != nil {
+	// A host function often calls back with the context that it was given, which is watched already.
+	if done := ctx.Done(); done != nil && (inherited == nil || done != inherited.Done()) {
 		stopped := make(chan struct{})
 		stop := context.AfterFunc(ctx, func() {
 			vm.interrupted.Store(true)
