@@ -4,6 +4,8 @@ import (
 	"context"
 	"flag"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"testing"
@@ -94,31 +96,19 @@ func BenchmarkLodashAlive(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// How long Go's collector takes with a tree of 10M objects alive, in a VM and on Go's heap.
+// Each contender is a process of its own, since a cycle stays dearer once Go's heap has been large.
 func BenchmarkGoCollection(b *testing.B) {
-	const objects = 10_000_000
-	type node struct{ left, right *node }
-	var grow func(n int) *node
-	grow = func(n int) *node {
-		if n == 0 {
-			return nil
-		}
-		return &node{grow(n / 2), grow(n - 1 - n/2)}
+	gctime := filepath.Join(b.TempDir(), "gctime")
+	if output, err := exec.Command("go", "build", "-o", gctime, "./cmd/gctime").CombinedOutput(); err != nil {
+		b.Fatalf("%v\n%s", err, output)
 	}
-	collect := settled(timed(runtime.GC))
-	times := race(b, func() time.Duration {
-		ctx, m := context.Background(), must(vm.New(vm.Options{Budget: 1 << 30}))
-		defer m.Close()
-		check(m.Set(ctx, "objects", objects))
-		must(m.Eval(ctx, "const grow = n => n ? { left: grow(n >> 1), right: grow(n - 1 - (n >> 1)) } : null, tree = grow(objects)"))
-		if m.Stats().Live < objects {
-			b.Fatal("the tree is not alive")
+	cycle := func(place string) func() time.Duration {
+		return func() time.Duration {
+			return must(time.ParseDuration(string(must(exec.Command(gctime, place).Output())) + "ns"))
 		}
-		return collect()
-	}, func() time.Duration {
-		defer runtime.KeepAlive(grow(objects))
-		return collect()
-	})
+	}
+	times := race(b, cycle("vm"), cycle("go"), cycle("none"))
 	b.ReportMetric(times[0]/1e6, "ms")
 	b.ReportMetric(100*times[0]/times[1], "%-of-Go-objects")
+	b.ReportMetric(times[2]/1e6, "ms/no-tree")
 }
