@@ -4,8 +4,8 @@ import (
 	"bufio"
 	_ "embed" // for the style
 	"fmt"
+	"html"
 	"io"
-	"strings"
 
 	"github.com/dustin/go-humanize"
 )
@@ -19,10 +19,9 @@ type markup struct{ *bufio.Writer }
 
 // line writes a line of markup. Each argument is escaped, for text or for an attribute in double quotes.
 func (m markup) line(format string, args ...any) {
-	escaper := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&#34;", "'", "&#39;")
 	escaped := make([]any, len(args))
 	for n, arg := range args {
-		escaped[n] = escaper.Replace(fmt.Sprint(arg))
+		escaped[n] = html.EscapeString(fmt.Sprint(arg))
 	}
 	fmt.Fprintf(m, format+"\n", escaped...)
 }
