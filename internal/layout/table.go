@@ -163,15 +163,9 @@ func AppendToDictionary(block []byte, values uint32, e Entry) {
 // Reindex makes the index anew.
 func (t *Table) Reindex() {
 	clear(t.Index)
-	index, mask := t.Index, uint32(len(t.Index)-1)
-	for n := 0; n < len(t.Entries) && len(index) > 0; n++ {
-		if key := t.Entries[n].Key; key != models.None {
-			hash := home(key, t.Seed)
-			at := hash
-			for index[at&mask] != 0 {
-				at++
-			}
-			index[at&mask] = hash&^mask | uint32(n+1)
+	for n := range t.Entries {
+		if t.Entries[n].Key != models.None {
+			insert(t.Entries, t.Index, t.Seed, n)
 		}
 	}
 }
