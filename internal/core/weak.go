@@ -172,7 +172,7 @@ func (m *Memory[M]) rehash(i region.Index) error {
 		old, w := m.weakMap(i), m.weakMap(temporary)
 		*w.live(), *w.used() = models.Int(live), models.Int(live)
 		for n, e := range old[min(1, len(old)):] {
-			if n%1024 == 1023 && m.Stopping() {
+			if n%region.StopStride == region.StopStride-1 && m.Stopping() {
 				m.ReleaseHead(temporary)
 				return ErrStopped
 			}

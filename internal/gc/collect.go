@@ -38,9 +38,6 @@ func Collect[M models.Model](r *region.Region[M]) bool {
 	return true
 }
 
-// stopStride is how many steps there are between two looks at whether the region is Stopping.
-const stopStride = 1024
-
 // abandon undoes a collection that has subtracted the references of the heads below end.
 func abandon[M models.Model](r *region.Region[M], end region.Index) {
 	r.Marks.SetAll()
@@ -69,7 +66,7 @@ func traced[M models.Model](h *region.Head[M]) bool { return h.Kind().HasLinks()
 // which marking uses and the sweep sets anew. It returns the head at which it ended.
 func subtract[M models.Model](r *region.Region[M]) region.Index {
 	for i := range r.High {
-		if i%stopStride == 0 && r.Stopping() {
+		if i%region.StopStride == 0 && r.Stopping() {
 			return i
 		}
 		h := &r.Heads[i]
@@ -144,7 +141,7 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) bool {
 				next = shade(r, b, shade(r, a, next))
 			}
 			for n, v := range slots {
-				if n%stopStride == stopStride-1 && r.Stopping() {
+				if n%region.StopStride == region.StopStride-1 && r.Stopping() {
 					return false
 				}
 				if child := region.Target(v); child != 0 {

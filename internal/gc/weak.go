@@ -15,7 +15,7 @@ import (
 // the other entries wait. It leaves off if the region is Stopping.
 func scanMap[M models.Model](r *region.Region[M], h *region.Head[M], next region.Index) region.Index {
 	entries := region.Cast[region.Entry](r.Block(h))
-	for n := 1; n < len(entries) && (n%stopStride != 0 || !r.Stopping()); n++ {
+	for n := 1; n < len(entries) && (n%region.StopStride != 0 || !r.Stopping()); n++ {
 		entry := &entries[n]
 		key := region.Target(entry.Key)
 		if key == 0 || r.Marks.Test(uint(key)) {

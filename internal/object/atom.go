@@ -212,7 +212,7 @@ func (h *Heap) rebuildAtoms() error {
 	h.passed += int64(places)
 	table, live := h.atomTable(temporary), 0
 	for n, v := range h.atomTable(region.AtomsHead).places {
-		if n%1024 == 1023 && h.Stopping() {
+		if n%region.StopStride == region.StopStride-1 && h.Stopping() {
 			h.ReleaseHead(temporary)
 			return core.ErrStopped
 		}

@@ -21,7 +21,7 @@ func (h *Heap) trim(except region.Index) {
 	h.slack = except < h.High()
 	for i, high := region.Reserved, h.High(); i < high; i++ {
 		switch kind := h.Kind(i); {
-		case i%1024 == 0 && h.Stopping():
+		case i%region.StopStride == 0 && h.Stopping():
 			h.slack = true
 			return
 		case i == except:

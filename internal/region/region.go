@@ -138,6 +138,9 @@ func (r *Region[M]) Room(size Size, n Index) Size {
 	return min(spare/GrainSize[M](), MaxGrains[M]())
 }
 
+// StopStride is how many steps of a long loop there are between two looks at Stopping.
+const StopStride = 1024
+
 // Stopping reports whether long work is to be given up.
 func (r *Region[M]) Stopping() bool { return r.Stop != nil && r.Stop.Load() }
 
