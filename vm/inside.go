@@ -138,9 +138,6 @@ func (l link) noteExhaustion() {
 	}
 }
 
-// The command's reports need more of a VM than is worth promising to all.
-func init() { survey.FollowVM = startRecording }
-
 func startRecording(vm any, r *survey.Recorder) {
 	m := vm.(*VM)
 	view := m.inner.View()

@@ -174,7 +174,7 @@ func TestHeapSnapshot(t *testing.T) {
 		// With no garbage, the nodes are the heads that a walk of the table finds, and known roots hold them.
 		recorder := survey.NewRecorder(64)
 		m.Collect()
-		survey.FollowVM(m, recorder)
+		startRecording(m, recorder)
 		recorder.Finish()
 		var want int64
 		for _, part := range recorder.Highest.Parts {
@@ -202,7 +202,7 @@ func TestHeapSnapshotAtEachAllocation(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			survey.FollowVM(fork, survey.NewRecorder(1))
+			startRecording(fork, survey.NewRecorder(1))
 			allocations := 0
 			fork.inner.SetProbe(func() core.Fate {
 				if allocations++; allocations >= failing {

@@ -12,7 +12,7 @@ import (
 )
 
 func init() {
-	vmtool.Engine, vmtool.IsProgram, vmtool.Disassemble = engineImage, isProgram, disassemble
+	vmtool.Engine, vmtool.IsProgram, vmtool.Disassemble, vmtool.Follow = engineImage, isProgram, disassemble, startRecording
 	vmtool.WaitOutStops = func(vm any) { vm.(*VM).wantsWorker = new(false) }
 }
 

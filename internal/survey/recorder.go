@@ -127,6 +127,3 @@ func FollowDeferred[M models.Model](r *Recorder, m *core.Memory[M], census func(
 		}
 	})
 }
-
-// FollowVM has r follow a *vm.VM. That package sets it.
-var FollowVM func(vm any, r *Recorder)

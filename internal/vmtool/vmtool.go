@@ -5,6 +5,7 @@ package vmtool
 import (
 	"io"
 
+	"github.com/headroom/headroom/internal/survey"
 	"github.com/headroom/headroom/rom"
 )
 
@@ -15,6 +16,8 @@ var (
 	IsProgram func(im *rom.Image) bool
 	// Disassemble verifies and lists the bytecode of a program image, as this release would run it.
 	Disassemble func(w io.Writer, program *rom.Image) error
+	// Follow has r follow a *vm.VM, for a report.
+	Follow func(vm any, r *survey.Recorder)
 	// WaitOutStops has a *vm.VM finish stopping before a call returns, so that the error always has a position.
 	WaitOutStops func(vm any)
 )

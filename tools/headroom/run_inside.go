@@ -11,6 +11,7 @@ import (
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/report"
 	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/vm"
 )
 
@@ -35,7 +36,7 @@ func (f runFlags) useAndRecord(c *console, m *vm.VM, model modelName, subject st
 	var recorder *survey.Recorder
 	if f.report.wanted() {
 		recorder = survey.NewRecorder(report.Cells(1))
-		survey.FollowVM(m, recorder)
+		vmtool.Follow(m, recorder)
 	}
 	failure := use(m)
 	ranOut, err := errors.Is(failure, headroom.ErrOutOfMemory), explain(failure)
