@@ -5,7 +5,6 @@ import (
 	"flag"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"testing"
@@ -98,10 +97,7 @@ func BenchmarkLodashAlive(b *testing.B) {
 
 // Each contender is a process of its own, since a cycle stays dearer once Go's heap has been large.
 func BenchmarkGoCollection(b *testing.B) {
-	gctime := filepath.Join(b.TempDir(), "gctime")
-	if output, err := exec.Command("go", "build", "-o", gctime, "./cmd/gctime").CombinedOutput(); err != nil {
-		b.Fatalf("%v\n%s", err, output)
-	}
+	gctime := buildCommand(b, ".", "./cmd/gctime")
 	cycle := func(place string) func() time.Duration {
 		return func() time.Duration {
 			return must(time.ParseDuration(string(must(exec.Command(gctime, place).Output())) + "ns"))

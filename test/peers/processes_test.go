@@ -16,17 +16,24 @@ import (
 
 var v8File = flag.String("v8", "", "the V8 benchmark suite, version 7, as one script")
 
+// buildCommand builds a package of the module in the folder from, and returns the program's path.
+func buildCommand(b *testing.B, from, pkg string, environment ...string) string {
+	program := filepath.Join(b.TempDir(), filepath.Base(pkg)+".exe")
+	build := exec.Command("go", "build", "-o", program, pkg)
+	build.Dir, build.Env = from, append(os.Environ(), environment...)
+	if output, err := build.CombinedOutput(); err != nil {
+		b.Fatalf("%v\n%s", err, output)
+	}
+	return program
+}
+
 // buildCommands returns how to start a script in Headroom, goja and quickjs.
 func buildCommands(b *testing.B, environment ...string) [3][]string {
-	folder := b.TempDir()
-	for from, packages := range map[string]string{"../..": "./tools/headroom", ".": "./cmd/..."} {
-		build := exec.Command("go", "build", "-o", folder, packages)
-		build.Dir, build.Env = from, append(os.Environ(), environment...)
-		if output, err := build.CombinedOutput(); err != nil {
-			b.Fatalf("%v\n%s", err, output)
-		}
+	return [3][]string{
+		{buildCommand(b, "../..", "./tools/headroom", environment...), "run"},
+		{buildCommand(b, ".", "./cmd/goja", environment...)},
+		{buildCommand(b, ".", "./cmd/quickjs", environment...)},
 	}
-	return [3][]string{{filepath.Join(folder, "headroom"), "run"}, {filepath.Join(folder, "goja")}, {filepath.Join(folder, "quickjs")}}
 }
 
 func command(start []string, args ...string) *exec.Cmd {

@@ -189,10 +189,7 @@ func peakMemory(tool, jsonPath string) float64 {
 
 // Run the command on 5 MB and on 50 MB, as a script would.
 func BenchmarkROMBuildScript(b *testing.B) {
-	tool := filepath.Join(b.TempDir(), "headroom.exe")
-	if output, err := exec.Command("go", "build", "-C", "../..", "-o", tool, "./tools/headroom").CombinedOutput(); err != nil {
-		b.Fatalf("%v: %s", err, output)
-	}
+	tool := buildCommand(b, "../..", "./tools/headroom")
 	building := func(path string) func() time.Duration {
 		return timed(func() { check(exec.Command(tool, "rom", "build", "-o", path+".rom", path).Run()) })
 	}
