@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/headroom/headroom/internal/pprof"
-	"github.com/headroom/headroom/internal/retain"
+	"github.com/headroom/headroom/internal/inspect/pprof"
+	"github.com/headroom/headroom/internal/inspect/retain"
 )
 
 // Chain is a row of references that keeps a value alive.

@@ -3,8 +3,8 @@ package objects
 import (
 	"fmt"
 
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -115,7 +115,7 @@ func (h *Heap) SetField(o Value, name string, v Value) error {
 
 // At is Get for an integer key.
 func (h *Heap) At(o Value, index int) (Value, error) {
-	if h.use(o); uint64(index) > object.MaxIndex {
+	if h.use(o); uint64(index) > storage.MaxIndex {
 		return 0, fmt.Errorf("%w: the index %d", ErrRange, index)
 	}
 	key, err := h.heap.NewIndexKey(uint32(index))

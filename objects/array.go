@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -25,7 +25,7 @@ func (h *Heap) NewArray(values ...Value) (Value, error) {
 // IsArray reports whether v is an array.
 func (h *Heap) IsArray(v Value) bool {
 	h.use(v)
-	return h.heap.Is(v, layout.Array)
+	return h.heap.Is(v, schema.Array)
 }
 
 // Len returns the length of an array. For another object it is one more than
@@ -44,7 +44,7 @@ func (h *Heap) Append(o, v Value) error {
 		return err
 	case v == models.None:
 		return typeError(v, "a value that a slot can hold")
-	case h.heap.Len(o) > object.MaxIndex:
+	case h.heap.Len(o) > storage.MaxIndex:
 		return fmt.Errorf("%w: the object has the highest integer key", ErrRange)
 	}
 	return h.heap.Append(o, v)

@@ -3,14 +3,14 @@ package objects
 import (
 	"fmt"
 
-	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/schema"
 )
 
 // NewBlob returns a blob of the given bytes, which may be none. A blob is an
 // object that holds a row of bits; bit 0 is the highest of the first byte.
 func (h *Heap) NewBlob(data []byte) (Value, error) {
 	h.use()
-	d := h.heap.NewDraft(layout.Blob, 1)
+	d := h.heap.NewDraft(schema.Blob, 1)
 	shape, err := h.heap.NewShape(&d)
 	if err != nil {
 		return 0, err
@@ -31,7 +31,7 @@ func (h *Heap) NewBlob(data []byte) (Value, error) {
 
 // BitLen returns the length of a blob.
 func (h *Heap) BitLen(blob Value) (int64, bool) {
-	if h.use(blob); !h.heap.Is(blob, layout.Blob) {
+	if h.use(blob); !h.heap.Is(blob, schema.Blob) {
 		return 0, false
 	}
 	_, length := h.heap.Bits(blob)
@@ -40,7 +40,7 @@ func (h *Heap) BitLen(blob Value) (int64, bool) {
 
 // AppendBlob appends the bytes of a blob to dst, the last filled up with zeros.
 func (h *Heap) AppendBlob(dst []byte, blob Value) ([]byte, bool) {
-	if h.use(blob); !h.heap.Is(blob, layout.Blob) {
+	if h.use(blob); !h.heap.Is(blob, schema.Blob) {
 		return dst, false
 	}
 	bytes, _ := h.heap.Bits(blob)

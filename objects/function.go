@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -41,9 +41,9 @@ func (h *Heap) NewCode(code Code) (Value, error) {
 		return 0, err
 	}
 	defer h.heap.Release(name)
-	values := []Value{layout.CodeName: name, layout.CodeArity: models.Int(code.Arity), layout.CodeNative: models.Undefined}
+	values := []Value{schema.CodeName: name, schema.CodeArity: models.Int(code.Arity), schema.CodeNative: models.Undefined}
 	if len(code.Bytecode) == 0 {
-		values[layout.CodeNative] = models.Int(int(code.Native))
+		values[schema.CodeNative] = models.Int(int(code.Native))
 	}
 	values = append(values, code.Constants...)
 	return h.heap.NewRecord(region.Code, len(values), code.Bytecode, values...)
@@ -57,10 +57,10 @@ func (h *Heap) NewFunction(code, frame Value) (Value, error) {
 	if err := optionalFrame(frame); err != nil {
 		return 0, err
 	}
-	return h.newPair(layout.Function, code, frame)
+	return h.newPair(schema.Function, code, frame)
 }
 
-func (h *Heap) newPair(class layout.Class, first, second Value) (Value, error) {
+func (h *Heap) newPair(class schema.Class, first, second Value) (Value, error) {
 	o, err := h.newObject(class, 2, nil)
 	if err == nil {
 		h.heap.SetSlot(region.IndexOf(o), 0, first)
@@ -72,18 +72,18 @@ func (h *Heap) newPair(class layout.Class, first, second Value) (Value, error) {
 // Function returns a copy of the code of a function, and its frame. The caller
 // releases the frame and the constants.
 func (h *Heap) Function(f Value) (code Code, frame Value, ok bool) {
-	if h.use(f); !h.heap.Is(f, layout.Function) {
+	if h.use(f); !h.heap.Is(f, schema.Function) {
 		return Code{}, 0, false
 	}
-	values, bytecode := h.heap.Parts(region.IndexOf(h.heap.Internal(f, layout.CodeSlot)))
+	values, bytecode := h.heap.Parts(region.IndexOf(h.heap.Internal(f, schema.CodeSlot)))
 	code = Code{
-		Name: string(h.heap.Text(values[layout.CodeName])), Arity: values[layout.CodeArity].Int(),
-		Native: NativeID(values[layout.CodeNative].Int()), Bytecode: slices.Clone(bytecode),
+		Name: string(h.heap.Text(values[schema.CodeName])), Arity: values[schema.CodeArity].Int(),
+		Native: NativeID(values[schema.CodeNative].Int()), Bytecode: slices.Clone(bytecode),
 	}
-	for _, v := range values[layout.CodeConstants:] {
+	for _, v := range values[schema.CodeConstants:] {
 		code.Constants = append(code.Constants, h.heap.Retain(v))
 	}
-	return code, h.heap.Retain(h.heap.Internal(f, layout.FrameSlot)), true
+	return code, h.heap.Retain(h.heap.Internal(f, schema.FrameSlot)), true
 }
 
 // Call calls a function, a class, or a host object whose kind has a Call.
@@ -104,7 +104,7 @@ func (h *Heap) Call(f, self Value, args ...Value) (result Value, err error) {
 }
 
 func callFunction(h *Heap, call Call) (Value, error) {
-	native := h.heap.Slot(region.IndexOf(h.heap.Internal(call.Callee, layout.CodeSlot)), layout.CodeNative)
+	native := h.heap.Slot(region.IndexOf(h.heap.Internal(call.Callee, schema.CodeSlot)), schema.CodeNative)
 	switch id := native.Uint(); {
 	case native == models.Undefined && h.interpret != nil:
 		return h.interpret(h, call)
@@ -122,14 +122,14 @@ func (h *Heap) NewClass(constructor, properties Value) (Value, error) {
 	if err := h.need(models.TypeObject, properties, constructor); err != nil {
 		return 0, err
 	}
-	if !h.heap.Is(constructor, layout.Function) {
+	if !h.heap.Is(constructor, schema.Function) {
 		return 0, typeError(constructor, "a function")
 	}
-	return h.newPair(layout.Constructor, constructor, properties)
+	return h.newPair(schema.Constructor, constructor, properties)
 }
 
 func classKind() Kind {
-	properties := func(h *Heap, class Value) Value { return h.heap.Internal(class, layout.PropertiesSlot) }
+	properties := func(h *Heap, class Value) Value { return h.heap.Internal(class, schema.PropertiesSlot) }
 	return Kind{
 		Get:    func(h *Heap, self, key Value) (Value, error) { return h.Get(properties(h, self), key) },
 		Set:    func(h *Heap, self, key, v Value) error { return h.Set(properties(h, self), key, v) },
@@ -137,7 +137,7 @@ func classKind() Kind {
 		Delete: func(h *Heap, self, key Value) error { return h.Delete(properties(h, self), key) },
 		Keys:   func(h *Heap, self Value) ([]Value, error) { return h.Keys(properties(h, self)) },
 		Call: func(h *Heap, call Call) (Value, error) {
-			return h.Call(h.heap.Internal(call.Callee, layout.FunctionSlot), call.Self, call.Args...)
+			return h.Call(h.heap.Internal(call.Callee, schema.FunctionSlot), call.Self, call.Args...)
 		},
 	}
 }

@@ -23,9 +23,9 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -35,7 +35,7 @@ type Value = models.Value
 // Errors to match with [errors.Is], beside [headroom.ErrOutOfMemory].
 var (
 	// ErrType means that a value is not of the type that a call needs.
-	ErrType = object.ErrType
+	ErrType = storage.ErrType
 	// ErrRange means that a position, a length or a depth is out of range.
 	ErrRange = errors.New("headroom: out of range")
 	// ErrStone means that a value is stone, and cannot be changed.
@@ -44,7 +44,7 @@ var (
 	ErrReadOnly = errors.New("headroom: the slot is protected")
 	// ErrNative means that a graph holds what cannot go to ROM: an allocation of
 	// package headroom, a weak reference or map, or a host object's data.
-	ErrNative = object.ErrNative
+	ErrNative = storage.ErrNative
 )
 
 // Options are the Go side of a runtime. The memory holds only positions in
@@ -62,7 +62,7 @@ type Options struct {
 
 // Heap is the object layer of a memory. It belongs to the memory's goroutine.
 type Heap struct {
-	heap      *object.Heap
+	heap      *storage.Heap
 	kinds     []Kind // the built-in classes, then those of the options; no function is nil
 	natives   []Native
 	interpret Native
@@ -74,7 +74,7 @@ type Heap struct {
 // New gives m its object layer. A memory has at most one, which ends when it is
 // closed. The destructors of m may call nothing of it but Release.
 func New[M models.Model](m *headroom.Memory[M], options Options) (*Heap, error) {
-	if most := math.MaxUint16 + 1 - int(layout.FirstHostClass); len(options.Kinds) > most {
+	if most := math.MaxUint16 + 1 - int(schema.FirstHostClass); len(options.Kinds) > most {
 		return nil, fmt.Errorf("%w: %d kinds, and at most %d are possible", ErrRange, len(options.Kinds), most)
 	}
 	h := &Heap{natives: slices.Clone(options.Natives), interpret: options.Interpret, hosted: len(options.Kinds) > 0}
@@ -85,7 +85,7 @@ func New[M models.Model](m *headroom.Memory[M], options Options) (*Heap, error) 
 	}
 	h.kinds = withDefaults(options.Kinds)
 	var err error
-	if h.heap, err = object.Attach((*core.Memory[M])(m), disposer(h.kinds[builtInKinds:])); err != nil {
+	if h.heap, err = storage.Attach((*core.Memory[M])(m), disposer(h.kinds[builtInKinds:])); err != nil {
 		return nil, err
 	}
 	h.heap.Float32 = options.Float32

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -47,7 +47,7 @@ const (
 	// A block of data begins with its KindID, in 8 bytes so that the rest is aligned.
 	dataHeader = 8
 
-	builtInKinds = int(layout.Constructor) + 1
+	builtInKinds = int(schema.Constructor) + 1
 )
 
 // Ordinary returns the virtual functions of a plain object, for a host's to fall back on.
@@ -61,8 +61,8 @@ func Ordinary() Kind {
 
 func withDefaults(hosts []Kind) []Kind {
 	kinds := slices.Concat([]Kind{
-		layout.Plain: {}, layout.Array: {}, layout.Blob: {},
-		layout.Function: {Call: callFunction}, layout.Constructor: classKind(),
+		schema.Plain: {}, schema.Array: {}, schema.Blob: {},
+		schema.Function: {Call: callFunction}, schema.Constructor: classKind(),
 	}, hosts)
 	ordinary := Ordinary()
 	for n := range kinds {
@@ -101,10 +101,10 @@ func (h *Heap) kindOf(o Value) *Kind {
 	if class < builtInKinds {
 		return &h.kinds[class]
 	}
-	if host := class - int(layout.FirstHostClass); host >= 0 && builtInKinds+host < len(h.kinds) {
+	if host := class - int(schema.FirstHostClass); host >= 0 && builtInKinds+host < len(h.kinds) {
 		return &h.kinds[builtInKinds+host]
 	}
-	return &h.kinds[layout.Plain]
+	return &h.kinds[schema.Plain]
 }
 
 func disposer(hosts []Kind) func([]byte) {
@@ -122,7 +122,7 @@ func (h *Heap) NewHost(id KindID, slots ...Slot) (Value, error) {
 	if h.use(); builtInKinds+int(id) >= len(h.kinds) {
 		return 0, fmt.Errorf("%w: kind %d, of %d", ErrRange, id, len(h.kinds)-builtInKinds)
 	}
-	kind, class := &h.kinds[builtInKinds+int(id)], layout.FirstHostClass+layout.Class(id)
+	kind, class := &h.kinds[builtInKinds+int(id)], schema.FirstHostClass+schema.Class(id)
 	if !kind.hasData() {
 		return h.newObject(class, uint8(kind.Internal), slots)
 	}
@@ -141,7 +141,7 @@ func (h *Heap) NewHost(id KindID, slots ...Slot) (Value, error) {
 	}
 	_, block := h.heap.Parts(data)
 	binary.LittleEndian.PutUint16(block, uint16(id))
-	h.heap.SetSlot(region.IndexOf(o), kind.Internal, object.Part(data))
+	h.heap.SetSlot(region.IndexOf(o), kind.Internal, storage.Part(data))
 	h.heap.ReleaseHead(data)
 	return o, nil
 }
@@ -149,12 +149,12 @@ func (h *Heap) NewHost(id KindID, slots ...Slot) (Value, error) {
 // Is reports whether v is an object of a host's kind. No key or parent can make another pass for one.
 func (h *Heap) Is(v Value, id KindID) bool {
 	h.use(v)
-	return v.Type() == models.TypeObject && int(h.heap.ClassOf(v)) == int(layout.FirstHostClass)+int(id)
+	return v.Type() == models.TypeObject && int(h.heap.ClassOf(v)) == int(schema.FirstHostClass)+int(id)
 }
 
 // internals returns the number of internal slots that a host object really has.
 func (h *Heap) internals(o Value) int {
-	if h.use(o); o.Type() != models.TypeObject || h.heap.ClassOf(o) < layout.FirstHostClass {
+	if h.use(o); o.Type() != models.TypeObject || h.heap.ClassOf(o) < schema.FirstHostClass {
 		return 0
 	}
 	shape, _ := h.heap.ObjectAt(h.heap.Current(o))

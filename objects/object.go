@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -16,23 +16,23 @@ type Flags uint8
 // The flags of a slot.
 const (
 	// Writable lets Set change the slot by its own key.
-	Writable = Flags(layout.Writable)
+	Writable = Flags(schema.Writable)
 	// Enumerable puts the key in Keys.
-	Enumerable = Flags(layout.Enumerable)
+	Enumerable = Flags(schema.Enumerable)
 	// Configurable lets Delete and Define change the slot.
-	Configurable = Flags(layout.Configurable)
+	Configurable = Flags(schema.Configurable)
 	// Default is what a slot that Set adds has.
 	Default = Writable | Enumerable | Configurable
 
 	// Static keeps the value in the shape, where it costs clones nothing.
 	// Changing it gives that one object another shape. A dictionary has no such slots.
-	Static = Flags(layout.Static)
+	Static = Flags(schema.Static)
 	// Setter makes a slot whose Value is the key of a slot of the same object. A
 	// Set or Send with the setter's key stores there, Writable or not.
-	Setter = Flags(layout.Setter)
+	Setter = Flags(schema.Setter)
 	// Parent makes lookups go on in the slot's value, if that is an object.
 	// Parents are searched depth first, in order. One needs no key, and is never Configurable.
-	Parent = Flags(layout.Parent)
+	Parent = Flags(schema.Parent)
 )
 
 // Slot describes a slot of an object. One with an integer key can have only the flags of Default.
@@ -52,10 +52,10 @@ const maxShaped = 128
 // parent's key must be its alone.
 func (h *Heap) NewObject(slots ...Slot) (Value, error) {
 	h.use()
-	return h.newObject(layout.Plain, 0, slots)
+	return h.newObject(schema.Plain, 0, slots)
 }
 
-func (h *Heap) newObject(class layout.Class, internal uint8, slots []Slot) (Value, error) {
+func (h *Heap) newObject(class schema.Class, internal uint8, slots []Slot) (Value, error) {
 	// Interned in Go's stack frame if they are few.
 	var few [16]Slot
 	own := few[:0]
@@ -95,7 +95,7 @@ func (h *Heap) newObject(class layout.Class, internal uint8, slots []Slot) (Valu
 		*n++
 	}
 	for _, s := range own[shaped:] {
-		if err := h.heap.Define(o, s.Key, s.Value, layout.Flags(s.Flags)); err != nil {
+		if err := h.heap.Define(o, s.Key, s.Value, schema.Flags(s.Flags)); err != nil {
 			h.heap.Release(o)
 			return 0, err
 		}
@@ -113,12 +113,12 @@ func (h *Heap) newObject(class layout.Class, internal uint8, slots []Slot) (Valu
 
 // draft adds to d the slots that go in the shape. It moves them to the front,
 // keeping their order, and returns their number.
-func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
+func (h *Heap) draft(d *storage.Draft, slots []Slot) (shaped int, err error) {
 	named := 0
 	for _, s := range slots {
 		switch {
 		case s.Flags&Parent == 0:
-			if !object.IsNumber(s.Key) {
+			if !storage.IsNumber(s.Key) {
 				named++
 			}
 		case d.Parents == math.MaxUint8:
@@ -126,7 +126,7 @@ func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
 		case s.Key != models.Undefined && drafted(d.Entries, s.Key):
 			return 0, fmt.Errorf("%w: two parents have the key %s", ErrType, h.heap.KeyPath(s.Key))
 		default:
-			d.Add(s.Key, layout.Flags(s.Flags), s.Value)
+			d.Add(s.Key, schema.Flags(s.Flags), s.Value)
 		}
 	}
 	var rest []Slot
@@ -135,12 +135,12 @@ func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
 		if !parent && drafted(d.Entries[:d.Parents], s.Key) {
 			return 0, fmt.Errorf("%w: a parent and another slot have the key %s", ErrType, h.heap.KeyPath(s.Key))
 		}
-		if !parent && (named > maxShaped || object.IsNumber(s.Key) || drafted(d.Entries, s.Key)) {
+		if !parent && (named > maxShaped || storage.IsNumber(s.Key) || drafted(d.Entries, s.Key)) {
 			rest = append(rest, s)
 			continue
 		}
 		if !parent {
-			d.Add(s.Key, layout.Flags(s.Flags), s.Value)
+			d.Add(s.Key, schema.Flags(s.Flags), s.Value)
 		}
 		slots[shaped] = s
 		shaped++
@@ -149,8 +149,8 @@ func (h *Heap) draft(d *object.Draft, slots []Slot) (shaped int, err error) {
 	return shaped, nil
 }
 
-func drafted(entries []layout.Entry, key Value) bool {
-	table := layout.Table{Entries: entries}
+func drafted(entries []schema.Entry, key Value) bool {
+	table := schema.Table{Entries: entries}
 	return table.Find(key) >= 0
 }
 
@@ -170,7 +170,7 @@ func (h *Heap) internSlot(s Slot) (_ Slot, err error) {
 	if s.Key, err = h.heap.NewKey(s.Key); err != nil {
 		return s, err
 	}
-	if object.IsNumber(s.Key) && s.Flags&^Default != 0 {
+	if storage.IsNumber(s.Key) && s.Flags&^Default != 0 {
 		err = fmt.Errorf("%w: the integer key %s cannot be static, a setter or a parent", ErrType, h.heap.KeyPath(s.Key))
 	} else if s.Flags&Setter != 0 {
 		s.Value, err = h.heap.NewKey(s.Value)
@@ -222,7 +222,7 @@ func (h *Heap) SameShape(a, b Value) bool {
 // parent or accessor consulted. The caller releases its Value.
 func (h *Heap) Own(o, key Value) (slot Slot, found bool, err error) {
 	err = h.withKey(o, key, func(interned Value) error {
-		var p object.Property
+		var p storage.Property
 		p, found = h.heap.Own(o, interned)
 		slot = Slot{key, h.heap.Retain(p.Value), Flags(p.Flags)}
 		return nil
@@ -233,7 +233,7 @@ func (h *Heap) Own(o, key Value) (slot Slot, found bool, err error) {
 // OwnKeys is the Keys of a plain object, with those that are not Enumerable too.
 func (h *Heap) OwnKeys(o Value) ([]Value, error) { return h.ownKeys(o, 0) }
 
-func (h *Heap) ownKeys(o Value, flags layout.Flags) ([]Value, error) {
+func (h *Heap) ownKeys(o Value, flags schema.Flags) ([]Value, error) {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return nil, err
 	}
@@ -270,7 +270,7 @@ func (h *Heap) Define(o Value, slot Slot) error {
 	if s.Flags&Parent != 0 {
 		return fmt.Errorf("%w: a parent cannot be added to an object", ErrType)
 	}
-	if old, found := h.heap.Own(o, s.Key); found && old.Flags&layout.Configurable == 0 {
+	if old, found := h.heap.Own(o, s.Key); found && old.Flags&schema.Configurable == 0 {
 		return h.protected(s.Key, "configurable")
 	}
 	if s.Flags&Setter != 0 {
@@ -278,7 +278,7 @@ func (h *Heap) Define(o Value, slot Slot) error {
 			return err
 		}
 	}
-	return h.heap.Define(o, s.Key, s.Value, layout.Flags(s.Flags))
+	return h.heap.Define(o, s.Key, s.Value, schema.Flags(s.Flags))
 }
 
 func (h *Heap) protected(key Value, lack string) error {

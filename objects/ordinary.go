@@ -1,8 +1,8 @@
 package objects
 
 import (
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -35,7 +35,7 @@ func ordinarySet(h *Heap, self, key, v Value) error {
 		switch found := h.lookup(self, key); {
 		case found.holder == models.Undefined:
 		case found.virtual:
-			if h.heap.ClassOf(found.holder) != layout.Constructor {
+			if h.heap.ClassOf(found.holder) != schema.Constructor {
 				defer h.heap.Release(h.heap.Retain(found.holder))
 				return h.Set(found.holder, key, v)
 			}
@@ -57,9 +57,9 @@ func ordinarySet(h *Heap, self, key, v Value) error {
 		case found.Flags&Writable == 0 || found.Flags&(Static|Parent) == Static|Parent:
 			return h.protected(key, "writable")
 		case found.holder == self:
-			return h.heap.Define(self, key, v, layout.Flags(found.Flags))
+			return h.heap.Define(self, key, v, schema.Flags(found.Flags))
 		}
-		return h.heap.Define(self, key, v, layout.Attributes)
+		return h.heap.Define(self, key, v, schema.Attributes)
 	})
 }
 
@@ -81,11 +81,11 @@ func ordinaryDelete(h *Heap, self, key Value) error {
 		if !found {
 			return nil
 		}
-		if p.Flags&(layout.Configurable|layout.Parent) != layout.Configurable {
+		if p.Flags&(schema.Configurable|schema.Parent) != schema.Configurable {
 			return h.protected(key, "configurable")
 		}
 		return h.heap.Remove(self, key)
 	})
 }
 
-func ordinaryKeys(h *Heap, self Value) ([]Value, error) { return h.ownKeys(self, layout.Enumerable) }
+func ordinaryKeys(h *Heap, self Value) ([]Value, error) { return h.ownKeys(self, schema.Enumerable) }

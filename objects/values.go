@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math/big"
 
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -19,7 +19,7 @@ func (h *Heap) NewNumber(f float64) (Value, error) {
 
 // Number returns the integer or double that v is.
 func (h *Heap) Number(v Value) (float64, bool) {
-	if h.use(v); !object.IsNumber(v) {
+	if h.use(v); !storage.IsNumber(v) {
 		return 0, false
 	}
 	return h.heap.Float(v), true
@@ -51,7 +51,7 @@ func (h *Heap) NewString(text string) (Value, error) {
 }
 
 func checkText(text string) ([]byte, error) {
-	canonical, bad := object.Canonical(region.BytesOf(text))
+	canonical, bad := storage.Canonical(region.BytesOf(text))
 	if bad >= 0 {
 		return nil, fmt.Errorf("%w: the text is not UTF-8: it has the byte %#x at offset %d", ErrType, text[bad], bad)
 	}
@@ -60,7 +60,7 @@ func checkText(text string) ([]byte, error) {
 
 // Text returns a copy of the string that v is.
 func (h *Heap) Text(v Value) (string, bool) {
-	if h.use(v); !object.IsString(v) {
+	if h.use(v); !storage.IsString(v) {
 		return "", false
 	}
 	return string(h.heap.Text(v)), true
@@ -68,7 +68,7 @@ func (h *Heap) Text(v Value) (string, bool) {
 
 // AppendText is Text with no Go allocation, if dst has room.
 func (h *Heap) AppendText(dst []byte, v Value) ([]byte, bool) {
-	if h.use(v); !object.IsString(v) {
+	if h.use(v); !storage.IsString(v) {
 		return dst, false
 	}
 	return append(dst, h.heap.Text(v)...), true
@@ -77,7 +77,7 @@ func (h *Heap) AppendText(dst []byte, v Value) ([]byte, bool) {
 // Hash returns a hash of the string v, of the model's word size, which is
 // computed once. It has no secret, so use it only for text that you trust.
 func (h *Heap) Hash(v Value) (uint32, bool) {
-	if h.use(v); !object.IsString(v) {
+	if h.use(v); !storage.IsString(v) {
 		return 0, false
 	}
 	return h.heap.Hash(v), true
@@ -87,7 +87,7 @@ func (h *Heap) Hash(v Value) (uint32, bool) {
 func (h *Heap) Concat(a, b Value) (Value, error) {
 	h.use(a, b)
 	for _, v := range [...]Value{a, b} {
-		if !object.IsString(v) {
+		if !storage.IsString(v) {
 			return 0, typeError(v, "a string")
 		}
 	}
@@ -109,7 +109,7 @@ func (h *Heap) Key(name string) (Value, error) {
 
 // NewSymbol returns a key that is equal only to itself.
 func (h *Heap) NewSymbol(description Value) (Value, error) {
-	if h.use(description); description != models.Undefined && !object.IsString(description) {
+	if h.use(description); description != models.Undefined && !storage.IsString(description) {
 		return 0, typeError(description, "a string or undefined")
 	}
 	return h.heap.NewSymbol(description)

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/blocks"
+	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/vm/internal/heapgraph"
 	"github.com/headroom/headroom/vm/internal/js"
 )

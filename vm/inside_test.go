@@ -12,7 +12,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/inspect/survey"
 )
 
 type heapNode struct {

@@ -3,9 +3,9 @@ package core
 import (
 	"unsafe"
 
-	"github.com/headroom/headroom/internal/blocks"
-	"github.com/headroom/headroom/internal/gc"
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
 )
 
@@ -25,7 +25,7 @@ func (m *Memory[M]) AllocUninit(kind region.Kind, n region.Size) (region.Index, 
 	if kind.HasLinks() {
 		m.credit -= n + region.Size(unsafe.Sizeof(r.Heads[0]))
 	}
-	if n < region.Size(m.quick) && !r.FreeHeads.Empty() && r.Taken >= r.Sparse && r.Grace >= 0 && (m.credit >= 0 || !r.Suspect) {
+	if n < region.Size(m.quick) && !r.FreeHeads.Empty() && r.Taken >= r.TidyBelow && r.Grace >= 0 && (m.credit >= 0 || !r.Suspect) {
 		if n == 0 {
 			return m.commit(kind, 0, 0), nil
 		}

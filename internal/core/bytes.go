@@ -1,8 +1,8 @@
 package core
 
 import (
-	"github.com/headroom/headroom/internal/gc"
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -21,7 +21,7 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	list := r.List(g)
 	at := *list
 	taken := r.Taken + g
-	if at == 0 && g > r.Gap() || taken < r.Sparse || region.Offset(at) > r.Limit {
+	if at == 0 && g > r.Gap() || taken < r.TidyBelow || region.Offset(at) > r.Limit {
 		return m.allocBytesSlowly(n, zero)
 	}
 	i, done := r.FreeHeads.TakeFromLeaf()

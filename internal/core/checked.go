@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headroom/headroom/internal/blocks"
-	"github.com/headroom/headroom/internal/callers"
-	"github.com/headroom/headroom/internal/gc"
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/inspect/callers"
+	"github.com/headroom/headroom/internal/inspect/retain"
 	"github.com/headroom/headroom/internal/region"
-	"github.com/headroom/headroom/internal/retain"
 	"github.com/headroom/headroom/models"
 )
 

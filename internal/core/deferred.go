@@ -3,7 +3,7 @@ package core
 import (
 	"sync/atomic"
 
-	"github.com/headroom/headroom/internal/gc"
+	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
 )
 

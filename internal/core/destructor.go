@@ -3,7 +3,7 @@ package core
 import (
 	"fmt"
 
-	"github.com/headroom/headroom/internal/gc"
+	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )

@@ -9,12 +9,12 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/headroom/headroom/internal/blocks"
-	"github.com/headroom/headroom/internal/gc"
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/image"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -149,7 +149,7 @@ func (m *Memory[M]) Check() error {
 			return err
 		}
 	}
-	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M], checkWeakMaps[M], layout.Check[M]} {
+	for _, check := range [...]func(*region.Region[M]) error{heads.Check[M], checkReserved[M], blocks.Check[M], gc.Check[M], checkWeakMaps[M], schema.Check[M]} {
 		if err := check(&m.r); err != nil {
 			return fmt.Errorf("headroom: broken invariant: %w", err)
 		}

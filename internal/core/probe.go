@@ -1,7 +1,7 @@
 package core
 
 import (
-	"github.com/headroom/headroom/internal/blocks"
+	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/internal/region"
 )
 

@@ -3,9 +3,9 @@ package core
 import (
 	"fmt"
 
-	"github.com/headroom/headroom/internal/blocks"
-	"github.com/headroom/headroom/internal/callers"
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/heads"
+	"github.com/headroom/headroom/internal/inspect/callers"
 	"github.com/headroom/headroom/internal/region"
 )
 

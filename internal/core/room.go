@@ -1,9 +1,9 @@
 package core
 
 import (
-	"github.com/headroom/headroom/internal/blocks"
-	"github.com/headroom/headroom/internal/gc"
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/blocks"
+	"github.com/headroom/headroom/gc"
+	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -72,7 +72,7 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 	if r.Suspect && (m.credit < 0 || r.Weight() >= m.collectAt) {
 		m.collect()
 	}
-	if r.Taken < r.Sparse {
+	if r.Taken < r.TidyBelow {
 		blocks.Tidy(r)
 	}
 	for trimmed := false; !m.Closed(); {

@@ -1,7 +1,7 @@
 package core
 
 import (
-	"github.com/headroom/headroom/internal/gc"
+	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
 )
 

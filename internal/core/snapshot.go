@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/headroom/headroom/internal/heads"
+	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"

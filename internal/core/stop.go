@@ -3,7 +3,7 @@ package core
 import (
 	"errors"
 
-	"github.com/headroom/headroom/internal/blocks"
+	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/internal/region"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/headroom/headroom/internal/gc"
+	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )

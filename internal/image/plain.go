@@ -1,8 +1,8 @@
 package image
 
 import (
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -68,9 +68,9 @@ func (v *verifier[M]) plainObject(shape, firstOffset M, words, slots []models.Va
 	if at >= uint(len(words)) || uint(len(words))-at <= region.TableHeader/4 {
 		return false
 	}
-	header := layout.HeaderOf(v.own.Blocks[4*at+4:])
-	if header.Class == layout.Plain && header.Elements|header.Dictionary == 0 {
+	header := schema.HeaderOf(v.own.Blocks[4*at+4:])
+	if header.Class == schema.Plain && header.Elements|header.Dictionary == 0 {
 		return int(header.Size) == len(slots)
 	}
-	return layout.CheckObject(&v.r, header, slots) == nil
+	return schema.CheckObject(&v.r, header, slots) == nil
 }

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -94,7 +94,7 @@ func (v *verifier[M]) checkRoots() error {
 		return fmt.Errorf("the root is %v, which is no value", root)
 	}
 	for n, atom := range v.im.atoms {
-		if !v.r.Valid(atom.Value) || !layout.Internable(atom.Value) || atom.Value.Space() != v.im.header.Space {
+		if !v.r.Valid(atom.Value) || !schema.Internable(atom.Value) || atom.Value.Space() != v.im.header.Space {
 			return fmt.Errorf("atom %d is %v, which is no string or number of the image", n, atom.Value)
 		}
 	}
@@ -154,7 +154,7 @@ func (v *verifier[M]) checkHead(h *region.Head[M]) error {
 			}
 		}
 	}
-	return layout.CheckHead(&v.r, h)
+	return schema.CheckHead(&v.r, h)
 }
 
 // checkOwnLinks checks the slots of h that do not refer to the absent engine.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
@@ -41,7 +41,7 @@ func writeImage[M models.Model](w io.Writer, heap *objects.Heap, root Value, sty
 	defer im.Close()
 	m := must(headroom.New[M](headroom.Options{Budget: headroom.MinBudget, User: im}))
 	defer m.Close()
-	return Write(w, must(object.Attach((*core.Memory[M])(m), nil)), im.Root(), style)
+	return Write(w, must(storage.Attach((*core.Memory[M])(m), nil)), im.Root(), style)
 }
 
 // roundTrip returns a text as it comes back out of an image. It fails the test if reading leaks.

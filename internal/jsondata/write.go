@@ -11,8 +11,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -37,7 +37,7 @@ const (
 // Write prints root as JSON, and a newline. It runs no getter and allocates
 // nothing in the heap. If a value has no JSON form, the error gives its path,
 // and nothing has been written: a first pass only measures.
-func Write(out io.Writer, heap *object.Heap, root Value, style Style) error {
+func Write(out io.Writer, heap *storage.Heap, root Value, style Style) error {
 	for _, w := range [...]*writer{
 		{heap: heap, out: io.Discard, style: Compact, measured: map[Value]extent{}},
 		{heap: heap, out: out, style: style},
@@ -55,7 +55,7 @@ func Write(out io.Writer, heap *object.Heap, root Value, style Style) error {
 }
 
 type writer struct {
-	heap  *object.Heap
+	heap  *storage.Heap
 	style Style
 
 	out     io.Writer
@@ -218,15 +218,15 @@ func (w *writer) container(o Value) error {
 	w.open[o] = struct{}{}
 	defer delete(w.open, o)
 	switch w.heap.ClassOf(o) {
-	case layout.Plain:
+	case schema.Plain:
 		return w.object(o)
-	case layout.Array:
+	case schema.Array:
 		return w.array(o)
-	case layout.Blob:
+	case schema.Blob:
 		return w.refuse("a blob")
-	case layout.Function:
+	case schema.Function:
 		return w.refuse("a function")
-	case layout.Constructor:
+	case schema.Constructor:
 		return w.refuse("a class")
 	}
 	return w.refuse("an object of a host or an engine")
@@ -236,7 +236,7 @@ func (w *writer) array(o Value) error {
 	// Listing the keys takes room for every element, so the shape is asked first.
 	index, _ := w.heap.ObjectAt(w.heap.Current(o))
 	if shape := w.heap.Shape(index); len(shape.Entries) > int(shape.Parents) || shape.Dictionary != 0 {
-		if keys := w.heap.AppendKeys(nil, o, layout.Enumerable, nil); slices.ContainsFunc(keys, func(key Value) bool { return !object.IsNumber(key) }) {
+		if keys := w.heap.AppendKeys(nil, o, schema.Enumerable, nil); slices.ContainsFunc(keys, func(key Value) bool { return !storage.IsNumber(key) }) {
 			return w.refuse("an array with named keys")
 		}
 	}
@@ -257,7 +257,7 @@ func (w *writer) array(o Value) error {
 
 func (w *writer) object(o Value) error {
 	first := len(w.keys)
-	w.keys = w.heap.AppendKeys(w.keys, o, layout.Enumerable, nil)
+	w.keys = w.heap.AppendKeys(w.keys, o, schema.Enumerable, nil)
 	keys := w.keys[first:]
 	w.text = append(w.text, '{')
 	for n, key := range keys {
@@ -277,7 +277,7 @@ func (w *writer) object(o Value) error {
 func (w *writer) key(key Value) error {
 	if index, ok := w.heap.IndexOf(key); ok {
 		w.text = append(strconv.AppendUint(append(w.text, '"'), uint64(index), 10), '"')
-	} else if !object.IsString(key) {
+	} else if !storage.IsString(key) {
 		return errors.New("is of the type " + key.Type().String() + ", which JSON cannot express")
 	} else if err := w.quote(w.heap.Text(key)); err != nil {
 		return err
@@ -293,7 +293,7 @@ func (w *writer) member(o, key Value) (err error) {
 	switch p, found := w.heap.Own(o, key); {
 	case !found:
 		err = w.refuse("a hole")
-	case p.Flags&layout.Setter != 0:
+	case p.Flags&schema.Setter != 0:
 		err = w.refuse("a setter")
 	default:
 		err = w.value(p.Value)

@@ -12,8 +12,8 @@ import (
 // They check no bounds, which costs a tenth of an allocation: their offsets
 // come from heads and from the list roots, which no caller's slice covers.
 
-// SparseShare defines a sparse heap: no more than one part in this many is blocks.
-const SparseShare = 16
+// TidyShare says when a heap is worth tidying: no more than one part in this many is blocks.
+const TidyShare = 16
 
 // At is Hole for an offset that is known to be in the heap.
 func (r *Region[M]) At(o M) *Hole[M] {
@@ -78,7 +78,7 @@ func (r *Region[M]) Pop(g Grains) Offset {
 func (r *Region[M]) Bump(g Grains) Offset {
 	r.Bottom += Offset(g)
 	r.Taken += g
-	r.Sparse = Grains(r.Bottom) / SparseShare
+	r.TidyBelow = Grains(r.Bottom) / TidyShare
 	return r.Bottom
 }
 

@@ -41,9 +41,9 @@ type Region[M models.Model] struct {
 	Exact     Grains   // holes shorter than this have a class for each length
 	SplitBits uint8    // each doubling from there is split into 1<<SplitBits classes
 	Cursor    Offset   // where the next partial compaction starts
-	// With fewer grains taken than Sparse, the heap may be nearly all holes.
-	Sparse Grains
-	Pins   uint32
+	// With fewer grains taken than TidyBelow, the heap may be nearly all holes.
+	TidyBelow Grains
+	Pins      uint32
 
 	// Suspect is set when a cycle or a weak target may have become garbage.
 	Suspect bool

@@ -5,7 +5,7 @@ package vmtool
 import (
 	"io"
 
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/rom"
 )
 

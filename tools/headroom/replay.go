@@ -8,10 +8,10 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
 
-	"github.com/headroom/headroom/internal/replay"
-	"github.com/headroom/headroom/internal/report"
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/tools/internal/replay"
+	"github.com/headroom/headroom/tools/internal/report"
 )
 
 func replayCommand() *command {

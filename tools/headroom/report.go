@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/headroom/headroom/internal/report"
+	"github.com/headroom/headroom/tools/internal/report"
 )
 
 // A sideFile is the value of a flag such as --report: a file that a command writes besides its output.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/jsondata"
-	"github.com/headroom/headroom/internal/object"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
@@ -78,7 +78,7 @@ func dumpImage[M models.Model](w io.Writer, im, engine *rom.Image, style jsondat
 		return err
 	}
 	defer m.Close()
-	heap, err := object.Attach((*core.Memory[M])(m), nil)
+	heap, err := storage.Attach((*core.Memory[M])(m), nil)
 	if err != nil {
 		return err
 	}

@@ -13,12 +13,12 @@ import (
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/internal/region"
-	"github.com/headroom/headroom/internal/report"
-	"github.com/headroom/headroom/internal/survey"
 	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/tools/internal/report"
 )
 
 // examineFlags are those of inspect and verify.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/headroom/headroom/internal/romformat"
+	"github.com/headroom/headroom/tools/internal/emit"
 )
 
 // formatName is the value of --format.
@@ -56,7 +56,7 @@ func (a *address) Set(text string) error {
 		return errors.New("too large: the last address of Intel HEX is 0xffffffff")
 	}
 	*a = address(n)
-	return romformat.CheckAddress(uint32(n), 0)
+	return emit.CheckAddress(uint32(n), 0)
 }
 
 func (a *address) String() string { return strconv.FormatUint(uint64(*a), 10) }
@@ -106,13 +106,13 @@ func (f *formatFlags) resolve(inPath, outPath string) (outputFormat, error) {
 	case hexFormat:
 		format.address = (*uint32)(&f.address)
 	case cFormat:
-		format.name = cmp.Or(f.name, romformat.CName(stem))
-		return format, romformat.CheckCName(format.name)
+		format.name = cmp.Or(f.name, emit.CName(stem))
+		return format, emit.CheckCName(format.name)
 	case goFormat:
-		if format.pkg, format.name = f.pkg, cmp.Or(f.name, romformat.GoName(stem)); f.pkg == "" {
-			format.pkg = romformat.GoPackage(outPath)
+		if format.pkg, format.name = f.pkg, cmp.Or(f.name, emit.GoName(stem)); f.pkg == "" {
+			format.pkg = emit.GoPackage(outPath)
 		}
-		return format, cmp.Or(romformat.CheckGoPackage(format.pkg), romformat.CheckGoName(format.name))
+		return format, cmp.Or(emit.CheckGoPackage(format.pkg), emit.CheckGoName(format.name))
 	}
 	return format, nil
 }
@@ -121,17 +121,17 @@ func (f outputFormat) checkSize(size int) error {
 	if f.address == nil {
 		return nil
 	}
-	return romformat.CheckAddress(*f.address, size)
+	return emit.CheckAddress(*f.address, size)
 }
 
 func (f outputFormat) write(w io.Writer, image []byte) error {
 	switch f.kind {
 	case hexFormat:
-		return romformat.WriteHex(w, image, *f.address)
+		return emit.WriteHex(w, image, *f.address)
 	case cFormat:
-		return romformat.WriteC(w, image, f.name)
+		return emit.WriteC(w, image, f.name)
 	case goFormat:
-		return romformat.WriteGo(w, image, f.pkg, f.name)
+		return emit.WriteGo(w, image, f.pkg, f.name)
 	}
 	_, err := w.Write(image)
 	return err

@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
 
-	"github.com/headroom/headroom/internal/report"
+	"github.com/headroom/headroom/tools/internal/report"
 )
 
 func romInspectCommand() *command {

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/report"
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/internal/vmtool"
+	"github.com/headroom/headroom/tools/internal/report"
 	"github.com/headroom/headroom/vm"
 )
 

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/report"
-	"github.com/headroom/headroom/internal/stress"
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/tools/internal/report"
+	"github.com/headroom/headroom/tools/internal/stress"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/stress"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/tools/internal/stress"
 )
 
 // leakyWeakMaps never lets go of a key, which only some workloads can show.

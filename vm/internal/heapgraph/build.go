@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/compile"
 	"github.com/headroom/headroom/vm/internal/js"
@@ -227,7 +227,7 @@ func (b *builder) linkPart(name string, part Value) {
 func (b *builder) addLate(from nodeID, e edge) { b.late[from] = append(b.late[from], e) }
 
 // weakEntries returns the entries of a weak map that are in use.
-func weakEntries(heap *object.Heap, i region.Index) (entries []region.Entry) {
+func weakEntries(heap *storage.Heap, i region.Index) (entries []region.Entry) {
 	for _, e := range region.Cast[region.Entry](heap.Block(i)) {
 		if e.Key.IsRef() {
 			entries = append(entries, e)

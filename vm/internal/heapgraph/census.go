@@ -1,9 +1,9 @@
 package heapgraph
 
 import (
-	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/internal/region"
-	"github.com/headroom/headroom/internal/survey"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -22,7 +22,7 @@ func Census(view *js.View, c *survey.Census) {
 		for _, v := range values {
 			if i := region.Target(v); i != 0 && (v.Type() == models.TypeNativeBlock || v.Type() == models.TypeAccessor) && heap.Kind(i) != region.Code {
 				if c.AddPart(i, owner); heap.Kind(i) == region.Sparse {
-					addParts(heap.Chunk(i)[:layout.SparseSlots], owner)
+					addParts(heap.Chunk(i)[:schema.SparseSlots], owner)
 				}
 			}
 		}

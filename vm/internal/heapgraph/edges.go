@@ -3,9 +3,9 @@ package heapgraph
 import (
 	"strconv"
 
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -23,7 +23,7 @@ func (b *builder) expand(i region.Index) {
 	case region.Dictionary:
 		b.table(i, false)
 	case region.Prefix, region.Prefix | region.NotASCII:
-		b.link(internalEdge, "buffer", object.Part(b.view.Buffer(b.heap.Ref(i))))
+		b.link(internalEdge, "buffer", storage.Part(b.view.Buffer(b.heap.Ref(i))))
 	case region.Symbol:
 		b.link(internalEdge, "description", b.heap.Slot(i, 0))
 	case region.WeakRef:
@@ -95,10 +95,10 @@ func (b *builder) object(i region.Index) {
 		}
 	}
 	if shape.Class == js.ClassFunction {
-		b.closure(slots[layout.CodeSlot], slots[layout.FrameSlot])
+		b.closure(slots[schema.CodeSlot], slots[schema.FrameSlot])
 	}
 	b.link(propertyEdge, "__proto__", prototypeIn(shape))
-	b.link(internalEdge, "map", object.Part(shapeIndex))
+	b.link(internalEdge, "map", storage.Part(shapeIndex))
 }
 
 func (b *builder) property(t edgeType, key, v Value) {
@@ -141,8 +141,8 @@ func (b *builder) elements(part Value) {
 	if b.heap.KindOf(part) == region.Sparse {
 		b.linkPart("sparse elements", part)
 		sparse := b.heap.Chunk(region.IndexOf(part))
-		b.dictionary(propertyEdge, sparse[layout.SparseScattered])
-		part, base = sparse[layout.SparseDense], sparse[layout.SparseBase].Int()
+		b.dictionary(propertyEdge, sparse[schema.SparseScattered])
+		part, base = sparse[schema.SparseDense], sparse[schema.SparseBase].Int()
 	}
 	if !part.IsRef() {
 		return
@@ -167,9 +167,9 @@ func (b *builder) table(i region.Index, isSet bool) {
 			place++
 			continue
 		case !e.Value.IsRef():
-		case object.IsString(e.Key):
+		case storage.IsString(e.Key):
 			b.link(internalEdge, "value of "+strconv.Quote(b.text(e.Key, longestName)), e.Value)
-		case object.IsNumber(e.Key):
+		case storage.IsNumber(e.Key):
 			b.link(internalEdge, "value of "+b.keyName(e.Key), e.Value)
 		default:
 			b.linkNumbered(internalEdge, "value in entry", place, e.Value)

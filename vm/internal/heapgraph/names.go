@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/numconv"
@@ -23,7 +23,7 @@ const (
 // A namer names things by their data properties alone.
 type namer struct {
 	view    *js.View
-	heap    *object.Heap
+	heap    *storage.Heap
 	byShape map[region.Index]string
 }
 
@@ -31,7 +31,7 @@ func newNamer(view *js.View) namer { return namer{view, view.Heap(), map[region.
 
 // text returns the start of a string, or "" for any other value.
 func (n *namer) text(v Value, longest int) string {
-	if !object.IsString(v) {
+	if !storage.IsString(v) {
 		return ""
 	}
 	return n.view.Excerpt(v, longest)
@@ -44,14 +44,14 @@ func (n *namer) own(o Value, key js.Const) Value {
 
 func (n *namer) functionName(f Value) string {
 	name := n.text(n.own(f, js.NameName), longestName)
-	if code := n.heap.Internal(f, layout.CodeSlot); name == "" && code.IsRef() {
+	if code := n.heap.Internal(f, schema.CodeSlot); name == "" && code.IsRef() {
 		return n.codeName(region.IndexOf(code))
 	}
 	return name
 }
 
 func (n *namer) codeName(i region.Index) string {
-	return n.text(n.heap.Slot(i, layout.CodeName), longestName)
+	return n.text(n.heap.Slot(i, schema.CodeName), longestName)
 }
 
 func (n *namer) callName(call js.Activation) string {
@@ -59,7 +59,7 @@ func (n *namer) callName(call js.Activation) string {
 	return fmt.Sprintf("%s at %s:%d", cmp.Or(n.codeName(call.Code), "anonymous")+"()", file, n.view.Line(call.Code, call.Instruction))
 }
 
-func prototypeIn(shape layout.Shape) Value {
+func prototypeIn(shape schema.Shape) Value {
 	if shape.Parents == 0 {
 		return models.Null
 	}
@@ -76,7 +76,7 @@ func (n *namer) constructorName(shape region.Index) string {
 	return name
 }
 
-func (n *namer) findConstructor(shape layout.Shape) string {
+func (n *namer) findConstructor(shape schema.Shape) string {
 	switch shape.Class {
 	case js.ClassFunction:
 		return "Function"

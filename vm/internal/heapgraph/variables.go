@@ -1,8 +1,8 @@
 package heapgraph
 
 import (
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/compile"
@@ -31,7 +31,7 @@ func (b *builder) variablesOf(code region.Index) compile.Variables {
 }
 
 func (b *builder) isBytecode(code Value) bool {
-	return code.IsRef() && b.heap.Slot(region.IndexOf(code), layout.CodeNative) == models.Undefined
+	return code.IsRef() && b.heap.Slot(region.IndexOf(code), schema.CodeNative) == models.Undefined
 }
 
 func (b *builder) closure(code, frame Value) {
@@ -77,7 +77,7 @@ func (b *builder) suspended(i region.Index) {
 	for n, v := range saved {
 		registers[n] = js.Val(v)
 	}
-	code := b.heap.Internal(saved[bytecode.RegCallee], layout.CodeSlot)
+	code := b.heap.Internal(saved[bytecode.RegCallee], schema.CodeSlot)
 	b.registers(js.Activation{Code: region.IndexOf(code), Instruction: slots[0].Uint()}, registers, internalEdge)
 }
 

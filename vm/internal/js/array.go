@@ -1,9 +1,9 @@
 package js
 
 import (
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -43,14 +43,14 @@ func (vm *VM) Reserve(array Val, n int64) {
 	if n > 0 && n <= mostReserved && size <= vm.heap.Free()/2 && size <= region.Size(vm.heap.Limits().MaxBlock) && vm.slots(array)[elementsSlot] == models.Undefined {
 		chunk, err := vm.heap.AllocUninit(region.Elements, size)
 		vm.check(err)
-		vm.slots(array)[elementsSlot] = object.Part(chunk)
+		vm.slots(array)[elementsSlot] = storage.Part(chunk)
 		vm.heap.NoteSlack()
 	}
 }
 
 // ArrayLen returns the length of an object of ClassArray.
 func (vm *VM) ArrayLen(array Val) int64 {
-	if length := vm.slots(array)[layout.LengthSlot]; !length.IsRef() {
+	if length := vm.slots(array)[schema.LengthSlot]; !length.IsRef() {
 		return int64(length.Int())
 	}
 	return int64(vm.heap.Len(Value(array)))
@@ -63,7 +63,7 @@ func (vm *VM) SetArrayLen(array Val, n int64) { vm.check(vm.heap.SetLen(Value(ar
 func (vm *VM) Push(array, v Val) {
 	n := vm.ArrayLen(array)
 	switch {
-	case n > object.MaxIndex:
+	case n > storage.MaxIndex:
 		vm.ThrowRangeError("Invalid array length")
 	case v == Empty:
 		vm.SetArrayLen(array, n+1)
@@ -133,7 +133,7 @@ func (vm *VM) Splice(array Val, at, removed, added int64) bool {
 	}
 	done, err := vm.heap.Splice(vm.writable(array), int(at), int(removed), int(added))
 	if vm.check(err); done {
-		vm.slots(array)[layout.LengthSlot] = models.Int(int(length - removed + added))
+		vm.slots(array)[schema.LengthSlot] = models.Int(int(length - removed + added))
 	}
 	return done
 }
@@ -186,7 +186,7 @@ func (vm *VM) assignElement(o Val, k Key, v Val, strict bool) {
 func (vm *VM) CreateIndex(o Val, n int64, v Val) {
 	switch {
 	case vm.trySetElement(o, n, v):
-	case n <= object.MaxIndex && vm.IsPlainArray(o):
+	case n <= storage.MaxIndex && vm.IsPlainArray(o):
 		vm.SetItem(o, n, v)
 	default:
 		vm.CreateData(o, vm.IndexKey(n), v)

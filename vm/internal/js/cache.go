@@ -4,8 +4,8 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -218,7 +218,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 	if int32(o) >= 0 {
 		shape, place := vm.heap.Header(id), -1
 		if shape.Class == ClassArray && k == vm.Key(NameLength) {
-			place = layout.LengthSlot
+			place = schema.LengthSlot
 		} else if vm.methodsFor(o, k) != &ordinary {
 			return 0, false
 		} else if e := vm.heap.InShape(id, Value(k)); e != nil {

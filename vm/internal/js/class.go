@@ -4,28 +4,28 @@ import (
 	"encoding/binary"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
 // Class is an object's brand, and finds its internal methods. Only the runtime
 // cares about the internal slots of the classes that have a comment.
-type Class = layout.Class
+type Class = schema.Class
 
 // The classes.
 const (
-	ClassObject   = layout.Plain
-	ClassArray    = layout.Array
-	ClassFunction = layout.Function
+	ClassObject   = schema.Plain
+	ClassArray    = schema.Array
+	ClassFunction = schema.Function
 	// ClassNone is what ClassOf gives for a primitive.
-	ClassNone = layout.FirstEngineClass - 1
+	ClassNone = schema.FirstEngineClass - 1
 )
 
 // The classes that only the VM has.
 const (
-	ClassError     = layout.FirstEngineClass + iota // no slots
+	ClassError     = schema.FirstEngineClass + iota // no slots
 	ClassArguments                                  // no slots
 	ClassMappedArguments
 	// These five have the primitive in slot 0.
@@ -121,15 +121,15 @@ func (vm *VM) shapeOf(o Val) region.Index {
 // its class, its prototype and its properties, in the same slots.
 func (vm *VM) IsShapedLike(o Val, c Const) bool { return vm.shapeOf(o) == vm.shapeOf(vm.Const(c)) }
 
-func (vm *VM) headerOf(o Val) *layout.ShapeHeader { return vm.heap.Header(vm.shapeOf(o)) }
+func (vm *VM) headerOf(o Val) *schema.ShapeHeader { return vm.heap.Header(vm.shapeOf(o)) }
 
 // newDraft begins a shape. Its one parent is static and has no name.
-func newDraft(heap *object.Heap, class Class, prototype Value, internal int) object.Draft {
+func newDraft(heap *storage.Heap, class Class, prototype Value, internal int) storage.Draft {
 	d := heap.NewDraft(class, uint8(internal))
 	if class == ClassArray {
 		d = heap.ArrayDraft()
 	}
-	d.Add(models.Undefined, layout.Parent|layout.Static, prototype)
+	d.Add(models.Undefined, schema.Parent|schema.Static, prototype)
 	return d
 }
 
@@ -166,10 +166,10 @@ func (vm *VM) instantiate(shape region.Index, slots int) Val {
 		vm.push(o)
 		return o
 	}
-	vm.heap.Retain(object.Part(shape))
+	vm.heap.Retain(storage.Part(shape))
 	i, err := vm.heap.Alloc(region.Object, 4*region.Size(slots))
 	if err != nil {
-		vm.heap.Release(object.Part(shape))
+		vm.heap.Release(storage.Part(shape))
 		vm.fail(err)
 	}
 	vm.heap.SetShape(i, shape)
@@ -181,7 +181,7 @@ func (vm *VM) instantiate(shape region.Index, slots int) Val {
 func (vm *VM) NewInstance(class Class, prototype Val, internal int) Val {
 	if class == ClassArray {
 		array := vm.instantiate(vm.emptyShape(class, prototype, 1), 2)
-		vm.slots(array)[layout.LengthSlot] = models.Int(0)
+		vm.slots(array)[schema.LengthSlot] = models.Int(0)
 		return array
 	}
 	return vm.instantiate(vm.emptyShape(class, prototype, internal), internal)

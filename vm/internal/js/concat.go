@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/chars"
 )
@@ -127,7 +127,7 @@ func (vm *VM) newPrefix(buffer region.Index, length int, ascii bool) Val {
 	}
 	i, err := vm.heap.Alloc(kind, 0)
 	vm.check(err)
-	vm.heap.Retain(object.Part(buffer))
+	vm.heap.Retain(storage.Part(buffer))
 	vm.heap.SetData(i, uint64(buffer))
 	vm.heap.SetSecond(i, uint32(length))
 	return vm.ownHead(models.TypeString, i, nil)

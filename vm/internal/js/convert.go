@@ -5,8 +5,8 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
@@ -247,7 +247,7 @@ func (vm *VM) Wrap(v, prototype Val) Val {
 func (vm *VM) ToKey(v Val) Key {
 	switch {
 	case v.IsNumber():
-		if f := v.Float(); f >= 0 && f <= object.MaxIndex && f == math.Trunc(f) {
+		if f := v.Float(); f >= 0 && f <= storage.MaxIndex && f == math.Trunc(f) {
 			return vm.IndexKey(int64(f))
 		}
 		text := vm.NewText()
@@ -266,7 +266,7 @@ func (vm *VM) IndexKey(n int64) Key {
 	switch {
 	case n <= models.MaxInt:
 		return Key(models.Int(int(n)))
-	case n <= object.MaxIndex:
+	case n <= storage.MaxIndex:
 		return Key(vm.own(vm.heap.NewIndexKey(uint32(n))))
 	}
 	return vm.ToKey(Int(n))

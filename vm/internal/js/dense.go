@@ -4,8 +4,8 @@ import (
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -25,13 +25,13 @@ func denseOf[M models.Model](vm *VM, r *region.Region[M], o Val) (d dense[M]) {
 	}
 	slots := r.At(r.Known(o.index()).First)
 	part := Val(*slotAt(slots, elementsSlot))
-	if d.length = slotAt(slots, layout.LengthSlot); d.length.IsRef() || part&ramMask != ramPart {
+	if d.length = slotAt(slots, schema.LengthSlot); d.length.IsRef() || part&ramMask != ramPart {
 		return dense[M]{}
 	}
 	if d.chunk = r.Known(part.index()); d.chunk.Count == M(region.Sparse)|region.One {
 		sparse := r.At(d.chunk.First)
-		part, d.base = Val(*slotAt(sparse, layout.SparseDense)), slotAt(sparse, layout.SparseBase)
-		if part&ramMask != ramPart || d.base.Int() > 0 || *slotAt(sparse, layout.SparseScattered) != models.Undefined {
+		part, d.base = Val(*slotAt(sparse, schema.SparseDense)), slotAt(sparse, schema.SparseBase)
+		if part&ramMask != ramPart || d.base.Int() > 0 || *slotAt(sparse, schema.SparseScattered) != models.Undefined {
 			return dense[M]{}
 		}
 		d.chunk = r.Known(part.index())
@@ -207,7 +207,7 @@ func (vm *VM) NewHoles(prototype Val, length int64) Val {
 	array := vm.NewInstance(ClassArray, prototype, 0)
 	vm.Reserve(array, length)
 	if slots := vm.slots(array); slots[elementsSlot] != models.Undefined {
-		slots[layout.LengthSlot] = models.Int(int(length))
+		slots[schema.LengthSlot] = models.Int(int(length))
 		vm.check(vm.heap.Extend(region.IndexOf(slots[elementsSlot]), int(length)))
 	} else if length > 0 {
 		vm.SetArrayLen(array, length)

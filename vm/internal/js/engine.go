@@ -9,9 +9,9 @@ import (
 
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -90,7 +90,7 @@ func (b *Builder) Image(small bool) (data []byte, undefined []string, err error)
 		}
 		m.defs[d.name] = d
 	}
-	values := []Value{object.EmptyString, models.Int(0), models.Undefined}
+	values := []Value{storage.EmptyString, models.Int(0), models.Undefined}
 	for _, d := range b.objects {
 		m.fill(d)
 	}
@@ -109,18 +109,18 @@ func (b *Builder) Image(small bool) (data []byte, undefined []string, err error)
 	return data, m.undefined, errors.Join(m.err, closeMemory())
 }
 
-func newHeap[M models.Model]() (*object.Heap, func() error, error) {
+func newHeap[M models.Model]() (*storage.Heap, func() error, error) {
 	m, err := core.New[M](math.MaxInt32/16, nil, core.Images{})
 	if err != nil {
 		return nil, nil, err
 	}
-	heap, err := object.Attach(m, nil)
+	heap, err := storage.Attach(m, nil)
 	return heap, m.Close, err
 }
 
 // A maker turns definitions into objects. It releases nothing: its memory is soon closed.
 type maker struct {
-	heap      *object.Heap
+	heap      *storage.Heap
 	defs      map[string]*Def
 	made      map[string]Value // by path
 	undefined []string
@@ -142,7 +142,7 @@ func (m *maker) key(key string) Value {
 }
 
 func (m *maker) text(text string) Value {
-	if _, isIndex := object.ParseIndex([]byte(text)); isIndex {
+	if _, isIndex := storage.ParseIndex([]byte(text)); isIndex {
 		return m.must(m.heap.NewString([]byte(text)))
 	}
 	return m.must(m.heap.NewTextKey([]byte(text)))
@@ -255,7 +255,7 @@ func (m *maker) allocate(d *Def) Value {
 		draft.Dictionary = draft.Size
 		o := m.must(m.heap.NewObject(&draft))
 		if dictionary, err := m.heap.NewDictionary(len(keys)); m.must(0, err) == 0 && m.err == nil {
-			m.heap.SetSlot(region.IndexOf(o), int(draft.Dictionary-1), object.Part(dictionary))
+			m.heap.SetSlot(region.IndexOf(o), int(draft.Dictionary-1), storage.Part(dictionary))
 		}
 		return o
 	}
@@ -275,10 +275,10 @@ func (m *maker) fill(d *Def) {
 		m.heap.SetSlot(i, n, m.literal(l))
 	}
 	if d.class == ClassArray {
-		m.heap.SetSlot(i, layout.LengthSlot, models.Int(0))
+		m.heap.SetSlot(i, schema.LengthSlot, models.Int(0))
 	}
 	if f := d.function; f != nil {
-		m.heap.SetSlot(i, layout.CodeSlot, m.must(m.heap.NewRecord(region.Code, layout.CodeConstants, nil, m.text(f.name), models.Int(f.arity), models.Int(f.native))))
+		m.heap.SetSlot(i, schema.CodeSlot, m.must(m.heap.NewRecord(region.Code, schema.CodeConstants, nil, m.text(f.name), models.Int(f.arity), models.Int(f.native))))
 	}
 	for _, p := range d.all() {
 		var v Value

@@ -4,8 +4,8 @@ import (
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -44,7 +44,7 @@ func callableOf[M models.Model](r *region.Region[M], f Val) (c callable) {
 	return c
 }
 
-func (c callable) native() Value { return *(*Value)(unsafe.Add(c.block, 4*layout.CodeNative)) }
+func (c callable) native() Value { return *(*Value)(unsafe.Add(c.block, 4*schema.CodeNative)) }
 
 func (c callable) bytecode() *bytecode.Header {
 	return (*bytecode.Header)(unsafe.Add(c.block, c.header))
@@ -55,7 +55,7 @@ func slotIn(start unsafe.Pointer, n uintptr) Val { return Val(*(*Value)(unsafe.A
 
 // frameOf returns the frame of a function. A copy in RAM has that of its original.
 func frameOf[M models.Model](r *region.Region[M], f Val) Val {
-	return slotIn(r.Start(r.Head(f.index()).First), layout.FrameSlot)
+	return slotIn(r.Start(r.Head(f.index()).First), schema.FrameSlot)
 }
 
 // frame returns the innermost frame. There must be one.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/gc"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -202,8 +202,8 @@ func growAndStore[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k 
 }
 
 // shapeHeaderOf returns the header of the shape of an object in RAM.
-func shapeHeaderOf[M models.Model](r *region.Region[M], o Val) *layout.ShapeHeader {
-	return (*layout.ShapeHeader)(r.Start(r.Head(region.Unpack(r.Known(o.index()).Second)).First))
+func shapeHeaderOf[M models.Model](r *region.Region[M], o Val) *schema.ShapeHeader {
+	return (*schema.ShapeHeader)(r.Start(r.Head(region.Unpack(r.Known(o.index()).Second)).First))
 }
 
 // parentOf returns the prototype of an object in RAM, or Empty if that may take code.
@@ -211,11 +211,11 @@ func parentOf[M models.Model](r *region.Region[M], o Val) Val {
 	if o&ramMask != ramObject {
 		return Empty
 	}
-	shape := (*layout.ShapeHeader)(r.Start(r.Head(region.Unpack(r.Known(o.index()).Second)).First))
+	shape := (*schema.ShapeHeader)(r.Start(r.Head(region.Unpack(r.Known(o.index()).Second)).First))
 	if shape.Parents == 0 || shape.Class >= ClassProxy && shape.Class <= ClassProxyConstructor {
 		return Empty
 	}
-	return Val((*layout.Entry)(unsafe.Add(unsafe.Pointer(shape), region.TableHeader)).Value)
+	return Val((*schema.Entry)(unsafe.Add(unsafe.Pointer(shape), region.TableHeader)).Value)
 }
 
 // dictionaryOf returns the dictionary of a plain object in RAM, or 0.
@@ -267,7 +267,7 @@ func loadElement[M models.Model](vm *VM, r *region.Region[M], o Val, n uint32) V
 			return Empty
 		}
 		sparse := r.At(h.First)
-		chunk, n = chunkOf(r, *slotAt(sparse, layout.SparseDense)), n-uint32(slotAt(sparse, layout.SparseBase).Int())
+		chunk, n = chunkOf(r, *slotAt(sparse, schema.SparseDense)), n-uint32(slotAt(sparse, schema.SparseBase).Int())
 	}
 	if chunk == nil || n >= uint32(chunk.Second) {
 		return Empty
@@ -308,8 +308,8 @@ func storeElement[M models.Model](vm *VM, m *core.Memory[M], o Val, n uint32, v 
 		return storeTyped(r, o, n, v)
 	}
 	if h := r.Known(region.IndexOf(part)); h.Count == M(region.Sparse)|region.One && int32(n) >= 0 {
-		if sparse := r.At(h.First); *slotAt(sparse, layout.SparseScattered) == models.Undefined {
-			part, place = *slotAt(sparse, layout.SparseDense), n-uint32(slotAt(sparse, layout.SparseBase).Int())
+		if sparse := r.At(h.First); *slotAt(sparse, schema.SparseScattered) == models.Undefined {
+			part, place = *slotAt(sparse, schema.SparseDense), n-uint32(slotAt(sparse, schema.SparseBase).Int())
 		}
 	}
 	chunk := chunkOf(r, part)
@@ -324,7 +324,7 @@ func storeElement[M models.Model](vm *VM, m *core.Memory[M], o Val, n uint32, v 
 	if n >= models.MaxInt || place > uint32(chunk.Second) || place >= uint32(block.Len/4) || vm.oddPrototypes || region.Unpack(h.Second) != vm.arrayShape && !isOpenArray(vm, r, o) {
 		return false
 	}
-	slot, length := slotAt(block, place), slotAt(r.At(h.First), layout.LengthSlot)
+	slot, length := slotAt(block, place), slotAt(r.At(h.First), schema.LengthSlot)
 	if *slot = models.None; !store(m, slot, v) {
 		return false
 	}
@@ -373,9 +373,9 @@ func variableAt[M models.Model](r *region.Region[M], frame Val, hops uint8, n ui
 
 // globalAt returns the entry of a global variable in a dictionary in RAM, or nil.
 // Entries move, so the key is checked in place.
-func globalAt[M models.Model](r *region.Region[M], e *cacheEntry) *layout.Entry {
+func globalAt[M models.Model](r *region.Region[M], e *cacheEntry) *schema.Entry {
 	if h := r.Known(region.Index(e.data)); e.place < uint32(h.Second) {
-		if entry := (*layout.Entry)(unsafe.Add(unsafe.Pointer(&r.At(h.First).Next), region.TableHeader+4*e.place)); Key(entry.Key) == e.key {
+		if entry := (*schema.Entry)(unsafe.Add(unsafe.Pointer(&r.At(h.First).Next), region.TableHeader+4*e.place)); Key(entry.Key) == e.key {
 			return entry
 		}
 	}

@@ -3,8 +3,8 @@ package js
 import (
 	"fmt"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -66,8 +66,8 @@ func (vm *VM) newClosure(code Value, frame Val) Val {
 	f := vm.instantiate(shape, len(template))
 	slots, values := vm.slots(f), region.Cast[Value](vm.heap.Block(region.IndexOf(code)))
 	copy(slots, template)
-	slots[layout.CodeSlot], slots[layout.FrameSlot] = vm.heap.Retain(code), vm.heap.Retain(Value(frame))
-	slots[homeSlot+home], slots[homeSlot+home+1] = values[layout.CodeArity], vm.heap.Retain(values[layout.CodeName])
+	slots[schema.CodeSlot], slots[schema.FrameSlot] = vm.heap.Retain(code), vm.heap.Retain(Value(frame))
+	slots[homeSlot+home], slots[homeSlot+home+1] = values[schema.CodeArity], vm.heap.Retain(values[schema.CodeName])
 	return f
 }
 
@@ -91,7 +91,7 @@ func (vm *VM) makePrototype(f Val, flags Flags) Val {
 func (vm *VM) NewClosure(pattern Const, captured ...Val) Val {
 	f := vm.Clone(vm.Const(pattern))
 	if len(captured) > 0 {
-		vm.SetSlot(f, layout.FrameSlot, vm.NewRecord(captured...))
+		vm.SetSlot(f, schema.FrameSlot, vm.NewRecord(captured...))
 	}
 	return f
 }
@@ -99,12 +99,12 @@ func (vm *VM) NewClosure(pattern Const, captured ...Val) Val {
 // NewSibling is NewClosure for a function that shares the captured values of another.
 func (vm *VM) NewSibling(pattern Const, other Val) Val {
 	f := vm.NewClosure(pattern)
-	vm.SetSlot(f, layout.FrameSlot, vm.Captured(other))
+	vm.SetSlot(f, schema.FrameSlot, vm.Captured(other))
 	return f
 }
 
 // Captured returns the record of the values that a NewClosure was given, for Slot and SetSlot.
-func (vm *VM) Captured(f Val) Val { return vm.Slot(f, layout.FrameSlot) }
+func (vm *VM) Captured(f Val) Val { return vm.Slot(f, schema.FrameSlot) }
 
 func (vm *VM) callableOf(f Val) callable {
 	if vm.large != nil {
@@ -177,7 +177,7 @@ func (vm *VM) FunctionName(f Val) string {
 // NativeName returns the name that a native was defined with, or undefined for any other value.
 func (vm *VM) NativeName(f Val) Val {
 	if c := vm.callableOf(f); c.code != 0 && c.header == 0 {
-		return vm.keep(vm.heap.Slot(c.code, layout.CodeName))
+		return vm.keep(vm.heap.Slot(c.code, schema.CodeName))
 	}
 	return Undefined
 }

@@ -1,8 +1,8 @@
 package js
 
 import (
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -38,7 +38,7 @@ func (vm *VM) ownLexicals() region.Index {
 }
 
 // findGlobal returns the entry of a name in one of the two dictionaries, or nil, and caches it.
-func (vm *VM) findGlobal(dictionary region.Index, k Key) *layout.Entry {
+func (vm *VM) findGlobal(dictionary region.Index, k Key) *schema.Entry {
 	if dictionary == 0 {
 		return nil
 	}
@@ -48,7 +48,7 @@ func (vm *VM) findGlobal(dictionary region.Index, k Key) *layout.Entry {
 		return nil
 	}
 	if dictionary < region.UserROM {
-		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(dictionary), uint32(n * layout.EntryValues)})
+		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(dictionary), uint32(n * schema.EntryValues)})
 	} else {
 		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(d.Entries[n].Value), constant})
 	}
@@ -150,6 +150,6 @@ func (vm *VM) declareGlobal(k Key, kind int32, v Val, deletable bool) {
 }
 
 func (vm *VM) declareLexical(k Key, flags Flags) {
-	vm.check(vm.heap.Put(vm.ownLexicals(), Value(k), layout.Meta(flags, 0), models.None))
+	vm.check(vm.heap.Put(vm.ownLexicals(), Value(k), schema.Meta(flags, 0), models.None))
 	*vm.gets.at(globalID, k) = cacheEntry{}
 }

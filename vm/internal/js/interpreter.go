@@ -5,8 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -247,7 +247,7 @@ reload:
 				}
 			}
 		case bytecode.Env:
-			reg[i.A] = slotIn(r.Start(r.Head(reg[bytecode.RegCallee].index()).First), layout.FrameSlot)
+			reg[i.A] = slotIn(r.Start(r.Head(reg[bytecode.RegCallee].index()).First), schema.FrameSlot)
 			continue
 		case bytecode.GetVar, bytecode.SetVar:
 			o = reg[i.B]

@@ -3,8 +3,8 @@ package js
 import (
 	"errors"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/compile"
@@ -13,7 +13,7 @@ import (
 // A Code block has the name, the length and undefined; then the script, a record
 // that all its functions share; then the constants. Its raw bytes are the encoded function.
 const (
-	scriptValue   = layout.CodeConstants
+	scriptValue   = schema.CodeConstants
 	firstConstant = scriptValue + 1
 )
 
@@ -36,7 +36,7 @@ func (vm *VM) codeAt(i region.Index) code {
 	return code{values, raw, &region.Cast[bytecode.Header](raw)[0], uint32(len(vm.heap.Block(i))-len(raw)) + bytecode.HeaderSize}
 }
 
-func (vm *VM) codeOf(f Val) code { return vm.codeAt(region.IndexOf(vm.slots(f)[layout.CodeSlot])) }
+func (vm *VM) codeOf(f Val) code { return vm.codeAt(region.IndexOf(vm.slots(f)[schema.CodeSlot])) }
 
 func (c code) script() Value { return c.values[scriptValue] }
 
@@ -147,12 +147,12 @@ func (vm *VM) loadCode(f *bytecode.Function, script Val) Val {
 	vm.check(err)
 	// The block is whole before anything else is allocated.
 	values, raw := vm.heap.Parts(i)
-	values[layout.CodeName], values[layout.CodeArity] = Value(EmptyString), models.Int(f.Length)
+	values[schema.CodeName], values[schema.CodeArity] = Value(EmptyString), models.Int(f.Length)
 	copy(raw, encoded)
 	code := vm.ownHead(models.TypeNativeBlock, i, nil)
 	vm.heap.SetSlot(i, scriptValue, Value(script))
 	mark := vm.Mark()
-	vm.heap.SetSlot(i, layout.CodeName, vm.intern(f.Name))
+	vm.heap.SetSlot(i, schema.CodeName, vm.intern(f.Name))
 	for n, c := range f.Constants {
 		vm.Step(mark)
 		var v Value

@@ -7,8 +7,8 @@ import (
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -71,7 +71,7 @@ func makeArray[M models.Model](vm *VM, m *core.Memory[M], values []Val) Val {
 	array, slots := makeObject(m, vm.arrayShape, 2)
 	if array != Empty {
 		r.Known(chunk).Count += region.One
-		*slotAt(slots, layout.LengthSlot) = Value(len(values))<<4 | Value(models.TypeInt)
+		*slotAt(slots, schema.LengthSlot) = Value(len(values))<<4 | Value(models.TypeInt)
 		*slotAt(slots, elementsSlot) = region.Ref(models.TypeNativeBlock, chunk)
 	}
 	return array
@@ -92,9 +92,9 @@ func makeClosure[M models.Model](vm *VM, m *core.Memory[M], code Value, frame Va
 	}
 	f, slots := makeObject(m, vm.closureShapes[kind], homeSlot+2+kind)
 	if f != Empty {
-		name := *(*Value)(unsafe.Add(values, 4*layout.CodeName))
-		*slotAt(slots, layout.CodeSlot), *slotAt(slots, layout.FrameSlot) = code, Value(frame)
-		*slotAt(slots, homeSlot), *slotAt(slots, homeSlot+1) = *(*Value)(unsafe.Add(values, 4*layout.CodeArity)), name
+		name := *(*Value)(unsafe.Add(values, 4*schema.CodeName))
+		*slotAt(slots, schema.CodeSlot), *slotAt(slots, schema.FrameSlot) = code, Value(frame)
+		*slotAt(slots, homeSlot), *slotAt(slots, homeSlot+1) = *(*Value)(unsafe.Add(values, 4*schema.CodeArity)), name
 		if kind == 1 {
 			*slotAt(slots, homeSlot+2) = models.None
 		}
@@ -154,7 +154,7 @@ func makeArguments[M models.Model](vm *VM, m *core.Memory[M], template Const, ar
 	o, slots := makeClone(m, vm.Const(template))
 	if o != Empty {
 		from := r.At(r.Known(array.index()).First)
-		share(r, slots.Slots(elementsSlot + 2)[elementsSlot:], []Value{*slotAt(from, elementsSlot), *slotAt(from, layout.LengthSlot)})
+		share(r, slots.Slots(elementsSlot + 2)[elementsSlot:], []Value{*slotAt(from, elementsSlot), *slotAt(from, schema.LengthSlot)})
 		if callee != Undefined {
 			store(m, slotAt(slots, elementsSlot+2), callee)
 		}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -282,7 +282,7 @@ func (vm *VM) verifyRoot(root Value) error {
 
 func (vm *VM) verifyCode(i region.Index) error {
 	values, raw := vm.heap.Parts(i)
-	if values[layout.CodeNative] != models.Undefined || len(values) < firstConstant || vm.heap.KindOf(values[scriptValue]) != region.Frame {
+	if values[schema.CodeNative] != models.Undefined || len(values) < firstConstant || vm.heap.KindOf(values[scriptValue]) != region.Frame {
 		return errors.New("it is not bytecode of a script")
 	}
 	if script := vm.slots(Val(values[scriptValue])); len(script) != 2 || !Val(script[scriptFile]).IsString() ||
@@ -319,7 +319,7 @@ func (vm *VM) constantKind(v Value) (bytecode.ConstantKind, bool) {
 func Disassemble(w io.Writer, engine *Engine, im *image.Image) error {
 	return withImage(engine, im, func(vm *VM) error {
 		name := func(i region.Index) string {
-			return fmt.Sprintf("function %s #%d", cmp.Or(vm.excerpt(Val(vm.heap.Slot(i, layout.CodeName)), longestDescription), "(anonymous)"), i-region.UserROM)
+			return fmt.Sprintf("function %s #%d", cmp.Or(vm.excerpt(Val(vm.heap.Slot(i, schema.CodeName)), longestDescription), "(anonymous)"), i-region.UserROM)
 		}
 		for i := region.UserROM; i < region.UserROM+region.Index(im.Info().Heads); i++ {
 			if vm.heap.Kind(i) != region.Code {

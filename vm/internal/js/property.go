@@ -3,19 +3,19 @@ package js
 import (
 	"slices"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
 // Flags are the attributes of a property.
-type Flags = layout.Flags
+type Flags = schema.Flags
 
 // The attributes, and their two usual sets.
 const (
-	Writable     = layout.Writable
-	Enumerable   = layout.Enumerable
-	Configurable = layout.Configurable
+	Writable     = schema.Writable
+	Enumerable   = schema.Enumerable
+	Configurable = schema.Configurable
 	Plain        = Writable | Enumerable | Configurable
 	Hidden       = Writable | Configurable
 )
@@ -101,8 +101,8 @@ func (vm *VM) GetPrototype(o Val) Val {
 
 // parent returns the prototype in the shape. The data of an image may have none.
 func (vm *VM) parent(o Val) Val {
-	if block := vm.heap.Block(vm.shapeOf(o)); layout.HeaderOf(block).Parents > 0 {
-		return Val(region.Cast[layout.Entry](block[region.TableHeader:])[0].Value)
+	if block := vm.heap.Block(vm.shapeOf(o)); schema.HeaderOf(block).Parents > 0 {
+		return Val(region.Cast[schema.Entry](block[region.TableHeader:])[0].Value)
 	}
 	return Null
 }

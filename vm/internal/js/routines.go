@@ -3,9 +3,9 @@ package js
 import (
 	"slices"
 
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
@@ -167,8 +167,8 @@ func (vm *VM) copyShape(target, source Val) bool {
 	}
 	shape := vm.shapeOf(source)
 	block, values := vm.heap.Counted(shape)
-	header, entries := *layout.HeaderOf(block), region.Cast[layout.Entry](block[region.TableHeader:][:4*values])
-	if header != (layout.ShapeHeader{Class: ClassObject, Size: header.Size, Parents: 1}) || Val(entries[0].Value) != vm.Const(ObjectPrototype) {
+	header, entries := *schema.HeaderOf(block), region.Cast[schema.Entry](block[region.TableHeader:][:4*values])
+	if header != (schema.ShapeHeader{Class: ClassObject, Size: header.Size, Parents: 1}) || Val(entries[0].Value) != vm.Const(ObjectPrototype) {
 		return false
 	}
 	for n := range entries[1:] {
@@ -184,7 +184,7 @@ func (vm *VM) copyShape(target, source Val) bool {
 	for n, v := range vm.slots(source)[:header.Size] {
 		to[n] = vm.heap.Retain(v)
 	}
-	vm.heap.Retain(object.Part(shape))
+	vm.heap.Retain(storage.Part(shape))
 	vm.heap.SetShape(target.index(), shape) // The old one is in ROM.
 	return true
 }

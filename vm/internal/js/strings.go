@@ -5,8 +5,8 @@ import (
 	"math"
 	"unicode/utf8"
 
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/chars"
 )
@@ -56,7 +56,7 @@ func (vm *VM) NewString(text []byte) Val {
 // tryString is NewString for a little ASCII, which may be a slice of the memory. It may give Empty.
 func (vm *VM) tryString(text []byte) Val {
 	switch {
-	case len(text) >= leastPrefix || !object.IsASCII(text):
+	case len(text) >= leastPrefix || !storage.IsASCII(text):
 		return Empty
 	case vm.large != nil:
 		return vm.Keep(makeString(vm.largeMemory, text, nil))
@@ -66,7 +66,7 @@ func (vm *VM) tryString(text []byte) Val {
 
 // String returns a string of any Go text. Bytes that are not WTF-8 become U+FFFD.
 func (vm *VM) String(text string) Val {
-	canonical, bad := object.Canonical(region.BytesOf(text))
+	canonical, bad := storage.Canonical(region.BytesOf(text))
 	if bad >= 0 {
 		canonical = bytes.ToValidUTF8([]byte(text), []byte("\uFFFD"))
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"sort"
 
-	"github.com/headroom/headroom/internal/layout"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -46,7 +46,7 @@ func (vm *VM) findAtom(v Val) (Value, bool) {
 	return Value(v), true
 }
 
-func (vm *VM) tableEntry(table, key Val) *layout.Entry {
+func (vm *VM) tableEntry(table, key Val) *schema.Entry {
 	atom, ok := vm.findAtom(key)
 	if entries := vm.slots(table)[tableEntries]; ok && entries != models.Undefined {
 		return vm.heap.Lookup(region.IndexOf(entries), atom)
@@ -68,7 +68,7 @@ func (vm *VM) TableSet(table, key, v Val) {
 		key = Number(key.Float() + 0)
 	}
 	atom, boxed := vm.box(key), vm.box(v)
-	if layout.Internable(atom) {
+	if schema.Internable(atom) {
 		atom = Value(vm.own(vm.heap.Intern(vm.flatten(Val(atom)))))
 	}
 	if vm.slots(table)[tableEntries] == models.Undefined {

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/layout"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
 
@@ -177,7 +177,7 @@ func (vm *VM) placeIn(function Val, pc uint32) Place {
 	c := vm.codeOf(function)
 	at := bytecode.PositionAt(c.positions(), pc)
 	file := vm.heap.Slot(Val(c.script()).index(), scriptFile)
-	return Place{vm.excerpt(Val(c.values[layout.CodeName]), 200), vm.excerpt(Val(file), 1000), int(at.Line), int(at.Column)}
+	return Place{vm.excerpt(Val(c.values[schema.CodeName]), 200), vm.excerpt(Val(file), 1000), int(at.Line), int(at.Column)}
 }
 
 // ThrownAt returns where the last exception was thrown, if a script was running.

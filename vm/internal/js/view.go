@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/internal/core"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/compile"
@@ -29,17 +29,17 @@ func (v *View) Freeze(earlier []byte) (frozen *View, bytes []byte) {
 	if v.large != nil {
 		frozen.largeMemory, bytes = v.largeMemory.Freeze(earlier)
 		frozen.memory, frozen.large = frozen.largeMemory, frozen.largeMemory.Region()
-		frozen.heap, _ = object.Attach(frozen.largeMemory, nil)
+		frozen.heap, _ = storage.Attach(frozen.largeMemory, nil)
 	} else {
 		frozen.smallMemory, bytes = v.smallMemory.Freeze(earlier)
 		frozen.memory, frozen.small = frozen.smallMemory, frozen.smallMemory.Region()
-		frozen.heap, _ = object.Attach(frozen.smallMemory, nil)
+		frozen.heap, _ = storage.Attach(frozen.smallMemory, nil)
 	}
 	return frozen, bytes
 }
 
 // Heap returns the object layer.
-func (v *View) Heap() *object.Heap { return v.heap }
+func (v *View) Heap() *storage.Heap { return v.heap }
 
 // Memories returns the memory, and nil for the other model.
 func (v *View) Memories() (*core.Memory[models.Small], *core.Memory[models.Large]) {

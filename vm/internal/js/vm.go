@@ -8,9 +8,9 @@ import (
 
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
-	"github.com/headroom/headroom/internal/layout"
-	"github.com/headroom/headroom/internal/object"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
 
@@ -42,7 +42,7 @@ type Config struct {
 
 // memory is what the VM needs of a core.Memory beyond the object layer.
 type memory interface {
-	object.Memory
+	storage.Memory
 	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
 	Collect()
@@ -77,7 +77,7 @@ type VM struct {
 	smallMemory *core.Memory[models.Small]
 	largeMemory *core.Memory[models.Large]
 
-	heap   *object.Heap
+	heap   *storage.Heap
 	memory memory
 	engine *Engine
 	// constants has the value of each Const, and is in ROM.
@@ -153,17 +153,17 @@ func attach(vm *VM) func(memory, error) error {
 		switch m := m.(type) {
 		case *core.Memory[models.Small]:
 			vm.small, vm.smallMemory = m.Region(), m
-			vm.heap, err = object.Attach(m, vm.dispose)
+			vm.heap, err = storage.Attach(m, vm.dispose)
 		case *core.Memory[models.Large]:
 			vm.large, vm.largeMemory = m.Region(), m
-			vm.heap, err = object.Attach(m, vm.dispose)
+			vm.heap, err = storage.Attach(m, vm.dispose)
 		}
 		if err != nil {
 			return errors.Join(err, m.Close())
 		}
 		vm.memory, vm.engine = m, vm.Config.Engine
 		all, _ := m.Parts(region.IndexOf(vm.engine.image.Info().Root))
-		vm.constants = all[layout.CodeConstants:]
+		vm.constants = all[schema.CodeConstants:]
 		vm.global = vm.Const(plainGlobal)
 		vm.objectShape, vm.arrayShape = vm.shapeOf(vm.Const(objectTemplate)), vm.shapeOf(vm.Const(arrayTemplate))
 		for kind := range vm.closureShapes {

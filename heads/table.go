@@ -1,0 +1,77 @@
+package heads
+
+import (
+	"fmt"
+
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Take claims the lowest free head, for the caller to fill. There must be one.
+func Take[M models.Model](r *region.Region[M]) region.Index {
+	i := r.FreeHeads.Take()
+	r.Live++
+	r.High = max(r.High, region.Index(i)+1)
+	return region.Index(i)
+}
+
+// Free gives head i back.
+func Free[M models.Model](r *region.Region[M], i region.Index) {
+	r.Heads[i].Count = 0
+	r.Live--
+	if i+1 == r.High {
+		Lower(r)
+	}
+	if !r.FreeHeads.AddToLeaf(uint32(i)) {
+		r.FreeHeads.AddAbove(uint32(i))
+	}
+}
+
+// Lower finds the highest live head, once the one that was has been freed. Each
+// step down undoes one that a Take made, and a reserved head ends the walk.
+func Lower[M models.Model](r *region.Region[M]) {
+	high := r.High - 1
+	for r.Known(high-1).Count == 0 {
+		high--
+	}
+	r.High = high
+}
+
+// Resize makes the table n heads long and moves the bitmaps to its new end.
+// The heads that it loses must be free, and the gap must hold those it gains.
+func Resize[M models.Model](r *region.Region[M], n region.Index) {
+	kept, leaves := min(n, region.Index(len(r.Heads))), r.FreeHeads.Leaves()
+	free, work := r.LayTable(n)
+	copy(free, leaves)
+	clear(r.Heads[kept:])
+	r.FreeHeads.Rebuild(free, uint32(n), uint32(kept), uint32(kept))
+	r.Work.Reset(work, uint32(n))
+}
+
+// Check returns the first broken invariant of the table and its bitmaps.
+func Check[M models.Model](r *region.Region[M]) error {
+	if err := r.FreeHeads.Check(uint32(len(r.Heads))); err != nil {
+		return fmt.Errorf("bitmap of free heads: %w", err)
+	}
+	if err := r.Work.Check(0); err != nil {
+		return fmt.Errorf("work list: %w", err)
+	}
+	var live, high region.Index
+	for i := range region.Index(len(r.Heads)) {
+		switch h := &r.Heads[i]; {
+		case r.FreeHeads.Has(uint32(i)) != (h.Count == 0):
+			return fmt.Errorf("head %d has the count word %#x, and the bitmap disagrees", i, h.Count)
+		case h.Count == 0:
+			continue
+		case h.Kind().Type() == models.TypeUndefined && (r.Watch == nil || !h.IsFree()):
+			return fmt.Errorf("head %d has the unknown kind %d", i, uint8(h.Kind()))
+		case !h.IsHeld():
+			return fmt.Errorf("head %d is live with a count of 0", i)
+		}
+		live, high = live+1, i+1
+	}
+	if live != r.Live || high != r.High {
+		return fmt.Errorf("the table has %d live heads below %d, but records %d below %d", live, high, r.Live, r.High)
+	}
+	return nil
+}
