@@ -12,7 +12,7 @@ import (
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm/internal/builtins"
-	"github.com/headroom/headroom/vm/internal/js"
+	"github.com/headroom/headroom/vm/internal/program"
 )
 
 // FuzzProgramImage damages the image of a program and repairs its checksum. It is then opened,
@@ -60,7 +60,7 @@ func edited(data, edits []byte) []byte {
 func wouldRunSource(im *rom.Image) bool {
 	inner := (*image.Image)(im)
 	engine, _ := engineOf(modelOf(inner))
-	p, err := js.ProgramOf(inner)
+	p, err := program.ManifestOf(inner)
 	return err == nil && p.Preinit && (p.Fingerprint != builtins.Fingerprint || inner.Info().Engine != engine.Image().Info().ID)
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins"
 	"github.com/headroom/headroom/vm/internal/builtins/control"
 	"github.com/headroom/headroom/vm/internal/js"
+	"github.com/headroom/headroom/vm/internal/program"
 )
 
 // Program is a script to be built into an image.
@@ -50,7 +51,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	m := adopt(&VM{inner: inner})
 	defer m.Close()
 	failure, err := enter(ctx, m, func() (failure error) {
-		program, entry := inner.CompileProgram(js.Program{
+		root, entry := program.Compile(inner, program.Manifest{
 			File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
 		})
 		if p.Preinit {
@@ -62,7 +63,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 			}
 			inner.Release(mark)
 		}
-		data, failure = inner.BuildProgram(program)
+		data, failure = program.Build(inner, root)
 		return failure
 	})
 	return data, cmp.Or(err, failure)
@@ -91,12 +92,12 @@ func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
 		return nil, nil, err
 	}
 	prepared, err := im.Prepared(func() (*image.Image, error) {
-		p, err := js.ProgramOf(im)
+		p, err := program.ManifestOf(im)
 		if err != nil {
 			return nil, err
 		}
 		if p.Fingerprint == builtins.Fingerprint && im.Info().Engine == engine.Image().Info().ID {
-			return im, js.VerifyProgram(engine, im)
+			return im, program.Verify(engine, im)
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), rebuildTime)
 		defer cancel()
@@ -110,8 +111,8 @@ func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
 }
 
 // withProgram calls f with what prepare returns, while the image is held.
-func withProgram(program *rom.Image, f func(*js.Engine, *image.Image) error) error {
-	im := (*image.Image)(program)
+func withProgram(built *rom.Image, f func(*js.Engine, *image.Image) error) error {
+	im := (*image.Image)(built)
 	if !im.TryHold() {
 		return rom.ErrClosed
 	}

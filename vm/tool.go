@@ -9,6 +9,7 @@ import (
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm/internal/builtins"
 	"github.com/headroom/headroom/vm/internal/js"
+	"github.com/headroom/headroom/vm/internal/program"
 )
 
 func init() {
@@ -25,10 +26,10 @@ func engineImage(small bool) ([]byte, error) {
 }
 
 func isProgram(im *rom.Image) bool {
-	_, err := js.ProgramOf((*image.Image)(im))
-	return !errors.Is(err, js.ErrNotProgram)
+	_, err := program.ManifestOf((*image.Image)(im))
+	return !errors.Is(err, program.ErrNotProgram)
 }
 
-func disassemble(w io.Writer, program *rom.Image) error {
-	return withProgram(program, func(engine *js.Engine, im *image.Image) error { return js.Disassemble(w, engine, im) })
+func disassemble(w io.Writer, built *rom.Image) error {
+	return withProgram(built, func(engine *js.Engine, im *image.Image) error { return program.Disassemble(w, engine, im) })
 }

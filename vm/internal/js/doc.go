@@ -1,6 +1,31 @@
 // Package js is the JavaScript runtime: values, objects, functions and the
 // interpreter. The built-ins are written against it, in the packages under builtins.
 //
+// # The files
+//
+// Package nanbox, below, has the 64-bit value, and package program, above, has
+// program images. The rest is one package because it is one cycle: a conversion may
+// call a script, which reads a property, which converts its key. A boundary inside it
+// would need calls through an interface, which Go does not inline. So a file's prefix gives its job:
+//
+//	value_     primitives: conversions, operators, strings, bigints, keys
+//	object_    objects: classes, properties, exotic objects, functions, arrays
+//	interp_    the interpreter: its loop, slow paths, calls and inline caches
+//	fastpath_  the commonest cases of those three, with no check (see below)
+//	image_     the engine image, and the start from a program image
+//	vm, vm_    one VM's life: roots, scopes, exceptions, jobs, the host
+//
+// An instruction is tried in interp_loop.go, then in fastpath_dispatch.go, and
+// is done in full in interp_slow.go.
+//
+// # Fast paths
+//
+// A fast path goes straight into the memory, and is compiled for each model. It neither
+// moves a block nor throws: one that cannot finish returns Empty or false, with
+// nothing changed. It checks no bounds of the memory. A head index comes from
+// a live value whose type has been checked, and a position from that head's own
+// length or from a cache entry for its shape.
+//
 // # Writing a native function
 //
 // Nothing is counted by hand. Every [Val] and [Key] that a method of [VM] returns

@@ -121,7 +121,7 @@ type VM struct {
 // leastScratch is enough to compile a library that is to run from a small budget.
 const leastScratch = 4 << 20
 
-// New returns a VM. Its image, if any, must have passed VerifyProgram.
+// New returns a VM. Its image, if any, must have passed program.Verify.
 func New(config Config) (*VM, error) {
 	vm := &VM{Config: config, roots: make([]Value, rootCount)}
 	err := vm.open()
@@ -223,6 +223,9 @@ func (vm *VM) Running() bool { return vm.depth > 0 }
 // Collect frees all that is unreachable.
 func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }
 
+// Reconcile makes the deferred counts exact, and so frees what the zero-count table holds in vain.
+func (vm *VM) Reconcile() { vm.memory.Exactly(func() {}) }
+
 // Check returns the first broken invariant of the memory.
 func (vm *VM) Check() (err error) {
 	vm.memory.Exactly(func() { err = vm.memory.Check() })
@@ -255,11 +258,12 @@ func (vm *VM) DropRoots() {
 		vm.roots[n] = models.Undefined
 		vm.heap.Release(v)
 	}
-	vm.dropShadows()
+	vm.DropShadows()
 	vm.Collect()
 }
 
-func (vm *VM) dropShadows() {
+// DropShadows undoes every write to an object in ROM.
+func (vm *VM) DropShadows() {
 	shadows, _ := vm.heap.Parts(region.ShadowsHead)
 	shadows = slices.Clone(shadows)
 	_ = vm.heap.Resize(region.ShadowsHead, 0) // Shrinking cannot fail.
@@ -296,6 +300,9 @@ func NewRoot(name string) Root {
 	rootCount++
 	return Root(rootCount - 1)
 }
+
+// RootCount returns the number of roots that have been declared.
+func RootCount() int { return rootCount }
 
 // Root returns the value of a root.
 func (vm *VM) Root(r Root) Val { return vm.keep(vm.roots[r]) }

@@ -1,0 +1,104 @@
+package js
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/region"
+)
+
+// The root of a program image is a record. Its first two slots are raw bytes
+// that every release can read with no engine; the rest suit only its own engine.
+const (
+	ProgramManifest = iota
+	ProgramSource
+	ProgramEntry   // the top level as a function, unless it has run
+	ProgramPatches // a record of engine objects, each followed by what it has become
+	ProgramRoots
+	ProgramSlots
+)
+
+// NewForBuild returns a VM with no randomness, no host, and a clock that is fixed or off.
+func NewForBuild(engine *Engine, budget int, fixedClock bool) (*VM, error) {
+	config := Config{Budget: budget, Engine: engine, Off: Random, FixedClock: fixedClock, repeatable: true}
+	if !fixedClock {
+		config.Off |= Clock
+	}
+	return New(config)
+}
+
+// begin gives a new VM the state of its image, and its shell. It closes the VM if that fails.
+func (vm *VM) begin() error {
+	err := vm.Run(context.Background(), func() {
+		if vm.Config.Image != nil {
+			vm.adoptProgram(Val(vm.Config.Image.Info().Root))
+		}
+		if vm.Config.Stdout != nil {
+			vm.addShell()
+		}
+	}, func(thrown Val) error {
+		if vm.IsOutOfMemory(thrown) {
+			return fmt.Errorf("%w: the budget is too small to start a VM", core.ErrOutOfMemory)
+		}
+		return errors.New("headroom: " + vm.ErrorHeading(thrown))
+	})
+	if err != nil {
+		return errors.Join(err, vm.Close())
+	}
+	return nil
+}
+
+func (vm *VM) adoptProgram(program Val) {
+	copy(vm.roots, vm.slots(vm.Slot(program, ProgramRoots)))
+	patches := vm.Slot(program, ProgramPatches)
+	for n := 0; patches != Undefined && n < vm.RecordLen(patches); n += 2 {
+		original := vm.Slot(patches, n)
+		i, err := vm.heap.Copy(vm.Slot(patches, n+1).Index())
+		copied := vm.ownHead(Value(original).Type(), i, err)
+		vm.check(vm.memory.MapSet(region.ShadowsHead, Value(original), Value(copied)))
+	}
+	for _, prototype := range [...]Val{vm.Const(ArrayPrototype), vm.Const(ObjectPrototype)} {
+		vm.oddPrototypes = vm.oddPrototypes || vm.heap.Len(Value(prototype)) > 0
+	}
+	vm.oddPrototypes = vm.oddPrototypes || vm.parent(vm.Const(ArrayPrototype)) != vm.Const(ObjectPrototype)
+}
+
+// addShell gives the global object print, console and timers. If it is
+// unchanged, it just takes the other dictionary that the engine has for it.
+func (vm *VM) addShell() {
+	shell, slot := vm.Const(shellGlobal), int(vm.headerOf(vm.global).Dictionary-1)
+	if vm.Unchanged(plainGlobal) {
+		vm.SetSlot(vm.global, slot, vm.Slot(shell, slot))
+		return
+	}
+	_, plain := vm.heap.ObjectAt(vm.global.Index())
+	for _, k := range vm.OwnKeys(shell) {
+		// A "var console" of the program has left only undefined there.
+		if d, _ := vm.GetOwn(shell, k); vm.heap.Lookup(region.IndexOf(plain[slot]), Value(k)) == nil && vm.Peek(vm.global, k) == Undefined {
+			if vm.HasOwn(vm.global, k) {
+				d.Has = HasValue
+			}
+			vm.Define(vm.global, k, d)
+		}
+	}
+}
+
+// Entry returns the top level of the VM's image as a function, or undefined if it has none to run.
+func (vm *VM) Entry() Val {
+	if vm.Config.Image == nil {
+		return Undefined
+	}
+	return vm.Slot(Val(vm.Config.Image.Info().Root), ProgramEntry)
+}
+
+// WithImage calls f with a VM that has an image mounted and has not started, and so is only for reading it.
+func WithImage(engine *Engine, im *image.Image, f func(*VM) error) error {
+	vm := &VM{Config: Config{Budget: 1 << 16, Engine: engine, Image: im}}
+	if err := vm.open(); err != nil {
+		return err
+	}
+	return errors.Join(f(vm), vm.Close())
+}

@@ -1,0 +1,367 @@
+package js
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/bytecode"
+)
+
+// Code is shared and may be in ROM, so property caches belong to the VM: tables
+// by the receiver's shape and the key. An entry holds no counts. Shapes and keys
+// are atoms, which only a collection frees, and each collection flushes the caches.
+//
+// An inherited property is cached by value. The objects that the search passed
+// are *watched*, by their weak bit, and changing one drops the entries of that
+// key. An object in ROM is always watched, and stands for its own shape.
+
+type cacheEntry struct {
+	id  region.Index
+	key Key
+	// data is the value in a constant entry, the next shape in one that adds a
+	// property, and the dictionary in one for a global.
+	data uint32
+	// place is the position of the value, or constant. For plainShapeKey it is how many slots instances have needed.
+	place uint32
+}
+
+const (
+	constant = ^uint32(0)
+	// globalID stands for a shape in the entries of global variables. A reserved head is no shape.
+	globalID = region.ShadowsHead
+	// noID is in no entry.
+	noID = region.AtomsHead
+	// plainShapeKey is the key, under a prototype, of the shape of its plain instances: see emptyShape.
+	plainShapeKey = Key(models.TypeInt)
+
+	firstCacheSize, largestCacheSize = 16, 2048
+)
+
+type cache struct {
+	entries []cacheEntry
+	misses  int
+}
+
+func (e *cacheEntry) is(id region.Index, key Key) bool { return e.id == id && e.key == key }
+
+func (c *cache) at(id region.Index, key Key) *cacheEntry {
+	// In bounds: the length is a power of two.
+	n := (uint32(id)*9 ^ uint32(key)*0x9e3779b9>>20) & uint32(len(c.entries)-1)
+	return (*cacheEntry)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(c.entries)), uintptr(n)*unsafe.Sizeof(cacheEntry{})))
+}
+
+// atSite is the entry of an instruction. Finding it does not wait for the
+// receiver, so the read of a slot need not wait for a hash.
+func (c *cache) atSite(i *bytecode.Instr) *cacheEntry {
+	n := uintptr(unsafe.Pointer(i)) / bytecode.InstrSize & uintptr(len(c.entries)-1)
+	return (*cacheEntry)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(c.entries)), n*unsafe.Sizeof(cacheEntry{})))
+}
+
+// siteMisses is after how many misses the cache of sites grows, if it can.
+const siteMisses = 256
+
+func (vm *VM) growSites() {
+	if c := &vm.sites; 2*len(c.entries) <= vm.cacheLimit {
+		*c = cache{entries: make([]cacheEntry, 2*len(c.entries))}
+	} else {
+		c.misses = math.MinInt32
+	}
+}
+
+type caches struct {
+	// sites has copies of entries of gets, by the address of the instruction that used them last.
+	sites, gets, sets cache
+	// These are for properties that are Plain and Hidden.
+	defines, hides cache
+	// inherited has a bit for each key that an entry's search has taken past a watched object.
+	inherited  [16]uint64
+	forgotten  [8]forgottenKey
+	cacheLimit int
+	// A string finds its methods under stringID, and has lengthKey itself.
+	stringID  region.Index
+	lengthKey Key
+}
+
+func (vm *VM) initCaches(budget region.Size) {
+	all := make([]cacheEntry, len(vm.allCaches())*firstCacheSize)
+	for n, c := range vm.allCaches() {
+		c.entries = all[n*firstCacheSize:][:firstCacheSize]
+	}
+	vm.cacheLimit = int(min(budget/256, largestCacheSize))
+	vm.stringID, vm.lengthKey = vm.Const(StringPrototype).Index(), vm.Key(NameLength)
+}
+
+func (vm *VM) allCaches() [5]*cache {
+	return [...]*cache{&vm.sites, &vm.gets, &vm.sets, &vm.defines, &vm.hides}
+}
+
+func (vm *VM) flushCaches() {
+	for _, c := range vm.allCaches() {
+		clear(c.entries)
+		c.misses = 0
+	}
+	clear(vm.inherited[:])
+	clear(vm.forgotten[:])
+}
+
+// note adds an entry. A cache that keeps losing entries grows.
+func (vm *VM) note(c *cache, e cacheEntry) {
+	if c.at(e.id, e.key).id != 0 {
+		if c.misses++; c.misses > len(c.entries) && 2*len(c.entries) <= vm.cacheLimit {
+			*c = cache{entries: make([]cacheEntry, 2*len(c.entries))}
+		}
+	}
+	*c.at(e.id, e.key) = e
+}
+
+// expectSlots has later instances of a prototype made with room for as many slots as one has come to need.
+func (vm *VM) expectSlots(prototype Val, slots uint32) {
+	if e := vm.sets.at(prototype.Index(), plainShapeKey); e.is(prototype.Index(), plainShapeKey) {
+		// One step at a time, so that a lone large instance does not bloat the others.
+		e.place = min(e.place+2, max(e.place, slots))
+	}
+}
+
+func (vm *VM) inheritedBit(k Key) (*uint64, uint64) {
+	hash := uint32(k) * 0x9e3779b9 >> 22
+	return &vm.inherited[hash/64], 1 << (hash % 64)
+}
+
+func (vm *VM) watched(o Val) bool { return int32(o) < 0 || vm.memory.IsWeak(o.Index()) }
+
+// Forgetting a key takes a pass over the caches, so a forgottenKey remembers that there is
+// no need for another. One whose inherited value keeps changing is no longer cached.
+type forgottenKey struct {
+	key    Key
+	absent bool // no entry depends on a watched object
+	times  uint8
+}
+
+const mostForgotten = 32
+
+func (vm *VM) forgottenAt(k Key) *forgottenKey { return &vm.forgotten[uint32(k)*0x9e3779b9>>29] }
+
+// watch prepares for an entry that depends on o, and reports whether one may be made.
+func (vm *VM) watch(o Val, k Key) bool {
+	if f := vm.forgottenAt(k); f.key == k {
+		if f.absent = f.times >= mostForgotten; f.absent {
+			return false
+		}
+	}
+	vm.heap.MarkWeak(Value(o))
+	word, bit := vm.inheritedBit(k)
+	*word |= bit
+	return true
+}
+
+// isInherited reports whether an entry of a key may depend on a watched object.
+func (vm *VM) isInherited(k Key) bool {
+	word, bit := vm.inheritedBit(k)
+	f := vm.forgottenAt(k)
+	return *word&bit != 0 && (f.key != k || !f.absent)
+}
+
+// changing must be called before a property is added, changed or deleted, other than through a cache.
+func (vm *VM) changing(o Val, k Key) {
+	if o == vm.global && vm.globals() >= region.UserROM {
+		// From now on globals are written through the cache, unseen by entries that hold their values.
+		vm.flushCaches()
+	}
+	if vm.isInherited(k) && vm.watched(o) {
+		vm.forget(k)
+	}
+}
+
+func (vm *VM) forget(k Key) {
+	f, lost := vm.forgottenAt(k), false
+	for _, c := range vm.allCaches() {
+		for n := range c.entries {
+			if e := &c.entries[n]; e.key == k {
+				lost = lost || e.place == constant
+				*e = cacheEntry{}
+			}
+		}
+	}
+	if f.key != k {
+		*f = forgottenKey{key: k}
+	}
+	if f.absent = true; lost {
+		f.times++
+	}
+}
+
+// cachedGet returns what a named property holds, which may be an accessor, unless
+// that takes an exotic method or an allocation. It fills the cache.
+func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
+	o, id := v, region.Index(0)
+	switch {
+	case v.IsNullish(), v.IsString() && k == vm.Key(NameLength):
+		return 0, false
+	case !v.IsObject():
+		o = vm.holderOf(v, k)
+		fallthrough
+	case int32(v) < 0:
+		id = o.Index()
+	default:
+		id = vm.shapeOf(o)
+	}
+	if e := vm.gets.at(id, k); e.is(id, k) {
+		if e.place == constant {
+			return Value(e.data), true
+		}
+		stored := vm.slots(o)[e.place]
+		return stored, stored != models.None
+	}
+	if int32(o) >= 0 {
+		shape, place := vm.heap.Header(id), -1
+		if shape.Class == ClassArray && k == vm.Key(NameLength) {
+			place = schema.LengthSlot
+		} else if vm.methodsFor(o, k) != &ordinary {
+			return 0, false
+		} else if e := vm.heap.InShape(id, Value(k)); e != nil {
+			place = e.Position()
+		} else if shape.Dictionary != 0 {
+			// Its shape does not say what it has, but its prototype lives as long as that shape.
+			if p, found := vm.heap.Own(Value(o), Value(k)); found {
+				return p.Value, p.Value != models.None
+			}
+			if id = vm.parent(o).Index(); vm.parent(o) == Null {
+				return models.Undefined, true
+			}
+			if e := vm.gets.at(id, k); e.is(id, k) {
+				return Value(e.data), true
+			}
+		}
+		if place >= 0 {
+			vm.note(&vm.gets, cacheEntry{id: id, key: k, place: uint32(place)})
+			stored := vm.slots(o)[place]
+			return stored, stored != models.None
+		}
+		o = vm.parent(o)
+	}
+	stored, found, cacheable := models.Undefined, false, true
+	for ; o != Null && !found; o = vm.parent(o) {
+		if vm.methodsFor(o, k) != &ordinary {
+			return 0, false
+		}
+		vm.Poll()
+		cacheable = vm.watch(o, k)
+		p, has := vm.heap.Own(Value(o), Value(k))
+		if stored, found = p.Value, has; stored == models.None || has && o == vm.global && vm.globals() < region.UserROM {
+			return stored, stored != models.None
+		}
+	}
+	if cacheable {
+		vm.note(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
+	}
+	return stored, true
+}
+
+// cachedSet does o[k] = v if that stores in a plain way, and fills the cache.
+func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
+	if vm.tryStore(&vm.sets, o, k, v) {
+		return true
+	}
+	boxed := vm.box(v)
+	if Val(boxed) != v && vm.tryStore(&vm.sets, o, k, Val(boxed)) {
+		return true
+	}
+	if vm.methodsFor(o, k) != &ordinary {
+		return false
+	}
+	id := vm.shapeOf(o)
+	if p, found := vm.heap.Own(Value(o), Value(k)); found {
+		if p.Flags&Writable == 0 {
+			return false
+		}
+		if e := vm.heap.InShape(id, Value(k)); e != nil {
+			vm.note(&vm.sets, cacheEntry{id: id, key: k, place: uint32(e.Position())})
+		}
+		vm.changing(o, k)
+		vm.check(vm.heap.Define(Value(o), Value(k), boxed, p.Flags))
+		return true
+	}
+	if vm.heap.Header(id).Closed&notExtensible != 0 {
+		return false
+	}
+	for p := vm.parent(o); p != Null; p = vm.parent(p) {
+		vm.Poll()
+		inherited, found := vm.heap.Own(Value(p), Value(k))
+		if vm.methodsFor(p, k) != &ordinary || found && inherited.Flags&Writable == 0 {
+			return false
+		}
+		if found {
+			break
+		}
+	}
+	collections := vm.Collections()
+	if vm.DefineData(o, k, Val(boxed), Plain); collections != vm.Collections() || vm.shapeOf(o) == id {
+		return true
+	}
+	// Watching comes last, since defining may have forgotten the key.
+	for p := vm.parent(o); p != Null; p = vm.parent(p) {
+		if vm.Poll(); !vm.watch(p, k) {
+			return true
+		}
+	}
+	vm.noteAddition(&vm.sets, o, k, id)
+	return true
+}
+
+// noteAddition caches the step from a shape to the one that o has now, if that only added a key.
+func (vm *VM) noteAddition(c *cache, o Val, k Key, before region.Index) {
+	after := vm.shapeOf(o)
+	old, shape := vm.heap.Shape(before), vm.heap.Shape(after)
+	if last := len(shape.Entries) - 1; last == len(old.Entries) && Key(shape.Entries[last].Key) == k &&
+		old.Closed&notExtensible == 0 && vm.methodsFor(o, k) == &ordinary {
+		vm.note(c, cacheEntry{before, k, uint32(after), uint32(shape.Entries[last].Position())})
+	}
+}
+
+// These are the fast paths, for code that does not know the model.
+
+func (vm *VM) tryGet(v Val, k Key) Value {
+	if vm.large != nil {
+		return findProperty(vm, vm.large, v, k)
+	}
+	return findProperty(vm, vm.small, v, k)
+}
+
+func (vm *VM) tryPut(slot *Value, v Val) bool {
+	if vm.large != nil {
+		return store(vm.largeMemory, slot, v)
+	}
+	return store(vm.smallMemory, slot, v)
+}
+
+func (vm *VM) tryStore(c *cache, o Val, k Key, v Val) bool {
+	if vm.large != nil {
+		return storeProperty(vm, vm.largeMemory, c, o, k, v) || growAndStore(vm, vm.largeMemory, c, o, k, v)
+	}
+	return storeProperty(vm, vm.smallMemory, c, o, k, v) || growAndStore(vm, vm.smallMemory, c, o, k, v)
+}
+
+func (vm *VM) tryElement(o Val, n int64) (v Val, ok bool) {
+	switch {
+	case uint64(n) > models.MaxInt:
+		return Empty, false
+	case vm.large != nil:
+		v = loadElement(vm, vm.large, o, uint32(n))
+	default:
+		v = loadElement(vm, vm.small, o, uint32(n))
+	}
+	return v, v != Empty
+}
+
+func (vm *VM) trySetElement(o Val, n int64, v Val) bool {
+	switch {
+	case uint64(n) >= models.MaxInt:
+		return false
+	case vm.large != nil:
+		return storeElement(vm, vm.largeMemory, o, uint32(n), v)
+	}
+	return storeElement(vm, vm.smallMemory, o, uint32(n), v)
+}

@@ -1,0 +1,114 @@
+package js
+
+import (
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+)
+
+// Has is [[HasProperty]].
+func (vm *VM) Has(o Val, k Key) bool {
+	if stored := vm.tryGet(o, k); stored != models.None && stored != models.Undefined {
+		return true
+	}
+	for ; o != Null; o = vm.parent(o) {
+		if m := vm.methodsFor(o, k); m.Has != nil {
+			defer vm.nest().Leave()
+			return m.Has(vm, vm.Keep(o), k)
+		}
+		if vm.Poll(); vm.HasOwn(vm.Keep(o), k) {
+			return true
+		}
+	}
+	return false
+}
+
+// Get returns v[k], for any value.
+func (vm *VM) Get(v Val, k Key) Val {
+	if k.IsIndex() {
+		return vm.getElement(v, k)
+	}
+	if stored := vm.tryGet(v, k); stored != models.None {
+		return vm.resolve(stored, v)
+	}
+	if stored, ok := vm.cachedGet(v, k); ok {
+		return vm.resolve(stored, v)
+	}
+	if v.IsString() && k == vm.Key(NameLength) {
+		return Int(vm.Length(v))
+	}
+	return vm.GetFor(vm.holderOf(v, k), k, v)
+}
+
+// resolve returns the value of a property that may hold an accessor.
+func (vm *VM) resolve(stored Value, receiver Val) Val {
+	if stored.Type() != models.TypeAccessor {
+		return vm.keep(stored)
+	}
+	getter, _ := vm.heap.Pair(region.IndexOf(stored))
+	return vm.callGetter(vm.keep(getter), receiver)
+}
+
+// holderOf returns the object at which the search for a property of v begins.
+func (vm *VM) holderOf(v Val, k Key) Val {
+	if v.IsObject() {
+		return v
+	}
+	if v.IsNullish() {
+		vm.ThrowTypeError("Cannot read properties of %s (reading '%s')", v, k)
+	}
+	_, prototype := wrapperOf(v)
+	return vm.Const(prototype)
+}
+
+func (vm *VM) getElement(v Val, k Key) Val {
+	if index, _ := vm.KeyIndex(k); v.IsString() && int64(index) < int64(vm.Length(v)) {
+		return vm.Rune(rune(vm.Unit(v, int(index))))
+	}
+	return vm.GetFor(vm.holderOf(v, k), k, v)
+}
+
+func (vm *VM) callGetter(getter, receiver Val) Val {
+	if getter == Undefined {
+		return Undefined
+	}
+	return vm.Call(getter, receiver)
+}
+
+// GetFor is [[Get]].
+func (vm *VM) GetFor(o Val, k Key, receiver Val) Val {
+	for ; o != Null; o = vm.parent(o) {
+		if m := vm.methodsFor(o, k); m.Get != nil {
+			defer vm.nest().Leave()
+			return m.Get(vm, vm.Keep(o), k, receiver)
+		}
+		if d, found := vm.GetOwn(o, k); found && d.IsAccessor() {
+			return vm.callGetter(d.Getter, receiver)
+		} else if found {
+			return d.Value
+		}
+		vm.Poll()
+	}
+	return Undefined
+}
+
+// Peek returns a data property of o or of a prototype, or else undefined. It runs no code.
+func (vm *VM) Peek(o Val, k Key) Val {
+	for ; o.IsObject(); o = vm.parent(o) {
+		if p, found := vm.heap.Own(Value(o), Value(k)); found {
+			if p.Value == models.None || p.Value.Type() == models.TypeAccessor {
+				break
+			}
+			return vm.keep(p.Value)
+		}
+	}
+	return Undefined
+}
+
+// GetMethod is the operation of that name: it gives a function or undefined.
+func (vm *VM) GetMethod(v Val, k Key) Val {
+	method := vm.Get(v, k)
+	if method.IsNullish() {
+		return Undefined
+	}
+	return vm.RequireCallable(method)
+}

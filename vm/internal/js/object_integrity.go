@@ -1,0 +1,51 @@
+package js
+
+// IsExtensible is [[IsExtensible]].
+func (vm *VM) IsExtensible(o Val) bool {
+	if m := vm.methodsOf(o); m.IsExtensible != nil {
+		defer vm.nest().Leave()
+		return m.IsExtensible(vm, o)
+	}
+	return vm.headerOf(o).Closed&notExtensible == 0
+}
+
+// PreventExtensions is [[PreventExtensions]].
+func (vm *VM) PreventExtensions(o Val) bool {
+	if m := vm.methodsOf(o); m.PreventExtensions != nil {
+		defer vm.nest().Leave()
+		return m.PreventExtensions(vm, o)
+	}
+	vm.close(o, notExtensible)
+	return true
+}
+
+func (vm *VM) close(o Val, bit uint8) {
+	if vm.headerOf(o).Closed&bit == 0 {
+		i := vm.writable(o)
+		d := vm.heap.DraftOf(vm.shapeOf(o))
+		d.Closed |= bit
+		vm.check(vm.heap.Reshape(i, &d))
+	}
+}
+
+// Freeze is SetIntegrityLevel, frozen or else sealed.
+func (vm *VM) Freeze(o Val, frozen bool) bool {
+	if !vm.PreventExtensions(o) {
+		return false
+	}
+	keys := vm.OwnKeys(o)
+	mark := vm.Mark()
+	for _, k := range keys {
+		vm.Step(mark)
+		change := Descriptor{Has: Configurable}
+		if frozen {
+			d, found := vm.GetOwn(o, k)
+			if !found {
+				continue
+			}
+			change.Has |= d.Has & Writable
+		}
+		vm.DefineOrThrow(o, k, change)
+	}
+	return true
+}

@@ -1,0 +1,162 @@
+package js
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/headroom/headroom/internal/core"
+)
+
+// checkpoint is what unwinding goes back to.
+type checkpoint struct {
+	frames, scope, text, depth int
+	top                        uint32
+}
+
+func (vm *VM) checkpoint() checkpoint {
+	return checkpoint{len(vm.frames), len(vm.scope), len(vm.text), vm.depth, vm.top}
+}
+
+func (vm *VM) unwind(to checkpoint) {
+	vm.frames, vm.top = vm.frames[:to.frames], to.top
+	vm.scope, vm.text, vm.depth = vm.scope[:to.scope], vm.text[:to.text], to.depth
+}
+
+// Try calls f. If that throws, all that it put in the scope is dropped, and the exception is returned.
+func (vm *VM) Try(f func()) (thrown Val, threw bool) {
+	before := vm.checkpoint()
+	failure := attempt(f)
+	if failure == nil {
+		return Undefined, false
+	}
+	if failure != (exception{}) {
+		panic(failure)
+	}
+	vm.unwind(before)
+	return vm.Keep(vm.scope[exceptionSlot]), true
+}
+
+// attempt returns what f panics with, if that is one of the VM's own. Panicking
+// again only after it has returned keeps unwinding linear in the depth.
+func attempt(f func()) (failure any) {
+	defer func() { failure = ownPanic(recover()) }()
+	f()
+	return nil
+}
+
+func ownPanic(failure any) any {
+	switch failure.(type) {
+	case nil, exception, interruption:
+		return failure
+	}
+	panic(failure)
+}
+
+// Run is how a host enters the VM, also from within a native. It calls f in a
+// scope of its own. If f throws, Run returns what caught does with the exception,
+// in that same scope; caught may throw too, which gives the out-of-memory error.
+// If ctx ends first, Run returns an error that wraps its cause.
+func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) (err error) {
+	if vm.Closed() {
+		return core.ErrClosed
+	}
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	before, inherited := vm.checkpoint(), vm.context
+	// A host function often calls back with the context that it was given, which is watched already.
+	if done := ctx.Done(); done != nil && (inherited == nil || done != inherited.Done()) {
+		stopped := make(chan struct{})
+		stop := context.AfterFunc(ctx, func() {
+			vm.interrupted.Store(true)
+			close(stopped)
+		})
+		defer func() {
+			if !stop() {
+				<-stopped
+				// An outer Run may have its own reason to stop.
+				vm.interrupted.Store(false)
+				for outer := inherited; outer != nil; outer = outer.outer {
+					if outer.Err() != nil {
+						vm.interrupted.Store(true)
+					}
+				}
+			}
+		}()
+	}
+	vm.context = &runContext{ctx, inherited}
+	defer func() {
+		vm.unwind(before)
+		if vm.context = inherited; inherited == nil {
+			vm.rest()
+		}
+	}()
+	failure := attempt(func() {
+		vm.Enter()
+		if thrown, threw := vm.Try(f); threw {
+			err = caught(thrown)
+		}
+	})
+	switch failure {
+	case exception{}:
+		return core.ErrOutOfMemory
+	case interruption{}:
+		for c := vm.context; c != nil; c = c.outer {
+			if c.Err() != nil {
+				return vm.stoppedBy(context.Cause(c))
+			}
+		}
+		return context.Canceled
+	}
+	return err
+}
+
+// stoppedBy adds to the cause of an interruption where the script was, if one was running.
+func (vm *VM) stoppedBy(cause error) error {
+	// Code that cannot throw may have no position, and then its caller's serves.
+	for _, place := range vm.Trace(stackFrames) {
+		if place.Function = ""; place.Line > 0 {
+			return fmt.Errorf("%s: %w", place, cause)
+		}
+	}
+	return cause
+}
+
+type runContext struct {
+	context.Context
+	outer *runContext
+}
+
+// Context returns the context of the innermost Run.
+func (vm *VM) Context() context.Context { return vm.context.Context }
+
+// PollContexts is Poll for a native that has waited, and may have seen a context end before Poll would.
+func (vm *VM) PollContexts() {
+	for c := vm.context; c != nil; c = c.outer {
+		if c.Err() != nil {
+			panic(interruption{})
+		}
+	}
+}
+
+// idleScratch is how much scratch a VM keeps between runs.
+const idleScratch = 4 << 10
+
+// rest lets go of what only a running VM needs.
+func (vm *VM) rest() {
+	clear(vm.scope)
+	for n := range vm.cursors.entries {
+		if c := &vm.cursors.entries[n]; cap(c.marks) > idleScratch/4 {
+			c.marks = nil
+		}
+	}
+	if cap(vm.scope) > idleScratch/8 {
+		vm.scope = make([]Val, reservedSlots, 32)
+	}
+	if cap(vm.text) > idleScratch {
+		vm.text = nil
+	}
+	if cap(vm.frames) > idleScratch/32 {
+		vm.frames = nil
+	}
+}

@@ -1,0 +1,98 @@
+package program
+
+import (
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+// Compile compiles a program, and keeps its source whatever its size. It returns the root for Build.
+func Compile(vm *js.VM, m Manifest) (root, entry js.Val) {
+	entry = vm.Compile(m.File, m.Source)
+	script := vm.ScriptOf(entry)
+	if vm.Slot(script, js.ScriptSource) == js.Undefined {
+		vm.SetSlot(script, js.ScriptSource, vm.RawOf(m.Source))
+	}
+	var slots [js.ProgramSlots]js.Val
+	if !m.Preinit {
+		slots[js.ProgramEntry] = entry
+	}
+	slots[js.ProgramManifest] = vm.RawOf(m.encode())
+	slots[js.ProgramSource] = vm.Slot(script, js.ScriptSource)
+	return vm.NewRecord(slots[:]...), entry
+}
+
+// Build returns the image of a program with all that the VM now holds.
+// The VM is of no use afterwards.
+func Build(vm *js.VM, root js.Val) ([]byte, error) {
+	vm.Collect()
+	roots := make([]js.Val, js.RootCount())
+	for n := range roots {
+		roots[n] = vm.Root(js.Root(n))
+	}
+	vm.SetSlot(root, js.ProgramRoots, vm.NewRecord(roots...))
+	if patches := patchesOf(vm); len(patches) > 0 {
+		vm.SetSlot(root, js.ProgramPatches, vm.NewRecord(patches...))
+	}
+	bake(vm)
+	vm.DropShadows()
+	return vm.View().Heap().BuildImage(models.Value(root), models.UserROM, true)
+}
+
+// patchesOf returns each engine object that has been written to, and then its copy.
+// They are in the order of their heads, which is the same in every run.
+func patchesOf(vm *js.VM) (patches []js.Val) {
+	heap := vm.View().Heap()
+	for i := range region.Index(vm.Config.Engine.Image().Info().Heads) {
+		if kind := heap.Kind(region.EngineROM + i); kind.Mutable() {
+			original := region.Ref(kind.Type(), region.EngineROM+i)
+			if copied := heap.Current(original); copied < region.UserROM {
+				patches = append(patches, js.Val(original), vm.Keep(js.Val(heap.Ref(copied))))
+			}
+		}
+	}
+	return patches
+}
+
+// bake replaces what cannot go to ROM: strings that share a buffer, weak references and weak tables.
+func bake(vm *js.VM) {
+	heap := vm.View().Heap()
+	var found []js.Val
+	vm.Reconcile()
+	for i := region.Reserved; i < heap.High(); i++ {
+		if kind := heap.Kind(i); kind == region.WeakRef || kind == region.WeakMap || kind&^region.NotASCII == region.Prefix {
+			found = append(found, vm.Keep(js.Val(heap.Ref(i))))
+		}
+	}
+	baked := map[models.Value]models.Value{}
+	for _, v := range found {
+		switch heap.Kind(v.Index()) {
+		case region.WeakRef:
+			baked[models.Value(v)] = models.Value(vm.NewRecord(vm.Deref(v)))
+		case region.WeakMap:
+			var pairs []js.Val
+			for _, e := range region.Cast[region.Entry](heap.Block(v.Index())) {
+				if e.Key.IsRef() {
+					pairs = append(pairs, vm.Keep(vm.View().Load(e.Key)), vm.Keep(vm.View().Load(e.Value)))
+				}
+			}
+			entries := vm.NewTable()
+			for ; len(pairs) > 0; pairs = pairs[2:] {
+				vm.TableSet(entries, pairs[0], pairs[1])
+			}
+			baked[models.Value(v)] = models.Value(vm.NewRecord(entries, js.Undefined))
+		default:
+			vm.Flatten(v)
+		}
+	}
+	for i := region.Reserved; len(baked) > 0 && i < heap.High(); i++ {
+		if kind := heap.Kind(i); kind.HasBlock() && !kind.Native() {
+			slots, _ := heap.Parts(i)
+			for n, v := range slots {
+				if replacement, ok := baked[v]; ok {
+					heap.Store(&slots[n], replacement)
+				}
+			}
+		}
+	}
+}
