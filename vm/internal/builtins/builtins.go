@@ -4,6 +4,9 @@ package builtins
 import (
 	_ "embed" // for the images
 	"sync"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/headroom/headroom/vm/internal/builtins/arrays"
 	"github.com/headroom/headroom/vm/internal/builtins/binary"
@@ -22,18 +25,20 @@ import (
 
 //go:generate go run ../cmd/engine
 
-// The engine images, and the fingerprint that goes into program images. They
+// The engine images, and the hash that goes into program images. They
 // are made by go generate, so that no process has to make the built-ins.
 var (
 	//go:embed small.rom
 	smallImage []byte
 	//go:embed large.rom
 	largeImage []byte
-	// Fingerprint is a hash of the code that gives a program image its meaning.
-	//
 	//go:embed fingerprint.txt
-	Fingerprint string
+	codeHash string
 )
+
+// Fingerprint stands for all that gives a program image its meaning: the code, and
+// the Unicode tables, which come with the Go and the x/text that the host is built with.
+var Fingerprint = codeHash + " " + unicode.Version + " " + norm.Version
 
 func define(nativesOnly bool) *js.Builder {
 	return js.Define(nativesOnly,

@@ -6,10 +6,11 @@ import (
 	"os"
 
 	"github.com/headroom/headroom/vm/internal/builtins"
+	"github.com/headroom/headroom/vm/internal/fingerprint"
 )
 
 func main() {
-	files, err := builtins.Generate(os.DirFS(".."))
+	files, err := builtins.Generate()
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -17,5 +18,13 @@ func main() {
 		if err := os.WriteFile(name, data, 0o666); err != nil {
 			log.Fatal(err)
 		}
+	}
+	// This comes last, since it covers the images.
+	hash, err := fingerprint.OfEngine(os.DirFS("../../.."))
+	if err == nil {
+		err = os.WriteFile("fingerprint.txt", []byte(hash), 0o666)
+	}
+	if err != nil {
+		log.Fatal(err)
 	}
 }
