@@ -1,6 +1,7 @@
 package pinned
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -20,8 +21,6 @@ const (
 	maxSlice = math.MaxUint32&^(lineSize-1) - lineSize
 	// sentinelSize is what a region has above its highest block.
 	sentinelSize = 2 * grainSize
-	// From hugeAbove on, a huge page that stands half empty matters less than page faults.
-	hugeAbove = 8 << 20
 )
 
 // effort says whether a request may hold the heap for long: to search a whole list, or to slide a block.
@@ -35,7 +34,7 @@ type heap struct {
 	// These change only with all caches locked, so any one cache's lock lets them be read.
 	bytes   []byte
 	lines   []line
-	mapping []byte
+	mapping *osmem.Mapping // nil on Go's heap
 	secret  uint64
 	budget  int
 	longest int // the slice that fills an empty heap
@@ -45,6 +44,8 @@ type heap struct {
 	r  region.Region[models.Large]
 	// Below touched, no block has ever been, and the bytes are still zero.
 	touched region.Offset
+	// trimmed is where the gap began at the last trim. Above it are pages that must stay given back.
+	trimmed region.Offset
 }
 
 func (h *heap) init(budget int, mapped bool) (err error) {
@@ -53,11 +54,15 @@ func (h *heap) init(budget int, mapped bool) (err error) {
 	}
 	h.budget = int(min(int64(budget), maxBudget))
 	size := (h.budget-sentinelSize)&^(lineSize-1) + sentinelSize
+	extent := size
 	if mapped {
 		if h.mapping, err = osmem.Reserve(size); err != nil {
-			return fmt.Errorf("%w: the system refuses %d bytes: %w", headroom.ErrOutOfMemory, size, err)
+			return refused(size, err)
 		}
-		h.bytes = h.mapping
+		h.bytes, extent = h.mapping.Bytes[:size:size], min(size, firstExtent)
+		if err := h.commit(region.Size(extent)); err != nil {
+			return errors.Join(refused(extent, err), h.mapping.Release())
+		}
 	} else {
 		h.bytes = alignedBytes(size)
 	}
@@ -66,7 +71,7 @@ func (h *heap) init(budget int, mapped bool) (err error) {
 
 	r := &h.r
 	r.Init(region.Size(size))
-	r.Attach(h.bytes, r.Budget)
+	r.Attach(h.bytes, region.Size(extent))
 	r.Format()
 	h.longest = int(min((r.Room(r.Budget, 0)/lineGrains-1)*lineSize, maxSlice))
 	return nil
@@ -91,9 +96,8 @@ func (h *heap) noteAbove(at region.Offset) {
 
 // placed does the bookkeeping for a block that is new or has grown.
 func (h *heap) placed(at region.Offset, n lineCount, below region.Grains) block {
-	const huge = hugeAbove / grainSize
-	if h.mapping != nil && h.touched <= huge && at > huge {
-		osmem.PreferHugePages(h.mapping)
+	if h.mapping != nil && at > h.trimmed+hugeAfter && !h.mapping.PrefersHugePages() {
+		h.mapping.PreferHugePages(firstExtent, len(h.bytes)-int(h.trimmed)*grainSize)
 	}
 	h.touched = max(h.touched, at)
 	h.r.NotePeak()
@@ -108,6 +112,7 @@ func (h *heap) take(n lineCount, how effort) (_ block, dirty bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	r := &h.r
+	h.widen(n)
 	at, below := blocks.TakePinned(r, n.grains(), how == byAnyMeans)
 	if at == 0 {
 		return 0, false
@@ -130,6 +135,7 @@ func (h *heap) resize(b block, n lineCount, how effort) block {
 		h.giveBack(at.Above(n.grains()), had-n, 0)
 		return b
 	}
+	h.widen(n)
 	at, below := blocks.GrowPinned(&h.r, at, n.payload(), head.below, how == byAnyMeans)
 	if at == 0 {
 		return 0
@@ -169,26 +175,6 @@ func (h *heap) freeLocked(at block) {
 
 // The rest are called with all caches locked, which keeps out every user of the heap's own lock.
 
-// trim gives the system the pages of the gap and of the holes.
-func (h *heap) trim() {
-	if h.mapping == nil {
-		return
-	}
-	r := &h.r
-	low, high := r.Ends()
-	osmem.Discard(h.mapping, len(low), len(h.bytes)-len(high))
-	for at := len(h.lines) - int(r.Bottom/lineGrains); at < len(h.lines); {
-		head := &h.lines[at]
-		if !head.IsHole() {
-			at += int(head.length())
-			continue
-		}
-		end := at + int(head.Len/lineGrains)
-		osmem.Discard(h.mapping, (at+1)*lineSize, end*lineSize)
-		at = end
-	}
-}
-
 func (h *heap) releaseIfEmpty() error {
 	if h.r.Pins > 0 {
 		return nil
@@ -198,7 +184,7 @@ func (h *heap) releaseIfEmpty() error {
 	if mapping == nil {
 		return nil
 	}
-	return osmem.Unmap(mapping)
+	return mapping.Release()
 }
 
 func (h *heap) stats() Stats {
@@ -215,7 +201,11 @@ func (h *heap) stats() Stats {
 // exhausted says why a request failed.
 func (h *heap) exhausted(size int) error {
 	stats, reason := h.stats(), ""
-	if r := &h.r; r.Gap()+r.Holes() >= linesFor(size).grains() {
+	switch r, need := &h.r, linesFor(size).grains(); {
+	case region.Size(r.Taken)+region.Size(need) > r.Room(r.Budget, 0):
+	case r.Extent < r.Budget && need > r.Gap():
+		reason = ", but the system gives no more"
+	default:
 		reason = fmt.Sprintf(", but %d pinned slices divide them", stats.Live)
 	}
 	return fmt.Errorf("%w: asked for %d bytes; %d of %d bytes are free%s", headroom.ErrOutOfMemory, size, stats.Budget-stats.Used, stats.Budget, reason)

@@ -25,8 +25,8 @@ import (
 // Options configure a new [Allocator].
 type Options struct {
 	// Budget is the most RAM that the slices and their bookkeeping take: at least
-	// 1 KiB, and what is over 16 GiB is ignored. On Unix it is a ceiling, outside
-	// Go's heap. Elsewhere New takes all of it from Go's heap.
+	// 1 KiB, and what is over 16 GiB is ignored. It is a ceiling, outside Go's heap,
+	// for which New reserves address space. In WebAssembly, New takes all of it from Go's heap.
 	Budget int
 	// Exhausted, if not nil, is called when a slice of size bytes does not fit, but
 	// would in an empty allocator. It may free slices, or wait for others to, and
@@ -157,7 +157,7 @@ func (a *Allocator) freeNearby(b []byte) (done bool) {
 	return !a.closed
 }
 
-// Trim gives the system the pages that hold no slice, on Linux. Without it, an
+// Trim gives the system the pages that hold no slice. Without it, an
 // allocator keeps the pages that it has touched, for the next slices.
 func (a *Allocator) Trim() {
 	a.alone(func() {

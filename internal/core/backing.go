@@ -1,30 +1,43 @@
 package core
 
 import (
+	"errors"
 	"fmt"
+	"math"
+	"math/bits"
 
 	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
 )
 
 const (
 	// firstHeap is the gap of a new memory.
 	firstHeap = 512
-	// Up to mapAbove a region is a Go slice that is copied as it grows. A mapping
-	// would cost two system calls and a fault for each page.
-	mapAbove = 256 << 10
-	// From hugeAbove on, the two huge pages that may stand half empty matter less than page faults.
-	hugeAbove = 2 << 20
+	// Up to mapAbove a region is a Go slice that is copied as it grows. A mapping costs system
+	// calls and a fault for each page, but Go keeps the RAM of the slices that are left behind.
+	mapAbove = 48 << 10
+	// A budget of up to smallBudget, which is any of the small model, is never worth a mapping.
+	smallBudget = 352 << 10
+	// A mapping has at least leastMapping, and twice its extent up to doubledUpTo, since it moves by a copy.
+	leastMapping, doubledUpTo = 256 << 10, 1 << 20
+	// A mapping that moves needs address space for the old and the new. So from vast
+	// on, it takes the whole budget while the old is only a quarter of that.
+	vast = 256 << 20
+	// hugeAfter is how much a memory grows before it takes huge pages. Each end may
+	// leave one nearly empty, which is a quarter of this.
+	hugeAfter = 8 * osmem.HugePage
 )
 
 // backing says where the bytes of a region come from.
 type backing struct {
-	mapping []byte
-	// fixed is set when the bytes span the whole budget, and so never move again.
+	mapping *osmem.Mapping // nil for a slice
+	// settled is the footprint at which pages were last given back.
+	settled region.Size
+	// fixed is set when the bytes span the whole budget, and are never to move again.
 	fixed bool
 	// borrowed is set when they are the caller's, and nothing else may be used.
 	borrowed bool
-	huge     bool
 	// checked is set when they are poisoned as the region leaves them.
 	checked bool
 }
@@ -33,7 +46,7 @@ func (b *backing) release() error {
 	if b.mapping == nil {
 		return nil
 	}
-	return osmem.Unmap(b.mapping)
+	return b.mapping.Release()
 }
 
 // newSlice returns n aligned bytes. Go aligns any allocation of a multiple of 8 bytes to 8.
@@ -42,72 +55,165 @@ func newSlice(n region.Size) []byte { return make([]byte, n) }
 // roomy returns the extent in which a footprint leaves half of the bytes free.
 func roomy(footprint region.Size) region.Size { return 2 * footprint &^ (region.Align - 1) }
 
+// spread returns the length of the region's two ends.
+func (m *Memory[M]) spread() region.Size {
+	low, high := m.r.Ends()
+	return region.Size(len(low) + len(high))
+}
+
+// accommodate puts enough of the budget in play for a footprint, and reports
+// whether the system allowed it. Compacting a heap that is more than half full
+// costs more than it gains, so that waits until the whole budget is in play.
+func (m *Memory[M]) accommodate(footprint region.Size) bool {
+	r := &m.r
+	if want := roomy(footprint); want > r.Extent {
+		if m.expand(max(want, r.Extent+r.Extent/2&^(region.Align-1))); footprint > r.Extent {
+			m.expand((footprint + footprint/8) &^ (region.Align - 1))
+		}
+	}
+	if b := &m.backing; b.mapping != nil && !b.mapping.PrefersHugePages() && footprint >= b.settled+hugeAfter {
+		m.preferHugePages()
+	}
+	return footprint <= r.Extent
+}
+
+// preferHugePages asks for them in the gap alone, as the ends may have pages that were given back.
+func (m *Memory[M]) preferHugePages() {
+	low, high := m.r.Ends()
+	m.backing.mapping.PreferHugePages(len(low), len(m.r.Bytes)-len(high))
+}
+
 // expand puts more of the budget in play. If the system has no more to give,
-// the extent stays as it is.
+// the extent stays as it is: the caller finds that there is no room, and says so.
 func (m *Memory[M]) expand(extent region.Size) {
 	r := &m.r
-	if extent = min(extent, r.Budget); extent <= r.Extent {
-		return
-	}
-	if extent > region.Size(len(r.Bytes)) {
-		_ = m.move(extent, false) // The caller finds that there is no room, and says so.
-		return
-	}
-	r.Attach(r.Bytes, extent)
-	m.adviseHugePages()
-}
-
-func (m *Memory[M]) adviseHugePages() {
-	if b := &m.backing; b.mapping != nil && !b.huge && m.r.Extent > hugeAbove {
-		b.huge = true
-		osmem.PreferHugePages(b.mapping)
+	switch extent = min(extent, r.Budget); {
+	case extent <= r.Extent:
+	case extent > region.Size(len(r.Bytes)):
+		_ = m.move(extent, false)
+	case m.backing.mapping == nil || m.commitEnds(m.backing.mapping, extent) == nil:
+		r.Attach(r.Bytes, extent)
 	}
 }
 
-// move copies the region to new bytes, which span the budget if they are to be fixed.
-func (m *Memory[M]) move(extent region.Size, fixed bool) error {
-	r, size := &m.r, extent
-	if fixed {
-		size = r.Budget
-	}
-	next := backing{checked: m.checks != nil}
-	var bytes []byte
+// commitEnds makes usable all of a mapping that either end can reach within an extent.
+func (m *Memory[M]) commitEnds(mapping *osmem.Mapping, extent region.Size) error {
+	longestTable := m.r.Footprint(region.Index(models.LimitsOf[M]().MaxHeads), 0)
+	return mapping.Commit(int(min(extent, longestTable)), int(extent))
+}
+
+// wantsMapping reports whether a region of some size is to be outside Go's heap.
+func (m *Memory[M]) wantsMapping(size region.Size, fixed bool) bool {
 	// A stale slice keeps Go's bytes, and so their poison, where a mapping would be gone.
-	if osmem.Supported && size > mapAbove && (fixed || !next.checked) {
-		var err error
-		if bytes, err = osmem.Reserve(int(r.Budget)); err != nil {
-			// The address space may be too small for the budget, and not for the need.
-			if bytes, err = osmem.Reserve(int(size)); err != nil {
-				return fmt.Errorf("%w: the system refuses %d bytes: %w", ErrOutOfMemory, size, err)
-			}
-		}
-		next.mapping = bytes
-	} else {
-		bytes = newSlice(size)
+	switch {
+	case !osmem.Supported || m.r.Budget <= smallBudget || m.checks != nil && !fixed:
+		return false
+	case m.probe != nil:
+		return size > smallBudget
 	}
-	next.fixed = region.Size(len(bytes)) == r.Budget
-	old := m.backing
+	return size > mapAbove
+}
+
+// spaceFor returns how much address space an extent should have.
+func (m *Memory[M]) spaceFor(extent region.Size) region.Size {
+	budget := m.r.Budget
+	switch {
+	case extent <= doubledUpTo:
+		return min(budget, max(2*extent, leastMapping))
+	case !osmem.MovesPages && bits.UintSize == 64: // A later move would be a long copy.
+		return budget
+	case extent >= max(vast, budget/4):
+		return budget
+	}
+	// Lengths that differ by whole huge pages let the system move whole page tables.
+	return budget - (budget-extent)&^(osmem.HugePage-1)
+}
+
+// reserve returns a mapping for an extent. It has the first of the sizes that the system allows.
+func (m *Memory[M]) reserve(extent region.Size, sizes ...region.Size) (mapping *osmem.Mapping, err error) {
+	for _, size := range sizes {
+		if mapping, err = osmem.Reserve(int(min(size, math.MaxInt))); err == nil {
+			if err = m.commitEnds(mapping, extent); err == nil {
+				return mapping, nil
+			}
+			err = errors.Join(err, mapping.Release())
+		}
+	}
+	return nil, fmt.Errorf("%w: the system refuses %d bytes: %w", ErrOutOfMemory, sizes[len(sizes)-1], err)
+}
+
+// move puts the region in new bytes, which span the budget if they are to be fixed.
+func (m *Memory[M]) move(extent region.Size, fixed bool) (err error) {
+	r, old := &m.r, m.backing
+	next := backing{settled: old.settled, fixed: fixed, checked: m.checks != nil}
+	size, space := extent, m.spaceFor(extent)
+	if fixed {
+		size, space = r.Budget, r.Budget
+	}
+	var bytes []byte
+	if !m.wantsMapping(size, fixed) {
+		bytes = newSlice(size)
+	} else if next.mapping, err = m.reserve(extent, space, r.Budget-(r.Budget-size)&^(osmem.HugePage-1)); err != nil {
+		return err
+	} else {
+		bytes = next.mapping.Bytes
+	}
+
 	low, high := r.Ends()
+	// The fork of a large memory is about to copy all its blocks.
+	if next.mapping != nil && old.mapping == nil && len(low)+len(high) >= hugeAfter {
+		next.mapping.PreferHugePages(len(low), len(bytes))
+	}
 	m.backing = next
 	r.Attach(bytes, extent)
-	m.adviseHugePages()
-	copy(bytes, low)
-	copy(bytes[len(bytes)-len(high):], high)
+	if old.mapping != nil && next.mapping != nil {
+		huge := old.mapping.PrefersHugePages()
+		if err = old.mapping.MoveTo(next.mapping, len(low), len(high)); huge {
+			m.preferHugePages()
+		}
+		return err
+	}
+	osmem.Fill(bytes, low)
+	osmem.Fill(bytes[len(bytes)-len(high):], high)
 	if old.checked && old.mapping == nil {
 		m.checks.leave(low, high)
 	}
 	return old.release()
 }
 
-// shrink takes the extent down to what is in use, and gives the system the pages of the gap.
+// discard gives the system the whole pages of r.Bytes[from:to], and returns how many
+// bytes that is. They then read as zero, and take no RAM until they are written,
+// even if the region moves. It returns 0 if it could not, as for any region in a slice.
+// Only a mapping is sure to start on a page, of osmem.PageSize bytes.
+func (m *Memory[M]) discard(from, to region.Size) region.Size {
+	b, page := &m.backing, region.Size(osmem.PageSize)
+	from, to = (from+page-1)&^(page-1), to&^(page-1)
+	if b.mapping == nil || from >= to {
+		return 0
+	}
+	b.settled = m.r.Footprint(region.Index(len(m.r.Heads)), region.Size(m.r.Taken))
+	if !b.mapping.Discard(int(from), int(to)) {
+		return 0
+	}
+	return to - from
+}
+
+// shrink takes the extent down to what is in use, and gives the system the pages
+// of the gap, and the address space if most of it is idle.
 func (m *Memory[M]) shrink() {
-	r := &m.r
-	if m.backing.mapping == nil {
+	r, b := &m.r, &m.backing
+	if b.mapping == nil {
 		return
 	}
 	low, high := r.Ends()
-	osmem.Discard(m.backing.mapping, len(low), len(r.Bytes)-len(high))
-	r.Attach(r.Bytes, min(r.Extent, max(mapAbove, roomy(region.Size(len(low)+len(high))))))
+	m.discard(region.Size(len(low)), region.Size(len(r.Bytes)-len(high)))
+	extent := min(r.Extent, max(leastMapping, roomy(m.spread())))
+	if m.commitEnds(b.mapping, extent) == nil {
+		r.Attach(r.Bytes, extent)
+	}
+	if !b.fixed && m.spaceFor(extent) <= region.Size(len(r.Bytes))/4 {
+		_ = m.move(extent, false) // If it fails, the region stays.
+	}
 }
 
 // Pin keeps the block of head i where it is, which may move the whole region once.
@@ -120,11 +226,12 @@ func (m *Memory[M]) Pin(i region.Index) error {
 	if r.Header(at).IsPinned() {
 		return fmt.Errorf("%w, and pins do not nest", ErrPinned)
 	}
-	if !m.backing.fixed {
+	if region.Size(len(r.Bytes)) < r.Budget {
 		if err := m.move(r.Extent, true); err != nil {
 			return err
 		}
 	}
+	m.backing.fixed = true
 	r.Header(at).Owner |= region.TopBit[M]()
 	r.Pins++
 	return nil

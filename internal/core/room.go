@@ -15,6 +15,8 @@ const (
 	churnFactor = 8
 	// but not for fewer bytes than this, which is not worth a pass.
 	leastGarbage = 32 << 10
+	// A table grows by half, or by an eighth where that is over manyHeads: new heads take RAM at once.
+	manyHeads = 2 << 10
 )
 
 // A request is for a new head with a block of size bytes, or to give that size
@@ -131,10 +133,8 @@ func (m *Memory[M]) arrange(q request, kind region.Kind) (region.Index, bool) {
 	if int(needHeads) > models.LimitsOf[M]().MaxHeads || needGrains > r.Room(r.Budget, needHeads) {
 		return 0, false
 	}
-	// Compacting a heap that is more than half full costs more than it gains,
-	// so that waits until the whole budget is in play.
-	if want := roomy(r.Footprint(max(needHeads, region.Index(len(r.Heads))), needGrains)); want > r.Extent {
-		m.expand(max(want, r.Extent+r.Extent/2&^(region.Align-1)))
+	if !m.accommodate(r.Footprint(max(needHeads, region.Index(len(r.Heads))), needGrains)) && needGrains > r.Room(r.Extent, needHeads) {
+		return 0, false
 	}
 	for m.warmFor(q) {
 		if i, ok := m.fit(q, kind, needHeads, needGrains); ok {
@@ -191,7 +191,7 @@ func (m *Memory[M]) fitTable(needHeads region.Index, needGrains region.Size) boo
 	if length >= needHeads && length-needHeads <= spare/2 {
 		return true
 	}
-	n := needHeads + min(spare/4, max(needHeads/2, firstHeads))
+	n := needHeads + min(spare/4, max(min(needHeads/2, manyHeads), needHeads/8, firstHeads))
 	n = min(n, region.Index(models.LimitsOf[M]().MaxHeads))
 	if n > length && !m.widenFor(n) {
 		if n = needHeads; !m.widenFor(n) {

@@ -1,9 +1,11 @@
 package image
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"runtime"
 	"slices"
@@ -63,6 +65,7 @@ func read(file *os.File) (*Image, error) {
 	if err := ImageFormat.Decode(start[:n], &header); err != nil {
 		return nil, err
 	}
+	data := bytes.NewBuffer(start)
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		if err := header.checkLength(info.Size()); err != nil {
 			return nil, err
@@ -75,13 +78,16 @@ func read(file *os.File) (*Image, error) {
 			im.mapping = mapping
 			return im, nil
 		}
+		if info.Size() > math.MaxInt-2*bytes.MinRead {
+			return nil, fmt.Errorf("an image of %d bytes is more than this process can address", info.Size())
+		}
+		data.Grow(int(info.Size()) + bytes.MinRead)
 	}
 	// A pipe, or a system with no mappings. One byte more shows a file that is too long.
-	rest, err := io.ReadAll(io.LimitReader(file, int64(min(header.Length, 1<<40))-HeaderSize+1))
-	if err != nil {
+	if _, err := data.ReadFrom(io.LimitReader(file, int64(min(header.Length, 1<<40))-HeaderSize+1)); err != nil {
 		return nil, err
 	}
-	return FromBytes(slices.Concat(start, rest))
+	return FromBytes(data.Bytes())
 }
 
 func (h *Header) checkLength(length int64) error {

@@ -1,3 +1,125 @@
 // Package osmem gets memory from the operating system, past Go's heap. Where
 // there is no such thing, Supported is false and callers use plain slices.
+//
+// A Mapping is used from its two ends, like the region that it holds. So it is
+// in the middle that it grows, shrinks and goes without pages.
 package osmem
+
+import (
+	"errors"
+	"math"
+	"math/bits"
+	"os"
+	"slices"
+)
+
+const (
+	// HugePage is the size of a huge page where pages have 4 KiB. Elsewhere it is only a unit of alignment.
+	HugePage = 2 << 20
+	// hostShare is the address space that Reserve leaves for Go, which ends the
+	// process if it gets none: 128 MiB, or 16 MiB on a 32-bit system, where its arenas are smaller.
+	hostShare = 16 << 20 << (bits.UintSize / 64 * 3)
+)
+
+// PageSize is the unit in which the system gives RAM and takes it back.
+var PageSize = os.Getpagesize()
+
+var errTooLong = errors.New("more than a process can address")
+
+// A Mapping is whole pages of address space, which take RAM only as they are touched.
+type Mapping struct {
+	// Bytes starts on a page. Only what has been committed may be touched.
+	Bytes []byte
+	// low and high are how many bytes of each end are committed.
+	low, high int
+	// seams are the offsets, in order, at which the system may have divided the mapping.
+	seams []int
+	// huge is set while a part of the mapping may be given huge pages.
+	huge bool
+}
+
+func roundUp(n, unit int) int   { return (n + unit - 1) &^ (unit - 1) }
+func roundDown(n, unit int) int { return n &^ (unit - 1) }
+
+// Reserve returns a mapping of at least n zero bytes, with nothing committed.
+// It gets no huge pages until it asks, whatever the host's default is.
+func Reserve(n int) (*Mapping, error) {
+	if n > math.MaxInt-hostShare-HugePage {
+		return nil, errTooLong
+	}
+	space, err := reserve(roundUp(n, PageSize))
+	if err != nil {
+		return nil, err
+	}
+	avoidHugePages(space)
+	return &Mapping{Bytes: space}, nil
+}
+
+// Release gives back the whole mapping.
+func (m *Mapping) Release() error { return release(m.Bytes) }
+
+// Commit makes low bytes at the start and high bytes at the end usable, and may
+// give up what is between them. If it fails, all that was usable still is.
+func (m *Mapping) Commit(low, high int) error {
+	n := len(m.Bytes)
+	low = roundUp(min(low, n), PageSize)
+	high = roundUp(min(high, n-low), PageSize)
+	// What is gained lies in the old middle, and what is lost in the new one.
+	for _, gained := range [...][]byte{m.part(m.low, min(low, n-m.high)), m.part(max(m.low, n-high), n-m.high)} {
+		if len(gained) > 0 {
+			if err := commit(gained); err != nil {
+				return err
+			}
+		}
+	}
+	for _, lost := range [...][]byte{m.part(low, min(m.low, n-high)), m.part(max(low, n-m.high), n-high)} {
+		if len(lost) > 0 {
+			decommit(lost)
+		}
+	}
+	m.low, m.high = low, high
+	return nil
+}
+
+// part is Bytes[from:to], or nothing if to comes first.
+func (m *Mapping) part(from, to int) []byte { return m.Bytes[from:max(from, to)] }
+
+// Discard gives the system the whole pages of Bytes[from:to], and reports
+// whether it took them. If so they read as zero, and stay without RAM until they
+// are written. For that the mapping gets no more huge pages until it asks again:
+// the system would make one of any that has a single page left.
+func (m *Mapping) Discard(from, to int) bool {
+	from, to = roundUp(from, PageSize), roundDown(to, PageSize)
+	if from >= to {
+		return true
+	}
+	if m.huge {
+		m.huge = false
+		avoidHugePages(m.Bytes)
+	}
+	for _, pages := range [...][]byte{m.part(from, min(to, m.low)), m.part(max(from, len(m.Bytes)-m.high), to)} {
+		if len(pages) > 0 && !discard(pages) {
+			return false
+		}
+	}
+	return true
+}
+
+// PreferHugePages asks for the huge pages that lie wholly in Bytes[from:to].
+// Touching a byte of one then takes all of it.
+func (m *Mapping) PreferHugePages(from, to int) {
+	m.huge = true
+	if from, to = roundUp(from, HugePage), roundDown(to, HugePage); from < to {
+		m.addSeams(from, to)
+		preferHugePages(m.Bytes[from:to])
+	}
+}
+
+// PrefersHugePages reports whether PreferHugePages has been called since pages were last discarded.
+func (m *Mapping) PrefersHugePages() bool { return m.huge }
+
+func (m *Mapping) addSeams(offsets ...int) {
+	m.seams = append(m.seams, offsets...)
+	slices.Sort(m.seams)
+	m.seams = slices.Compact(m.seams)
+}
