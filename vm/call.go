@@ -9,27 +9,8 @@ import (
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-// run is the one way into the runtime. As f may outlast it, on a worker, f writes no
-// variable of its caller's, and uses what is the host's only under a claim.
-func run[T any](ctx context.Context, m *VM, f func() T) (T, error) {
-	var none T
-	if err := m.catchUp(ctx); err != nil {
-		return none, err
-	}
-	if !m.needsWorker(ctx) {
-		return enter(ctx, m, f)
-	}
-	var outcome struct {
-		result T
-		err    error
-	}
-	if !m.onWorker(ctx, func() { outcome.result, outcome.err = enter(ctx, m, f) }) {
-		return none, endOf(ctx, context.Cause(ctx))
-	}
-	return outcome.result, outcome.err
-}
-
-func enter[T any](ctx context.Context, m *VM, f func() T) (result T, err error) {
+// run is the one way into the runtime.
+func run[T any](ctx context.Context, m *VM, f func() T) (result T, err error) {
 	var started, threw bool
 	err = m.inner.Run(ctx, func() {
 		started = true
@@ -61,7 +42,7 @@ func endOf(ctx context.Context, err error) error {
 
 // task runs f and then the pending jobs, unless a script is still running, and returns f's result to the host.
 func (m *VM) task(ctx context.Context, f func() js.Val) (Value, error) {
-	outermost := !m.isRunning()
+	outermost := !m.inner.Running()
 	return run(ctx, m, func() Value {
 		mark := m.inner.Mark()
 		v := m.wrap(f())

@@ -33,24 +33,18 @@ func (m *VM) ValueOf(ctx context.Context, x any) (Value, error) {
 }
 
 func (m *VM) convertAll(xs []any) []js.Val {
-	defer m.unclaim(m.claim())
 	if len(xs) > js.MaxArguments {
 		m.inner.ThrowRangeError("too many arguments")
 	}
 	values := make([]js.Val, len(xs))
 	for n, x := range xs {
-		values[n] = m.convertClaimed(x, "")
+		values[n] = m.convert(x, "")
 	}
 	return values
 }
 
 // convert is ValueOf, into the scope. If x is a function, it gets the name.
 func (m *VM) convert(x any, name string) js.Val {
-	defer m.unclaim(m.claim())
-	return m.convertClaimed(x, name)
-}
-
-func (m *VM) convertClaimed(x any, name string) js.Val {
 	inner, r := m.inner, reflect.ValueOf(x)
 	switch r.Kind() {
 	case reflect.Invalid:
@@ -116,7 +110,7 @@ func (m *VM) convertList(list reflect.Value) js.Val {
 	inner.Reserve(array, int64(list.Len()))
 	mark := inner.Mark()
 	for n := range list.Len() {
-		inner.Push(array, m.convertClaimed(list.Index(n).Interface(), ""))
+		inner.Push(array, m.convert(list.Index(n).Interface(), ""))
 		inner.Step(mark)
 	}
 	inner.Leave()
@@ -130,7 +124,7 @@ func (m *VM) convertMap(r reflect.Value) js.Val {
 	o := inner.NewObject()
 	mark := inner.Mark()
 	for _, key := range keys {
-		inner.CreateData(o, m.key(key.String()), m.convertClaimed(r.MapIndex(key).Interface(), key.String()))
+		inner.CreateData(o, m.key(key.String()), m.convert(r.MapIndex(key).Interface(), key.String()))
 		inner.Step(mark)
 	}
 	inner.Leave()

@@ -24,9 +24,6 @@ func open(t *testing.T, options Options) *VM {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if strings.HasPrefix(t.Name(), "TestOnAWorker/") {
-		m.wantsWorker = new(true)
-	}
 	auditLater(t, m)
 	return m
 }

@@ -60,20 +60,11 @@ func (m *VM) dispatch(id uint32, c js.Call) js.Val {
 		inner.Afford(size)
 		inner.Poll()
 	}
-	w := m.claim()
-	defer m.unclaim(w)
-	result, err := m.lent.items[id].function.callFor(inner.Context(), w, call)
+	result, err := m.lent.items[id].function(inner.Context(), call)
 	if inner.PollContexts(); err != nil {
 		m.throw(err)
 	}
-	return m.convertClaimed(result, "")
-}
-
-func (f Func) callFor(ctx context.Context, w *worker, call Call) (any, error) {
-	if w == nil {
-		return f(ctx, call)
-	}
-	return callHost(w, func() (any, error) { return f(ctx, call) })
+	return m.convert(result, "")
 }
 
 // adapt returns any Go function as a Func, which does not refer to m.

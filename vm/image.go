@@ -50,7 +50,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	}
 	m := adopt(&VM{inner: inner})
 	defer m.Close()
-	failure, err := enter(ctx, m, func() (failure error) {
+	failure, err := run(ctx, m, func() (failure error) {
 		root, entry := program.Compile(inner, program.Manifest{
 			File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
 		})
@@ -147,11 +147,8 @@ func start(options Options, config js.Config) (inner *js.VM, err error) {
 // been done, here or at build time. The first Eval calls it, so it is needed
 // only to use the program's globals in another way.
 func (m *VM) RunImage(ctx context.Context) error {
-	if err := m.catchUp(ctx); err != nil {
-		return err
-	}
 	if !m.imagePending {
-		_, err := enter(ctx, m, func() error { return nil })
+		_, err := run(ctx, m, func() error { return nil })
 		return err
 	}
 	_, err := m.task(ctx, func() js.Val {

@@ -18,7 +18,7 @@ import (
 // budget and runs no script, and a host function may call it. It uses Go's heap
 // in proportion to what is alive.
 func (m *VM) WriteHeapSnapshot(w io.Writer) error {
-	if !m.isOpen() {
+	if m.inner.Closed() {
 		return headroom.ErrClosed
 	}
 	m.dropDeadHandles(0)
@@ -30,7 +30,7 @@ func (m *VM) WriteHeapSnapshot(w io.Writer) error {
 // that error ended. It fails unless the VM has [Options].KeepOutOfMemoryHeap and has run out.
 func (m *VM) WriteOutOfMemorySnapshot(w io.Writer) error {
 	switch {
-	case !m.isOpen():
+	case m.inner.Closed():
 		return headroom.ErrClosed
 	case !m.inside.keepsFull:
 		return errors.New("headroom: the VM was made without Options.KeepOutOfMemoryHeap")
@@ -73,7 +73,7 @@ func (c Chain) String() string {
 //
 // Any other kind of value is a copy that nothing keeps, and gives [ErrInvalidValue].
 func (v Value) WhyAlive() (Chain, error) {
-	m, err := v.idleOwner()
+	m, err := v.owner()
 	if err != nil {
 		return nil, err
 	}

@@ -50,7 +50,7 @@ func (m *VM) RunJobs(ctx context.Context) error { return m.loop(ctx, func() bool
 func (m *VM) Wait(ctx context.Context) error { return m.loop(ctx, m.nextTimer) }
 
 func (m *VM) loop(ctx context.Context, next func() bool) error {
-	if m.isRunning() {
+	if m.inner.Running() {
 		return errRunning
 	}
 	unhandled, err := run(ctx, m, func() error {
@@ -80,7 +80,7 @@ func (v Value) Await(ctx context.Context) (Value, error) {
 	if v.kind < Object {
 		return v, nil
 	}
-	outermost := !v.handle.vm.isRunning()
+	outermost := !v.handle.vm.inner.Running()
 	type settlement struct {
 		value   Value
 		failure error

@@ -30,7 +30,7 @@ func inBothModels(t *testing.T, test func(t *testing.T, model Model)) {
 // audit closes m, and returns an error unless it still worked, was whole and had leaked nothing.
 func audit(m *VM) error {
 	defer m.Close()
-	if !m.isOpen() {
+	if m.inner.Closed() {
 		return headroom.ErrClosed
 	}
 	m.inner.SetProbe(nil)

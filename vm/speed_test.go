@@ -87,7 +87,7 @@ func TestStoppingInTheMemoryLosesNothing(t *testing.T) {
 		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
 			t.Fatal(err)
 		}
-		if n%4 == 0 && m.isOpen() {
+		if n%4 == 0 {
 			if err := m.inner.Check(); err != nil {
 				t.Fatal(err)
 			}

@@ -14,7 +14,6 @@ import (
 
 func init() {
 	vmtool.Engine, vmtool.IsProgram, vmtool.Disassemble, vmtool.Follow = engineImage, isProgram, disassemble, startRecording
-	vmtool.WaitOutStops = func(vm any) { vm.(*VM).wantsWorker = new(false) }
 }
 
 func engineImage(small bool) ([]byte, error) {

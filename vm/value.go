@@ -132,14 +132,6 @@ func (v Value) owner() (*VM, error) {
 	return v.handle.vm, nil
 }
 
-// idleOwner is owner for a method that has no context.
-func (v Value) idleOwner() (*VM, error) {
-	if v.handle != nil && !v.handle.vm.isOpen() {
-		return nil, headroom.ErrClosed
-	}
-	return v.owner()
-}
-
 // use runs f on an object or a symbol.
 func use[T any](ctx context.Context, v Value, f func(m *VM, v js.Val) T) (result T, err error) {
 	m, err := v.owner()
@@ -152,7 +144,7 @@ func use[T any](ctx context.Context, v Value, f func(m *VM, v js.Val) T) (result
 // Release lets go of an object or a symbol now, for all copies of v. It is never
 // required, but spares a VM that is short of room from running Go's collector.
 func (v Value) Release() {
-	if m, err := v.idleOwner(); err == nil {
+	if m, err := v.owner(); err == nil {
 		m.release(v.handle)
 	}
 }
@@ -213,12 +205,10 @@ func (v Value) Inspect() string {
 }
 
 func (v Value) spell(f func(*js.VM, js.Val) string) string {
-	if _, err := v.idleOwner(); err == nil {
-		ctx, cancel := context.WithTimeout(context.Background(), patience)
-		defer cancel()
-		if text, err := use(ctx, v, func(m *VM, o js.Val) string { return f(m.inner, o) }); err == nil {
-			return text
-		}
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	if text, err := use(ctx, v, func(m *VM, o js.Val) string { return f(m.inner, o) }); err == nil {
+		return text
 	}
 	return "[" + v.kind.String() + "]"
 }

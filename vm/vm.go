@@ -71,13 +71,6 @@ type VM struct {
 	cleanup        runtime.Cleanup
 	imagePending   bool // RunImage has yet to be called
 	inside         inside
-
-	// wantsWorker, if not nil, says in place of MayStopSlowly whether a call that can be cancelled gets a worker.
-	wantsWorker *bool
-	// worker is the one that is running the VM, unless it is claimed. Only what runs the VM uses this.
-	worker *worker
-	// behind is the worker that the last call has left. Only the host's goroutine uses this.
-	behind *worker
 }
 
 // New returns a VM, which should be closed.
@@ -132,16 +125,10 @@ type output struct {
 
 func (o output) Write(p []byte) (int, error) {
 	m := o.vm.Value()
-	to := m.stdout
 	if o.isStderr {
-		to = m.stderr
+		return m.stderr.Write(p)
 	}
-	w := m.claim()
-	defer m.unclaim(w)
-	if w == nil {
-		return to.Write(p)
-	}
-	return callHost(w, func() (int, error) { return to.Write(p) })
+	return m.stdout.Write(p)
 }
 
 var errRunning = errors.New("headroom: that cannot be done from inside a host function")
@@ -149,7 +136,7 @@ var errRunning = errors.New("headroom: that cannot be done from inside a host fu
 // Close gives the VM's memory back. Later calls return [headroom.ErrClosed], as
 // do those on its objects. A VM that is not closed is cleaned up when Go collects it.
 func (m *VM) Close() error {
-	if m.isOpen() && m.inner.Running() {
+	if m.inner.Running() {
 		return errRunning
 	}
 	m.cleanup.Stop()
@@ -161,7 +148,7 @@ func (m *VM) Close() error {
 // Fork returns an independent copy of the VM, with its pending jobs and timers.
 // The two share their writers and host functions, but not their Values.
 func (m *VM) Fork() (*VM, error) {
-	if !m.isOpen() {
+	if m.inner.Closed() {
 		return nil, headroom.ErrClosed
 	}
 	inner, err := m.inner.Fork()
@@ -170,7 +157,7 @@ func (m *VM) Fork() (*VM, error) {
 	}
 	fork := adopt(&VM{
 		inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending,
-		inside: inside{keepsFull: m.inside.keepsFull}, wantsWorker: m.wantsWorker,
+		inside: inside{keepsFull: m.inside.keepsFull},
 	})
 	for v := range m.handles.counts {
 		inner.Unhold(v)
@@ -182,7 +169,7 @@ func (m *VM) Fork() (*VM, error) {
 // Stats describes the VM's memory, which may hold garbage until [VM.Collect].
 // A closed VM has zero for everything.
 func (m *VM) Stats() headroom.Stats {
-	if !m.isOpen() {
+	if m.inner.Closed() {
 		return headroom.Stats{}
 	}
 	defer runtime.KeepAlive(m)
@@ -192,7 +179,7 @@ func (m *VM) Stats() headroom.Stats {
 
 // Collect frees all that neither a script nor a Value can reach. It is never needed to make room.
 func (m *VM) Collect() {
-	if m.isOpen() {
+	if !m.inner.Closed() {
 		m.sweep()
 		m.inner.Collect()
 	}
@@ -220,7 +207,7 @@ func (m *VM) Eval(ctx context.Context, source string) (Value, error) {
 
 // EvalNamed is Eval, with a file name for errors and stacks.
 func (m *VM) EvalNamed(ctx context.Context, file, source string) (Value, error) {
-	if m.behind != nil || m.imagePending {
+	if m.imagePending {
 		if err := m.RunImage(ctx); err != nil {
 			return Value{}, err
 		}

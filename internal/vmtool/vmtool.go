@@ -18,6 +18,4 @@ var (
 	Disassemble func(w io.Writer, program *rom.Image) error
 	// Follow has r follow a *vm.VM, for a report.
 	Follow func(vm any, r *survey.Recorder)
-	// WaitOutStops has a *vm.VM finish stopping before a call returns, so that the error always has a position.
-	WaitOutStops func(vm any)
 )

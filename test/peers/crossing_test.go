@@ -9,7 +9,7 @@ import (
 	"github.com/headroom/headroom/vm"
 )
 
-// Calls between Go and a script, of a function that adds 1. The context can be cancelled, so over 64 MiB they cross goroutines.
+// Calls between Go and a script, of a function that adds 1. The context can be cancelled, and the budget must make no difference.
 func BenchmarkCrossing(b *testing.B) {
 	const calls, source = 10_000, "var next = n => n + 1, loop = calls => { for (let n = 0; n < calls;) n = hostNext(n) }"
 	peer := goja.New()

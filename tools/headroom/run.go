@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/vm"
 )
 
@@ -128,7 +127,6 @@ func (f runFlags) withVM(c *console, options vm.Options, p *program, use func(*v
 		return errors.New(strings.TrimPrefix(err.Error(), "headroom: "))
 	}
 	defer m.Close()
-	vmtool.WaitOutStops(m) // Close would wait anyway.
 	err = f.useAndRecord(c, m, modelOf(options), p.String(), use)
 	if *f.json {
 		return errors.Join(err, c.writeJSON(measure(m, options)))

@@ -46,7 +46,6 @@ type memory interface {
 	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
 	Collect()
-	OwesCollection() bool
 	Check() error
 	Close() error
 	SetProbe(p core.Probe)
@@ -205,17 +204,8 @@ func (vm *VM) Close() error {
 	return vm.memory.Close()
 }
 
-// Closed reports whether Close has been called. Any goroutine may ask while the VM runs.
+// Closed reports whether Close has been called.
 func (vm *VM) Closed() bool { return vm.closed }
-
-// briefBudget is the largest in which what cannot stop half way is brief.
-const briefBudget = 64 << 20
-
-// MayStopSlowly reports whether Run may take over 50 ms to return once its context has ended.
-func (vm *VM) MayStopSlowly() bool {
-	budget, _, _ := vm.memory.Counters()
-	return budget > briefBudget || vm.memory.OwesCollection()
-}
 
 // Running reports whether a call of Run is under way.
 func (vm *VM) Running() bool { return vm.depth > 0 }
