@@ -70,7 +70,7 @@ func mount(t *testing.T, im *rom.Image) error {
 		return err
 	}
 	m.Collect()
-	if err := errors.Join(auditMemory(m), disassemble(io.Discard, im)); err != nil {
+	if err := errors.Join(auditMemory(m), engineTools{}.Disassemble(io.Discard, im)); err != nil {
 		t.Fatal(err)
 	}
 	return nil

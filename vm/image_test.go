@@ -170,7 +170,7 @@ func TestBytecodeIsVerified(t *testing.T) {
 }
 
 func TestWrongImages(t *testing.T) {
-	engine, err := engineImage(false)
+	engine, err := engineTools{}.Image(false)
 	if err != nil {
 		t.Fatal(err)
 	}

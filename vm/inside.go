@@ -138,10 +138,11 @@ func (l link) noteExhaustion() {
 	}
 }
 
-func startRecording(vm any, r *survey.Recorder) {
-	m := vm.(*VM)
+// Follow makes a link the [bridge.Instance] of its VM.
+func (l link) Follow(r *survey.Recorder) {
+	m := l.vm.Value()
 	view := m.inner.View()
-	m.inside.recorder, m.inner.Exhausted = r, m.inner.Host.(link).noteExhaustion
+	m.inside.recorder, m.inner.Exhausted = r, l.noteExhaustion
 	census := func(c *survey.Census) { heapgraph.Census(view, c) }
 	if small, large := view.Memories(); small != nil {
 		survey.FollowDeferred(r, small, census)

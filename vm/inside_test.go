@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/bridge"
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/inspect/survey"
 )
@@ -174,7 +175,7 @@ func TestHeapSnapshot(t *testing.T) {
 		// With no garbage, the nodes are the heads that a walk of the table finds, and known roots hold them.
 		recorder := survey.NewRecorder(64)
 		m.Collect()
-		startRecording(m, recorder)
+		bridge.Of(m).Follow(recorder)
 		recorder.Finish()
 		var want int64
 		for _, part := range recorder.Highest.Parts {
@@ -202,7 +203,7 @@ func TestHeapSnapshotAtEachAllocation(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			startRecording(fork, survey.NewRecorder(1))
+			bridge.Of(fork).Follow(survey.NewRecorder(1))
 			allocations := 0
 			fork.inner.SetProbe(func() core.Fate {
 				if allocations++; allocations >= failing {

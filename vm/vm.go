@@ -18,6 +18,7 @@ import (
 	"weak"
 
 	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/bridge"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -64,6 +65,7 @@ const defaultBudget = 64 << 20
 
 // VM is one JavaScript realm in one memory.
 type VM struct {
+	bridgeEnd
 	inner          *js.VM
 	stdout, stderr io.Writer
 	handles        handles
@@ -93,6 +95,7 @@ func New(options Options) (*VM, error) {
 // adopt ties the runtime to m, and has it closed when m is collected.
 func adopt(m *VM) *VM {
 	l := link{weak.Make(m)}
+	m.bridgeEnd = bridge.NewEnd[engineTools](l)
 	m.inner.Host, m.inner.Dispose, m.inner.Reclaim = l, l.dispose, l.reclaim
 	if m.inside.keepsFull {
 		m.inner.Exhausted = l.noteExhaustion

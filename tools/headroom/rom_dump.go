@@ -9,7 +9,6 @@ import (
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/jsondata"
 	"github.com/headroom/headroom/internal/storage"
-	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
 )
@@ -48,7 +47,7 @@ func (f dumpFlags) run(c *console, operands []string) error {
 		return err
 	}
 	defer im.Close()
-	if vmtool.IsProgram(im) {
+	if jsEngine().IsProgram(im) {
 		return fmt.Errorf("%s is a JavaScript program, not data; 'headroom rom inspect --disassemble' lists it", file.name)
 	}
 	engine, err := c.openImage(*f.engine)

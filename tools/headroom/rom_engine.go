@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/headroom/headroom/internal/vmtool"
+	"github.com/headroom/headroom/internal/bridge"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
 )
@@ -66,8 +66,10 @@ func (f engineFlags) run(c *console, _ []string) error {
 	})
 }
 
+func jsEngine() bridge.Engine { return bridge.EngineOf[vm.VM]() }
+
 func builtInEngine(model modelName) ([]byte, *rom.Image, error) {
-	data, err := vmtool.Engine(model == smallModel)
+	data, err := jsEngine().Image(model == smallModel)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/internal/region"
-	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/tools/internal/report"
@@ -177,7 +176,7 @@ func (f examineFlags) examineProgram(e *examination, im *rom.Image) error {
 		}
 		listing, e.Complete = io.Discard, true
 	}
-	return vmtool.Disassemble(listing, im)
+	return jsEngine().Disassemble(listing, im)
 }
 
 func checkMounted[M models.Model](im, engine *rom.Image) error {

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/bridge"
 	"github.com/headroom/headroom/internal/inspect/survey"
-	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/tools/internal/report"
 	"github.com/headroom/headroom/vm"
 )
@@ -36,7 +36,7 @@ func (f runFlags) useAndRecord(c *console, m *vm.VM, model modelName, subject st
 	var recorder *survey.Recorder
 	if f.report.wanted() {
 		recorder = survey.NewRecorder(report.Cells(1))
-		vmtool.Follow(m, recorder)
+		bridge.Of(m).Follow(recorder)
 	}
 	failure := use(m)
 	ranOut, err := errors.Is(failure, headroom.ErrOutOfMemory), explain(failure)

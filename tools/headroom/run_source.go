@@ -12,7 +12,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/textfile"
-	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
 )
@@ -62,7 +61,7 @@ func (p *program) load(c *console, path string, longest int64) error {
 		return usagef("%s is an image, which must come first: a VM has only one", f.name)
 	}
 	p.imageName = f.name
-	if p.image, err = f.image(); err == nil && !vmtool.IsProgram(p.image) {
+	if p.image, err = f.image(); err == nil && !jsEngine().IsProgram(p.image) {
 		return fmt.Errorf("%s is an image, but not a JavaScript program: run takes one that 'headroom rom build' has made from a script", f.name)
 	}
 	return err

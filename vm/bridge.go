@@ -4,19 +4,21 @@ import (
 	"errors"
 	"io"
 
+	"github.com/headroom/headroom/internal/bridge"
 	"github.com/headroom/headroom/internal/image"
-	"github.com/headroom/headroom/internal/vmtool"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm/internal/builtins"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/program"
 )
 
-func init() {
-	vmtool.Engine, vmtool.IsProgram, vmtool.Disassemble, vmtool.Follow = engineImage, isProgram, disassemble, startRecording
-}
+// bridgeEnd is how the command reaches engineTools and [link.Follow]. Under this name, embedding it exports nothing.
+type bridgeEnd = bridge.End[engineTools]
 
-func engineImage(small bool) ([]byte, error) {
+// engineTools is the [bridge.Engine].
+type engineTools struct{}
+
+func (engineTools) Image(small bool) ([]byte, error) {
 	engine, err := builtins.Engine(small)
 	if err != nil {
 		return nil, err
@@ -24,11 +26,11 @@ func engineImage(small bool) ([]byte, error) {
 	return engine.Data(), nil
 }
 
-func isProgram(im *rom.Image) bool {
+func (engineTools) IsProgram(im *rom.Image) bool {
 	_, err := program.ManifestOf((*image.Image)(im))
 	return !errors.Is(err, program.ErrNotProgram)
 }
 
-func disassemble(w io.Writer, built *rom.Image) error {
+func (engineTools) Disassemble(w io.Writer, built *rom.Image) error {
 	return withProgram(built, func(engine *js.Engine, im *image.Image) error { return program.Disassemble(w, engine, im) })
 }
