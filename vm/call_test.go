@@ -46,6 +46,23 @@ func TestStoppedScriptHasAPositionInAnyBudget(t *testing.T) {
 	}
 }
 
+func TestStoppedLoopIsNamed(t *testing.T) {
+	m := open(t, Options{})
+	for _, loop := range []string{"for (;;);", "while (true) {}", "do { n = 1 } while (true)", "for (;;) for (let i = 0; i < 9; i++) continue"} {
+		// On a busy machine a short deadline may come before the loop does.
+		inLoop, err := false, error(nil)
+		for wait := time.Millisecond; wait < time.Second && !inLoop; wait *= 2 {
+			ctx, cancel := context.WithTimeout(t.Context(), wait)
+			_, err = m.EvalNamed(ctx, "main.js", "(n => { Object()\n"+loop+" })()")
+			cancel()
+			inLoop = err != nil && strings.HasPrefix(err.Error(), "main.js:2:")
+		}
+		if !inLoop {
+			t.Errorf("%s: %v", loop, err)
+		}
+	}
+}
+
 // The deadlines fall anywhere: before the script has begun, in it, in host functions and between them.
 func TestDeadlinesFallAnywhere(t *testing.T) {
 	m := open(t, Options{Budget: largeBudget, Stdout: io.Discard})

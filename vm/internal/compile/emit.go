@@ -27,6 +27,7 @@ type instr struct {
 	op      bc.Op
 	x       uint8
 	a, b    reg
+	isLoop  bool // a later instruction jumps back to it
 	c       uint32
 	pos     syntax.Pos
 	subject uint32 // as in a bytecode.Position
@@ -41,8 +42,8 @@ func (f *function) emit(op bc.Op, x uint8, a, b reg, c uint32) {
 	if f.meter.Step(f.pos); f.unreachable {
 		return
 	}
-	f.code = syntax.Append(f.meter, f.code, instr{op, x, a, b, c, f.pos, 0})
-	f.unreachable = op.Ends()
+	f.code = syntax.Append(f.meter, f.code, instr{op, x, a, b, f.atLoop, c, f.pos, 0})
+	f.unreachable, f.atLoop = op.Ends(), false
 }
 
 // op emits an instruction whose operands are all registers.
@@ -79,7 +80,7 @@ func (f *function) bind(l label) {
 // here returns a label for jumps that are yet to come.
 func (f *function) here() label {
 	l := f.newLabel()
-	f.labels[l].used = true
+	f.labels[l].used, f.atLoop = true, true
 	f.bind(l)
 	return l
 }

@@ -37,6 +37,7 @@ type function struct {
 
 	pos         syntax.Pos
 	unreachable bool // no path leads to the next instruction
+	atLoop      bool // the next instruction begins a loop
 	strict      bool // also in a class within a sloppy function
 
 	top    reg // the first free register

@@ -165,8 +165,9 @@ func (f *function) assemble(i instr, size uint32, pcs []uint32) {
 }
 
 func (f *function) notePosition(i instr, pc uint32) {
-	// The first has a place in any case, for the limits, which may stop any instruction.
-	if pc > 0 && (!i.op.Format().Placed || i.op == bc.DefineProp && i.x == 0) {
+	// The first has a place in any case, for the limits, which may stop any instruction. So has
+	// the first of a loop, where a script that is stopped is most often found.
+	if pc > 0 && !i.isLoop && (!i.op.Format().Placed || i.op == bc.DefineProp && i.x == 0) {
 		return
 	}
 	line, column := f.locator.Locate(i.pos)
