@@ -87,12 +87,12 @@ func (i Instr) spell(pc uint32, describe func(n int) string) string {
 	}
 	for _, f := range i.fields(pc) {
 		switch f.Operand {
-		case Unused:
+		case Unused, Here:
 		case Count, Signed, Integer:
 			add("%d", f.value)
 		case Kept:
 			add("keep %d", f.value)
-		case Near, Far:
+		case Near, Far, Address:
 			add("@%d", f.value)
 		case NameConst, CodeConst, AnyConst:
 			words = append(words, describe(int(f.value)))

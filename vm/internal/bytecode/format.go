@@ -21,7 +21,12 @@ const (
 	Far               // a 32-bit jump
 	Integer           // a signed 32-bit number
 	AnyConst          // a constant that is not Nested
+	Address           // the number of an instruction, from 1 to MaxAddress
+	Here              // the number of the instruction itself
 )
+
+// MaxAddress is the highest offset of a finally address: 28 bits, less those of the prefix.
+const MaxAddress = 1<<26 - 1
 
 // IsRegister reports whether the field is the number of a register.
 func (o Operand) IsRegister() bool { return In1 <= o && o <= CallBase }
@@ -39,7 +44,7 @@ type Format struct {
 func (op Op) Format() *Format { return &formats[op] }
 
 // Ends reports whether the next instruction is never reached from op.
-func (op Op) Ends() bool { return op == Jump || op == Return || op == Throw }
+func (op Op) Ends() bool { return op == Jump || op == Return || op == Throw || op == EndFinally }
 
 var formats = [OpCount]Format{
 	Move:          {"Move", Out1, In1, Unused, 0, false},
@@ -98,6 +103,8 @@ var formats = [OpCount]Format{
 	New:           {"New", Out1, CallBase, Count, 1, true},
 	Return:        {"Return", In1, Unused, Unused, 0, false},
 	Throw:         {"Throw", In1, Unused, Unused, 0, true},
+	LoadFinally:   {"LoadFinally", Out1, Address, Unused, 0, false},
+	EndFinally:    {"EndFinally", In1, Here, Unused, 0, false},
 	IterOpen:      {"IterOpen", Out3, In1, Unused, IterAsync, true},
 	IterNext:      {"IterNext", Out1, Out3, Near, 1, true},
 	IterClose:     {"IterClose", Out3, Unused, Unused, 1, true},

@@ -121,6 +121,13 @@ const (
 	Return // returns A
 	Throw  // throws A
 
+	// A finally clause is emitted once. Each way into it first loads the address at
+	// which that way goes on: a models.Finally, whose offset is the number of an
+	// instruction and whose prefix is the space that the code is in.
+
+	LoadFinally // A = the finally address of instruction BC
+	EndFinally  // goes on at the finally address A, which is further on; BC is the number of this instruction
+
 	// An iteration takes three registers: the iterator, its next method, and a
 	// state that is true once it is done or has thrown. For IterSync all three are
 	// the interpreter's own; for the others code may use the first two itself.

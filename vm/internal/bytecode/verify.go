@@ -148,7 +148,7 @@ func (v *verifier) instructions() error {
 		format := i.Op.Format()
 		ok := i.X <= format.MaxX && v.allows(i, started)
 		for _, f := range i.fields(pc) {
-			ok = ok && v.inRange(f, int64(i.C))
+			ok = ok && v.inRange(f, int64(i.C), pc)
 		}
 		if !ok {
 			return invalid("instruction %d (%s) is out of range or out of place", pc, format.Name)
@@ -182,7 +182,7 @@ func (v *verifier) canKeep(count int64) bool {
 	return int64(RegParams) <= count && count <= int64(v.Registers)
 }
 
-func (v *verifier) inRange(f field, count int64) bool {
+func (v *verifier) inRange(f field, count int64, pc uint32) bool {
 	switch n := f.value; f.Operand {
 	case In1:
 		return n < int64(v.Registers)
@@ -196,6 +196,10 @@ func (v *verifier) inRange(f field, count int64) bool {
 		return v.canKeep(n)
 	case Near, Far:
 		return 0 <= n && n < int64(v.Instructions)
+	case Address:
+		return 0 < n && n < int64(v.Instructions) && n <= MaxAddress
+	case Here:
+		return n == int64(pc)
 	case NameConst, CodeConst, AnyConst:
 		if n < 0 || n >= int64(v.constants) {
 			return false

@@ -135,8 +135,7 @@ func (f *function) try(s *syntax.Try) {
 		f.tryCatch(s)
 		return
 	}
-	// reason is undefined on the way to the next statement, null for a throw, or the number of an exit.
-	reason, value, clause, end := f.temp(), f.temp(), f.newLabel(), f.newLabel()
+	address, value, end := f.temp(), f.temp(), f.newLabel()
 	g := f.beginGuard(value)
 	if s.Catch == nil {
 		f.statement(s.Body)
@@ -144,29 +143,32 @@ func (f *function) try(s *syntax.Try) {
 		f.tryCatch(s)
 	}
 	f.endGuard()
-	f.loadSpecial(reason, bc.Undefined)
-	for n, e := range g.exits {
-		f.jump(clause)
-		f.bind(e.stub)
-		f.loadInt(reason, int32(n))
-	}
-	f.jump(clause)
-	f.catchHere(g.start, g.end, value, g.live)
-	f.loadSpecial(reason, bc.Null)
-	f.bind(clause)
+	f.loadFinally(address, end)
+	clause := f.here()
 	f.finally(s.Finally)
-	f.jumpIf(bc.JumpUndefined, true, reason, end)
-	for n, e := range g.exits {
-		other, number := f.newLabel(), f.pushInt(n)
-		f.branch(bc.JumpStrictEq, false, reason, number, other)
-		f.release(number)
-		f.leaveBy(e.exit, value)
-		f.bind(other)
+	f.op(bc.EndFinally, 0, address, 0, 0)
+
+	// Each other way out runs the clause as a subroutine, and then goes on.
+	runClause := func() {
+		back := f.newLabel()
+		f.loadFinally(address, back)
+		f.jump(clause)
+		f.bind(back)
 	}
+	for _, e := range g.exits {
+		f.bind(e.stub)
+		runClause()
+		f.leaveBy(e.exit, value)
+	}
+	f.catchHere(g.start, g.end, value, g.live)
+	runClause()
 	f.at(s.Finally)
 	f.throw(value)
 	f.bind(end)
 }
+
+// loadFinally puts the finally address of a label in dst.
+func (f *function) loadFinally(dst reg, to label) { f.branch(bc.LoadFinally, false, dst, 0, to) }
 
 // finally emits the clause, whose completion value counts only if it breaks or continues.
 func (f *function) finally(clause *syntax.Block) {

@@ -151,6 +151,14 @@ func (f *function) assemble(i instr, size uint32, pcs []uint32) {
 	if i.jumps() {
 		i.c = pcs[f.labels[i.c].at] - uint32(len(code)) - size
 	}
+	switch i.op {
+	case bc.LoadFinally:
+		if i.c = pcs[f.labels[i.c].at]; i.c > bc.MaxAddress {
+			f.tooLarge("a finally clause comes after more than 67,108,863 instructions")
+		}
+	case bc.EndFinally:
+		i.c = uint32(len(code))
+	}
 	switch far := wide(bc.Jump, 0, 0, i.c); {
 	case size == 2:
 		code = append(code, bc.Instr{Op: i.op, X: i.x ^ 1, A: i.a, B: i.b, C: 1}, far)

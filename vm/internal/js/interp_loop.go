@@ -170,6 +170,14 @@ reload:
 		case bytecode.Jump:
 			by = i.BC()
 			goto jump
+		case bytecode.LoadFinally:
+			reg[i.A] = vm.frame().loadFinally(i)
+			continue
+		case bytecode.EndFinally:
+			if ahead := endFinally(i, reg[i.A]); ahead >= 0 {
+				i = skip(i, int32(ahead))
+				continue
+			}
 		case bytecode.JumpTruthy:
 			if v = reg[i.A]; v < doubleBias && !v.IsBigInt() {
 				test, by = v > Empty && v != intTag, i.BC()

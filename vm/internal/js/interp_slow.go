@@ -166,6 +166,8 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 	case bytecode.Throw:
 		vm.raise(vm.register(i.A))
 		return thrown
+	case bytecode.EndFinally:
+		vm.ThrowTypeError("The bytecode is damaged: a finally clause has no address to go on at")
 	case bytecode.Start:
 		flags := vm.frame().flags
 		if a = vm.start(i.C); flags&outermost != 0 {

@@ -2,6 +2,7 @@ package program
 
 import (
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -35,8 +36,25 @@ func Build(vm *js.VM, root js.Val) ([]byte, error) {
 		vm.SetSlot(root, js.ProgramPatches, vm.NewRecord(patches...))
 	}
 	bake(vm)
+	relocateFinally(vm.View().Heap())
 	vm.DropShadows()
 	return vm.View().Heap().BuildImage(models.Value(root), models.UserROM, true)
+}
+
+// relocateFinally gives the prefix of the user ROM, where all code is going, to
+// the finally addresses of the calls that are suspended in a finally clause.
+func relocateFinally(heap *storage.Heap) {
+	for i := region.Reserved; i < heap.High(); i++ {
+		if heap.Kind(i) != region.FunctionState {
+			continue
+		}
+		slots, _ := heap.Parts(i)
+		for n, v := range slots {
+			if v.Type() == models.TypeFinally {
+				slots[n] = models.Finally(uint32(region.UserROM) | v.Uint())
+			}
+		}
+	}
 }
 
 // patchesOf returns each engine object that has been written to, and then its copy.
