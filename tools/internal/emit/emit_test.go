@@ -62,6 +62,10 @@ func TestGoPackage(t *testing.T) {
 	root := t.TempDir()
 	for name, text := range map[string]string{
 		"v2/a_test.go": "package atlas_test", "v2/gen.go": "//go:build ignore\n\npackage main", "v2/out.go": "package old", "v2/z.go": "package atlas",
+		"licensed/a.go": "// Copyright the authors.\n\n//go:build ignore\n\npackage main", "licensed/b.go": "// +build ignore\n\npackage main",
+		"licensed/c.go": "//go:build tools && !windows\n\npackage tools", "licensed/z.go": "package atlas",
+		"alone/a.go": "/* Licence. */\n\n//go:build ignore\n\npackage scratch", "alone/gen.go": "//go:build generate\n\npackage main",
+		"board/a.go":      "//go:build tinygo\n\npackage firmware",
 		"empty/notes.txt": "", "my-data/notes.txt": "",
 	} {
 		path := filepath.Join(root, name)
@@ -72,7 +76,7 @@ func TestGoPackage(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for folder, want := range map[string]string{"v2": "atlas", "empty": "empty", "my-data": "main"} {
+	for folder, want := range map[string]string{"v2": "atlas", "licensed": "atlas", "alone": "alone", "board": "firmware", "empty": "empty", "my-data": "main"} {
 		if got := GoPackage(filepath.Join(root, folder, "out.go")); got != want {
 			t.Errorf("%s gives %s, want %s", folder, got, want)
 		}

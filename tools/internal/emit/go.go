@@ -2,7 +2,9 @@ package emit
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
+	"go/build"
 	"go/parser"
 	"go/token"
 	"io"
@@ -29,20 +31,39 @@ func GoPackage(path string) string {
 		return "main"
 	}
 	entries, _ := os.ReadDir(folder) // What cannot be read gives no advice.
+	context, elsewhere := build.Default, ""
 	for _, entry := range entries {
 		name := entry.Name()
-		if !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") || name == filepath.Base(path) || entry.IsDir() || name[0] == '.' || name[0] == '_' {
+		if !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") || name == filepath.Base(path) || name[0] == '.' || name[0] == '_' {
 			continue
 		}
-		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(folder, name), nil, parser.PackageClauseOnly|parser.ParseComments)
-		if err == nil && (len(file.Comments) == 0 || file.Comments[0].List[0].Text != "//go:build ignore") {
+		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(folder, name), nil, parser.PackageClauseOnly)
+		if err != nil {
+			continue
+		}
+		if built, _ := context.MatchFile(folder, name); built {
 			return file.Name.Name
 		}
+		// A file for another system or tag counts if no other does. Generators are left out, and are programs.
+		if file.Name.Name != "main" && !isIgnored(folder, name) {
+			elsewhere = cmp.Or(elsewhere, file.Name.Name)
+		}
+	}
+	if elsewhere != "" {
+		return elsewhere
 	}
 	if name := filepath.Base(folder); CheckGoPackage(name) == nil {
 		return name
 	}
 	return "main"
+}
+
+// isIgnored reports whether a file that this build leaves out asks for the tag "ignore".
+func isIgnored(folder, name string) bool {
+	context := build.Default
+	context.BuildTags = []string{"ignore"}
+	built, _ := context.MatchFile(folder, name)
+	return built
 }
 
 // CheckGoPackage returns an error unless a package can have a name.
