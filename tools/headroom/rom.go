@@ -16,7 +16,7 @@ func romCommand() *command {
 		example: `
 headroom rom build -o cities.rom cities.json
 headroom rom inspect cities.rom`,
-		subcommands: []*command{romBuildCommand(), romDumpCommand(), romEngineCommand(), romInspectCommand(), romVerifyCommand()},
+		subcommands: []*command{romBuildCommand(), romDumpCommand(), romEngineCommand(), romInspectCommand(), romReaderCommand(), romVerifyCommand()},
 	}
 }
 
