@@ -2,6 +2,7 @@ package numconv
 
 import (
 	"math"
+	"math/big"
 	"math/bits"
 	"strconv"
 
@@ -56,7 +57,7 @@ func ParseInt[S chars.Text](s S, radix int32) float64 {
 		s, radix = s[len("0x"):], 16
 	case radix == 0:
 		radix = 10
-	case radix < 2 || int(radix) > maxRadix:
+	case radix < 2 || radix > maxRadix:
 		return math.NaN()
 	}
 	f, _ := scanInteger(s, uint32(radix))
@@ -81,7 +82,7 @@ func digitValue(c byte) uint32 {
 	if isDigit(c) {
 		return uint32(c - '0')
 	}
-	return min(uint32(c|0x20-'a')+10, uint32(maxRadix))
+	return min(uint32(c|0x20-'a')+10, maxRadix)
 }
 
 func prefixRadix[S chars.Text](s S) uint32 {
@@ -198,40 +199,26 @@ func scanInteger[S chars.Text](s S, radix uint32) (f float64, size int) {
 		return math.NaN(), 0
 	case radix == 10:
 		return scanDecimal(s[:size])
-	case radix&(radix-1) == 0:
-		return binaryValue(s[:size], bits.TrailingZeros32(radix)), size
 	}
-	return approximateValue(s[:size], radix), size
+	return integerValue(s[:size], uint64(radix)), size
 }
 
-// binaryValue is correctly rounded: it keeps more bits than a double does, and
-// sets the lowest if it drops any that is set.
-func binaryValue[S chars.Text](digits S, digitBits int) float64 {
-	var mantissa uint64
-	var exponent int
-	for i := range len(digits) {
-		if digit := uint64(digitValue(digits[i])); mantissa>>(63-digitBits) == 0 {
-			mantissa = mantissa<<digitBits | digit
-		} else {
-			mantissa |= min(digit, 1)
-			exponent = min(exponent+digitBits, hugeExponent)
-		}
-	}
-	return math.Ldexp(float64(int64(mantissa)), exponent)
-}
-
-// approximateValue rounds once for every 32 bits or so, as the language allows
-// in these radixes and as V8 does.
-func approximateValue[S chars.Text](digits S, radix uint32) (f float64) {
+// integerValue is correctly rounded in any radix, though the language asks that only of some.
+func integerValue[S chars.Text](digits S, radix uint64) float64 {
 	for len(digits) > 0 && digits[0] == '0' {
 		digits = digits[1:]
 	}
-	for len(digits) > 0 {
-		chunk, scale := uint32(0), uint32(1)
-		for ; len(digits) > 0 && scale*radix <= math.MaxUint32/uint32(maxRadix); digits = digits[1:] {
-			chunk, scale = chunk*radix+digitValue(digits[0]), scale*radix
-		}
-		f = float64(f*float64(scale)) + float64(chunk)
+	if len(digits) > hugeExponent {
+		return math.Inf(1)
 	}
-	return f
+	var n uint64
+	for i := range len(digits) {
+		carry, shifted := bits.Mul64(n, radix)
+		if n = shifted + uint64(digitValue(digits[i])); carry != 0 || n < shifted {
+			exact, _ := new(big.Int).SetString(string(digits), int(radix))
+			f, _ := exact.Float64()
+			return f
+		}
+	}
+	return float64(n)
 }

@@ -2,77 +2,106 @@ package numconv
 
 import (
 	"math"
-	"slices"
+	"math/big"
+	"math/bits"
 	"strconv"
 )
 
 const (
-	digitChars = "0123456789abcdefghijklmnopqrstuvwxyz"
-	maxRadix   = len(digitChars)
+	maxRadix = 36
 
 	// MaxRadixLen is the most that [AppendRadix] appends.
 	MaxRadixLen = len("-0.") + 1074
 )
 
-// AppendRadix appends Number::toString(f, radix), for a radix from 2 to 36. The
-// language leaves the last digits open; these are the ones that V8 gives.
+// AppendRadix appends Number::toString(f, radix), for a radix from 2 to 36: the fewest
+// significant digits that read back as f, and of those the nearest to it. Only radix 10 has exponents.
 func AppendRadix(dst []byte, f float64, radix int) []byte {
-	if radix == 10 {
+	switch {
+	case radix == 10:
 		return Append(dst, f)
+	case math.Abs(f) < maxInteger && float64(int64(f)) == f:
+		return strconv.AppendInt(dst, int64(f), radix)
 	}
 	dst, f, finite := appendSign(dst, f)
 	if !finite {
 		return dst
 	}
-	whole, fraction := math.Modf(f)
-	if whole >= maxInteger {
-		return appendLargeWhole(dst, whole, float64(radix))
+	find := shortestMultiple
+	if radix&(radix-1) == 0 {
+		find = exactMultiple
 	}
+	count, place := find(f, uint64(radix))
 	var buffer [64]byte
-	digits, carry := appendFraction(buffer[:0], fraction, math.Nextafter(f, math.Inf(1))-f, radix)
-	dst = strconv.AppendUint(dst, uint64(whole)+carry, radix)
-	if len(digits) > 0 {
-		dst = append(dst, '.')
-	}
-	for _, digit := range digits {
-		dst = append(dst, digitChars[digit])
-	}
-	return dst
+	digits := strconv.AppendUint(buffer[:0], count, radix)
+	return appendPlain(dst, digits, place+len(digits)-1)
 }
 
-// appendLargeWhole writes zeros for the digits that are beyond a double's precision.
-func appendLargeWhole(dst []byte, whole, radix float64) []byte {
-	start := len(dst)
-	for ; whole/radix >= maxInteger; whole /= radix {
-		dst = append(dst, '0')
-	}
-	for whole > 0 {
-		digit := math.Mod(whole, radix)
-		dst = append(dst, digitChars[int(digit)])
-		whole = (whole - digit) / radix
-	}
-	slices.Reverse(dst[start:])
-	return dst
+// exactMultiple is shortestMultiple for a power of two. There a numeral with fewer
+// digits than f has is itself a double, and so cannot read back as f.
+func exactMultiple(f float64, radix uint64) (count uint64, place int) {
+	mantissa, exponent := decompose(f)
+	zeros, digitBits := bits.TrailingZeros64(mantissa), bits.TrailingZeros64(radix)
+	exponent += zeros
+	spare := (exponent%digitBits + digitBits) % digitBits
+	return mantissa >> zeros << spare, (exponent - spare) / digitBits
 }
 
-// appendFraction appends digit values until they are within half of gap, the
-// distance to the next double. Rounding the last may carry into the whole part.
-func appendFraction(digits []byte, fraction, gap float64, radix int) (_ []byte, carry uint64) {
-	tolerance := max(gap/2, math.SmallestNonzeroFloat64)
-	for fraction >= tolerance {
-		// The conversions forbid fused arithmetic, which would change the digits.
-		tolerance = float64(tolerance * float64(radix))
-		var digit float64
-		digit, fraction = math.Modf(float64(fraction * float64(radix)))
-		digits = append(digits, byte(digit))
-		if (fraction > 0.5 || fraction == 0.5 && byte(digit)%2 == 1) && fraction+tolerance > 1 {
-			for i := len(digits) - 1; i >= 0; i-- {
-				if digits[i]++; int(digits[i]) < radix {
-					return digits[:i+1], 0
-				}
-			}
-			return nil, 1
-		}
+// shortestMultiple returns the count × radix^place that rounds to f > 0 and has the highest place.
+//
+// The numbers that round to f are an interval. This measures that in a unit so small that it
+// holds a whole number of units, and then takes larger units for as long as it still does.
+func shortestMultiple(f float64, radix uint64) (count uint64, place int) {
+	// In quarters of f's last bit, the interval reaches halfway to each neighbour.
+	// The neighbour below a power of two is nearer, unless it is subnormal.
+	mantissa, exponent := decompose(f)
+	middle := 4 * mantissa
+	from, to := middle-2, middle+2
+	if mantissa == 1<<fractionBits && f > 0x1p-1022 {
+		from++
 	}
-	return digits, 0
+	// The unit is at most 2 quarters, give or take the error of the logarithm, and the interval is at
+	// least 3. It is also over 2/radix quarters, so twice the middle is under 2^62 units.
+	place = int(math.Floor(float64(exponent-1) / math.Log2(float64(radix))))
+	inUnits := func(quarters uint64) (uint64, bool) { return scaled(quarters, exponent-2, radix, -place) }
+	low, startsAtLow := inUnits(from)
+	high, endsAtHigh := inUnits(to)
+	twice, isExact := inUnits(2 * middle)
+
+	// A tie rounds to the even mantissa, so only that has the ends of its interval.
+	hasEnds := mantissa%2 == 0
+	if !startsAtLow || !hasEnds {
+		low++
+	}
+	if endsAtHigh && !hasEnds {
+		high--
+	}
+	for (low+radix-1)/radix <= high/radix {
+		isExact = isExact && twice%radix == 0
+		low, high, twice, place = (low+radix-1)/radix, high/radix, twice/radix, place+1
+	}
+	if count = (twice + 1) / 2; isExact && twice%4 == 1 {
+		count-- // f is halfway between two counts, and the language asks for the even one.
+	}
+	return min(max(count, low), high), place
+}
+
+// scaled returns the whole part of n × 2^twos × radix^power, which must fit, and whether that is all of it.
+func scaled(n uint64, twos int, radix uint64, power int) (whole uint64, exact bool) {
+	// For the fractions that scripts mostly have, such as random ones, 128 bits are enough.
+	factor, left := uint64(1), power
+	for ; left > 0 && factor <= math.MaxUint64/maxRadix; left-- {
+		factor *= radix
+	}
+	if shift := -twos; left == 0 && shift > 0 && shift <= 64 {
+		high, low := bits.Mul64(n, factor)
+		return high<<(64-shift) | low>>shift, low<<(64-shift) == 0
+	}
+	side := func(twos, power int) *big.Int {
+		x := new(big.Int).Exp(new(big.Int).SetUint64(radix), big.NewInt(int64(max(power, 0))), nil)
+		return x.Lsh(x, uint(max(twos, 0)))
+	}
+	above, below := side(twos, power), side(-twos, -power)
+	quotient, rest := above.QuoRem(above.Mul(above, new(big.Int).SetUint64(n)), below, new(big.Int))
+	return quotient.Uint64(), rest.Sign() == 0
 }
