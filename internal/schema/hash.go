@@ -11,6 +11,7 @@ const (
 	oddBits = 0xb7e151628aed2a6b // the fraction of e, made odd
 )
 
+// fold is the folded multiply on which wyhash and its relatives are also built.
 func fold(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)
 	return high ^ low

@@ -81,11 +81,7 @@ func direction(y, x wide) float64 {
 func isModerate(x float64) bool { return math.Abs(x) > 0x1p-400 && math.Abs(x) < 0x1p400 }
 
 // otherLeg returns the square root of 1-x².
-func otherLeg(x float64) wide {
-	square := sum(1, -x).mul(sum(1, x))
-	root := math.Sqrt(square.hi)
-	return wide{root, (math.FMA(-root, root, square.hi) + square.lo) / (2 * root)}
-}
+func otherLeg(x float64) wide { return sum(1, -x).mul(sum(1, x)).sqrt() }
 
 // Asin returns the inverse sine.
 func Asin(x float64) float64 { return direction(wide{x, 0}, otherLeg(x)) }

@@ -55,6 +55,14 @@ func TestAgainstSeries(t *testing.T) {
 		check("Sin", Sin(x), sin)
 		check("Cos", Cos(x), cos)
 		check("Exp", Exp(x), taylor(x, 1))
+		for _, scale := range []float64{0x1p-1000, 0x1p-390, 1, 0x1p1000} {
+			sides, squares := []float64{x * scale, random.Float64() * scale, -9 * scale}, exact(0)
+			for _, side := range sides {
+				squares.Add(squares, new(big.Float).Mul(exact(side), exact(side)))
+			}
+			root := squares.Sqrt(squares)
+			check("Hypot", Hypot(sides)/scale, root.Quo(root, exact(scale)))
+		}
 		power, n := exact(1), 1+random.IntN(100)
 		for range n {
 			power.Mul(power, exact(x))
@@ -71,7 +79,8 @@ func TestKnownValues(t *testing.T) {
 		{Asin(minusZero), minusZero}, {Sin(minusZero), minusZero}, {Atan2(-1e-300, -1e300), -math.Pi},
 		{Exp(1), math.E}, {Exp(710), inf}, {Exp(-746), 0}, {Log(0x1p-1074), -1074 * math.Ln2},
 		{Pow(-2, 1025), -inf}, {Pow(-2, -1e300), 0}, {Pow(-2, -1081), minusZero}, {Pow(1, 1e308), 1}, {Pow(1e300, 1e308), inf},
-		{Sinh(-710), -Cosh(710)},
+		{Sinh(-710), -Cosh(710)}, {Hypot(nil), 0}, {Hypot([]float64{minusZero}), 0}, {Hypot([]float64{math.NaN(), -inf}), inf},
+		{Hypot([]float64{0x3p-1074, 0x4p-1074}), 0x5p-1074}, {Hypot([]float64{math.MaxFloat64, math.MaxFloat64}), inf},
 	} {
 		if math.Float64bits(c[0]) != math.Float64bits(c[1]) {
 			t.Errorf("case %d: got %v, want %v", n, c[0], c[1])

@@ -7,14 +7,14 @@ package elementary
 
 import "math"
 
-// A wide is the sum of two floats, of which lo is far the smaller.
+// A wide is the sum of two floats, of which lo is far the smaller: double-double arithmetic, after Dekker.
 type wide struct{ hi, lo float64 }
 
 func (a wide) float() float64 { return a.hi + a.lo }
 
 func (a wide) neg() wide { return wide{-a.hi, -a.lo} }
 
-// sum is exact.
+// sum is exact. It is Knuth's TwoSum.
 func sum(a, b float64) wide {
 	hi := a + b
 	part := hi - a
@@ -46,6 +46,11 @@ func (a wide) mul(b wide) wide {
 func (a wide) div(b wide) wide {
 	q := a.hi / b.hi
 	return wide{q, (math.FMA(-q, b.hi, a.hi) + a.lo - q*b.lo) / b.hi}
+}
+
+func (a wide) sqrt() wide {
+	root := math.Sqrt(a.hi)
+	return wide{root, (math.FMA(-root, root, a.hi) + a.lo) / (2 * root)}
 }
 
 // horner returns a polynomial of x, whose coefficients begin with the highest.

@@ -84,11 +84,11 @@ func binary(f func(x, y float64) float64) js.Native {
 
 // round takes halves upwards. Adding 0.5 first would itself round.
 func round(x float64) float64 {
-	up := math.Ceil(x)
-	if up-0.5 > x {
-		return up - 1
+	whole := math.Floor(x)
+	if x-whole >= 0.5 {
+		whole++
 	}
-	return up
+	return math.Copysign(whole, x)
 }
 
 func sign(x float64) float64 {
@@ -116,26 +116,10 @@ func extreme(greatest bool) js.Native {
 
 func hypot(vm *js.VM, c js.Call) js.Val {
 	const usualCount = 4
-	sides := make([]float64, 0, usualCount)
-	longest, infinite, mark := 0.0, false, vm.Mark()
+	sides, mark := make([]float64, 0, usualCount), vm.Mark()
 	for _, v := range c.Args {
 		vm.Step(mark)
-		side := math.Abs(toNumber(vm, v))
-		sides, longest, infinite = append(sides, side), max(longest, side), infinite || math.IsInf(side, 0)
+		sides = append(sides, toNumber(vm, v))
 	}
-	if infinite {
-		return js.Number(math.Inf(1))
-	}
-	if longest == 0 {
-		return js.Int32(0)
-	}
-	// Kahan's summation, of squares that are scaled so that none overflows.
-	var sum, excess float64
-	for _, side := range sides {
-		side /= longest
-		term := float64(side*side) - excess
-		next := sum + term
-		sum, excess = next, next-sum-term
-	}
-	return js.Number(math.Sqrt(sum) * longest)
+	return js.Number(elementary.Hypot(sides))
 }
