@@ -68,7 +68,7 @@ func wellFormed(text []byte) []byte {
 	}
 }
 
-// format is node's util.format.
+// format is the Console Standard's Formatter, with %j for JSON.
 func format(vm *js.VM, args []js.Val) js.Text {
 	line := vm.NewText()
 	rest := args

@@ -15,7 +15,7 @@ const (
 	pieceCopies, pieceOverhead = 3, 32
 )
 
-// Inspect returns a value as node's util.inspect shows it, in UTF-8. It runs none
+// Inspect returns a value in the notation that node's users know, in UTF-8. It runs none
 // of a script's code. It throws if the text would be more than the VM can afford.
 func Inspect(vm *js.VM, v js.Val) string {
 	defer vm.Release(vm.Mark())
@@ -34,7 +34,6 @@ type inspector struct {
 	// path has the objects that are being shown, and cyclic those that were met within themselves.
 	path, cyclic []js.Val
 	indent       int
-	lastLevel    int // of the object that was begun last
 	spent        int64
 }
 
@@ -136,7 +135,7 @@ func (in *inspector) object(o js.Val) string {
 	case level > in.depth:
 		return in.spend("[" + s.title(kind, "") + "]")
 	}
-	in.path, in.lastLevel = append(in.path, o), level
+	in.path = append(in.path, o)
 	if s.contents != nil {
 		s.contents()
 	}
@@ -147,7 +146,7 @@ func (in *inspector) object(o js.Val) string {
 		if !in.isEnumerable(o, k) {
 			name = "[" + name + "]"
 		}
-		s.entries, s.isNumeric = append(s.entries, name+": "+in.property(o, k)), false
+		s.add(name + ": " + in.property(o, k))
 	}
 	in.path = in.path[:level]
 	if n := slices.Index(in.cyclic, o); n >= 0 {
@@ -156,7 +155,7 @@ func (in *inspector) object(o js.Val) string {
 		}
 		s.lead = "<ref *" + strconv.Itoa(n+1) + ">" + s.lead
 	}
-	return s.layOut(in.indent, in.lastLevel-level < levelsInLine)
+	return s.layOut(in.indent)
 }
 
 func (in *inspector) isEnumerable(o js.Val, k js.Key) bool {

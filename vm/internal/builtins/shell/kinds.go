@@ -39,7 +39,7 @@ func (in *inspector) describe(s *subject) (kind string) {
 		s.lead = in.function(s)
 		return "Function"
 	case js.ClassError:
-		s.lead = in.stack(s)
+		s.lead = in.failure(s)
 		return "Error"
 	case js.ClassBoolean, js.ClassNumber, js.ClassString, js.ClassSymbol, js.ClassBigInt:
 		kind = [...]string{"Boolean", "Number", "String", "Symbol", "BigInt"}[class-js.ClassBoolean]
@@ -94,6 +94,9 @@ func (in *inspector) describe(s *subject) (kind string) {
 
 func (p *picture) add(entry string) { p.entries = append(p.entries, entry) }
 
+// addCell adds an element of a list. These come before any other entry.
+func (p *picture) addCell(entry string) { p.entries, p.cells = append(p.entries, entry), p.cells+1 }
+
 func (p *picture) addRest(count int64) {
 	if count > 0 {
 		p.add("... " + counted(count, "more item"))
@@ -117,7 +120,7 @@ func (s *subject) spell(kind, text string) string {
 func sizeText(n int64) string { return "(" + strconv.FormatInt(n, 10) + ")" }
 
 func (in *inspector) array(s *subject, length int64) {
-	s.open, s.close, s.isList, s.isNumeric = "[", "]", true, true
+	s.open, s.close, s.isNumeric = "[", "]", true
 	if s.maker != "Array" || s.tag != "" {
 		s.open = s.title("Array", sizeText(length)) + " ["
 	}
@@ -141,17 +144,15 @@ func (in *inspector) elements(s *subject, indices []js.Key, length int64) {
 			next = int64(index)
 		}
 		if next > at {
-			s.add("<" + counted(next-at, "empty item") + ">")
+			s.addCell("<" + counted(next-at, "empty item") + ">")
 			at, s.isNumeric = next, false
 			continue
 		}
-		s.add(in.property(s.o, indices[0]))
+		s.addCell(in.property(s.o, indices[0]))
 		s.isNumeric = s.isNumeric && isNumeric(vm.Peek(s.o, indices[0]))
 		at, indices = at+1, indices[1:]
 	}
-	if s.addRest(length - at); at < length {
-		s.isNumeric = s.isNumeric && isNumeric(vm.Peek(s.o, vm.IndexKey(at)))
-	}
+	s.addRest(length - at)
 }
 
 func isNumeric(v js.Val) bool { return v.IsNumber() || v.IsBigInt() }
@@ -162,11 +163,11 @@ func (in *inspector) typedArray(s *subject) {
 	if vm.Slot(vm.Slot(s.o, js.ViewBuffer), js.BufferData) != js.Undefined {
 		length = vm.Slot(s.o, js.ViewLength).Int64()
 	}
-	s.open, s.close, s.isList, s.isNumeric = s.title("TypedArray", sizeText(length))+" [", "]", true, true
+	s.open, s.close, s.isNumeric = s.title("TypedArray", sizeText(length))+" [", "]", true
 	if length > 0 {
 		s.contents = func() {
 			for n := range min(length, mostItems) {
-				s.add(in.value(vm.GetIndex(s.o, n)))
+				s.addCell(in.value(vm.GetIndex(s.o, n)))
 			}
 			s.addRest(length - mostItems)
 		}
@@ -247,38 +248,41 @@ func (in *inspector) function(s *subject) string {
 	return "[Function" + name + "] " + s.maker
 }
 
-// stack returns the text of an error, and leaves as its keys those that the text does not show.
-func (in *inspector) stack(s *subject) string {
+// failure shows an error by its stack. That stands for the properties that it has in it.
+func (in *inspector) failure(s *subject) string {
 	vm := in.vm
-	stack := in.peekText(s.o, nameStack)
-	if stack == "" {
-		stack = vm.ErrorHeading(s.o)
+	text := in.peekText(s.o, nameStack)
+	if text == "" {
+		text = vm.ErrorHeading(s.o)
 	}
-	// A class need not set a name, and its constructor may set one after the stack is made.
-	name := in.peekText(s.o, js.NameName)
-	if end := strings.IndexAny(stack+"\n", ":\n"); strings.HasSuffix(stack[:end], "Error") {
-		switch {
-		case name != "" && vm.HasOwn(s.o, vm.Key(js.NameName)):
-			stack = name + stack[end:]
-		case strings.HasSuffix(s.maker, "Error") && strings.Contains(s.maker, stack[:end]):
-			stack = s.maker + stack[end:]
-		case strings.HasSuffix(s.maker, "Error") && !strings.Contains(stack[:end], s.maker):
-			stack = s.maker + " [" + stack[:end] + "]" + stack[end:]
-		}
+	// The stack was made before a subclass's constructor could set a name, and many set none.
+	if end := strings.IndexAny(text+"\n", ":\n"); strings.HasSuffix(text[:end], "Error") {
+		text = in.errorName(s, text[:end]) + text[end:]
 	}
-	for _, key := range [...]js.Const{js.NameName, nameMessage, nameStack} {
-		if n := slices.Index(s.keys, vm.Key(key)); n >= 0 && strings.Contains(stack, in.peekText(s.o, key)) {
-			s.keys = slices.Delete(s.keys, n, n+1)
-		}
-	}
-	for _, key := range [...]js.Const{nameCause, nameErrors} {
-		if k := vm.Key(key); vm.HasOwn(s.o, k) && !slices.Contains(s.keys, k) {
+	s.keys = slices.DeleteFunc(s.keys, func(k js.Key) bool {
+		isPart := k == vm.Key(js.NameName) || k == vm.Key(nameMessage) || k == vm.Key(nameStack)
+		return isPart && strings.Contains(text, in.text(vm.Peek(s.o, k)))
+	})
+	// The language makes these two non-enumerable, but they say why the error happened.
+	for _, k := range [...]js.Key{vm.Key(nameCause), vm.Key(nameErrors)} {
+		if vm.HasOwn(s.o, k) && !in.isEnumerable(s.o, k) {
 			s.keys = append(s.keys, k)
 		}
 	}
-	if !strings.Contains(stack, "\n    at ") {
-		stack = "[" + stack + "]"
+	if !strings.Contains(text, "\n    at ") {
+		text = "[" + text + "]"
 	}
-	vm.Afford(in.spent + pieceCopies*int64(in.indent)*int64(strings.Count(stack, "\n")))
-	return in.spend(strings.ReplaceAll(stack, "\n", newline(in.indent)))
+	vm.Afford(in.spent + pieceCopies*int64(in.indent)*int64(strings.Count(text, "\n")))
+	return in.spend(strings.ReplaceAll(text, "\n", newline(in.indent)))
+}
+
+// errorName returns the name that a script has given an error, or else that of its class, or else the one in its stack.
+func (in *inspector) errorName(s *subject, stacked string) string {
+	switch name := in.peekText(s.o, js.NameName); {
+	case name != "" && (name != stacked || in.vm.HasOwn(s.o, in.vm.Key(js.NameName))):
+		return name
+	case s.maker == "" || s.maker == "Object" || s.maker == "Error":
+		return stacked
+	}
+	return s.maker
 }

@@ -1,124 +1,112 @@
 package shell
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/width"
-
-	"github.com/headroom/headroom/vm/internal/chars"
 )
 
-// The measures that give node's line breaks.
 const (
-	lineWidth    = 80
-	lineMargin   = 10 // is left for the key before an object
-	levelsInLine = 3  // of nesting, at the most
-	leastGrouped = 7  // entries of an array
-	mostColumns  = 12
-	separator    = ", "
+	// lineWidth leaves room on an 80-column terminal for the key before a value.
+	lineWidth = 72
+	// widestCell is the widest element that shares a line of a table.
+	widestCell = lineWidth / 3
+	separator  = ", "
 )
+
+// rowLengths are the numbers of columns that make an element's index easy to count off, the best first.
+var rowLengths = [...]int{10, 5, 4, 2}
 
 // A picture is an object that is ready to be laid out: lead open entries close.
 type picture struct {
 	lead, open, close string
 	entries           []string
-	// isList lets short entries share lines, and isNumeric aligns them to the right.
-	isList, isNumeric bool
+	// cells is how many of the first entries are the elements of a list, which may share lines.
+	cells int
+	// isNumeric aligns the cells to the right.
+	isNumeric bool
 }
 
-// layOut puts a picture on one line if it is shallow and fits, and else on a line for each entry or row.
-func (p *picture) layOut(indent int, shallow bool) string {
-	lead, lines := p.lead, p.entries
-	if lead != "" {
-		lead += " "
+// layOut puts a picture on one line if it fits. Otherwise its cells make a table, and each other entry has a line.
+func (p *picture) layOut(indent int) string {
+	opening := p.open
+	if p.lead != "" {
+		opening = p.lead + " " + p.open
 	}
-	if p.isList && len(lines) >= leastGrouped {
-		lines = p.rows(indent)
+	if line := opening + " " + strings.Join(p.entries, separator) + " " + p.close; fits(line, lineWidth-indent) {
+		return line
 	}
-	if shallow && len(lines) == len(p.entries) && p.fitsOneLine(indent) {
-		return lead + p.open + " " + strings.Join(lines, separator) + " " + p.close
-	}
+	lines := slices.Concat(tabulate(p.entries[:p.cells], lineWidth-indent-2, p.isNumeric), p.entries[p.cells:])
 	margin := newline(indent + 2)
-	return lead + p.open + margin + strings.Join(lines, ","+margin) + newline(indent) + p.close
+	return opening + margin + strings.Join(lines, ","+margin) + newline(indent) + p.close
 }
 
 func newline(indent int) string { return "\n" + strings.Repeat(" ", indent) }
 
-func (p *picture) fitsOneLine(indent int) bool {
-	length := indent + chars.Len(p.lead) + chars.Len(p.open) + lineMargin
-	for _, entry := range p.entries {
-		if length += chars.Len(entry) + len(separator); length > lineWidth || strings.Contains(entry, "\n") {
-			return false
-		}
+// tabulate returns the cells in the longest rows that have room, or as they are if they are too large for a table.
+func tabulate(cells []string, room int, toRight bool) []string {
+	if slices.ContainsFunc(cells, func(cell string) bool { return !fits(cell, widestCell) }) {
+		return cells
 	}
-	return !strings.Contains(p.lead, "\n")
-}
-
-// rows arranges the entries in columns, if they are short and of like widths.
-func (p *picture) rows(indent int) []string {
-	cells := p.entries
-	if len(cells) > mostItems {
-		cells = cells[:len(cells)-1] // The last says how many more there are.
-	}
-	widths := make([]int, len(cells))
-	for n, cell := range cells {
-		widths[n] = displayWidth(cell)
-	}
-	columns := columnCount(widths, len(p.entries), lineWidth-indent)
-	if columns <= 1 {
-		return p.entries
-	}
-	widest := make([]int, columns)
-	for n, w := range widths {
-		widest[n%columns] = max(widest[n%columns], w)
-	}
-	var rows []string
-	var row strings.Builder
-	for n, cell := range cells {
-		padding := strings.Repeat(" ", widest[n%columns]-widths[n])
-		if p.isNumeric {
-			cell, padding = padding+cell, ""
-		}
-		if row.WriteString(cell); n%columns < columns-1 && n < len(cells)-1 {
-			row.WriteString(separator + padding)
-		} else {
-			rows = append(rows, row.String())
-			row.Reset()
-		}
-	}
-	return append(rows, p.entries[len(cells):]...)
-}
-
-// columnCount aims at a block that looks square.
-func columnCount(widths []int, entries, room int) int {
-	const characterAspect = 2.5
-	total := 0
-	for _, w := range widths {
-		total += w + len(separator)
-	}
-	cell := slices.Max(widths) + len(separator)
-	if 3*cell >= room || total <= 5*cell && cell > 8 {
-		return 1
-	}
-	unevenness := math.Sqrt(float64(cell) - float64(total)/float64(entries))
-	weight := max(float64(cell)-3-unevenness, 1)
-	square := math.Round(math.Sqrt(characterAspect*weight*float64(len(widths))) / weight)
-	return min(int(square), room/cell, mostColumns)
-}
-
-// displayWidth returns how many cells of a terminal a text takes.
-func displayWidth(text string) (cells int) {
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case r > unicode.MaxASCII && unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf), r < ' ':
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			cells += 2
-		default:
-			cells++
+	for _, length := range rowLengths {
+		if rows := rowsOf(cells, length, toRight); !slices.ContainsFunc(rows, func(row string) bool { return !fits(row+",", room) }) {
+			return rows
 		}
 	}
 	return cells
+}
+
+// rowsOf makes each column as wide as its widest cell.
+func rowsOf(cells []string, length int, toRight bool) (rows []string) {
+	widths := make([]int, length)
+	for n, cell := range cells {
+		widths[n%length] = max(widths[n%length], displayWidth(cell))
+	}
+	for chunk := range slices.Chunk(cells, length) {
+		var row strings.Builder
+		gap := "" // between the last cell and this one's column
+		for column, cell := range chunk {
+			before, after := "", strings.Repeat(" ", widths[column]-displayWidth(cell))
+			if toRight {
+				before, after = after, before
+			}
+			row.WriteString(gap + before + cell)
+			gap = separator + after
+		}
+		rows = append(rows, row.String())
+	}
+	return rows
+}
+
+// fits reports whether a text is one line of at most so many cells of a terminal.
+func fits(text string, room int) bool {
+	for _, r := range text {
+		if room -= runeWidth(r); room < 0 || r == '\n' {
+			return false
+		}
+	}
+	return true
+}
+
+func displayWidth(text string) (cells int) {
+	for _, r := range text {
+		cells += runeWidth(r)
+	}
+	return cells
+}
+
+// runeWidth goes by Unicode's East Asian Width. Marks and format characters take no room.
+func runeWidth(r rune) int {
+	switch {
+	case r <= unicode.MaxASCII:
+		return 1
+	case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+		return 0
+	}
+	if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
+		return 2
+	}
+	return 1
 }

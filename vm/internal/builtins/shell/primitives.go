@@ -12,11 +12,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
-const (
-	mostCharacters = 10000
-	// A string that is longer than this, and too long for its line, is broken at its line feeds.
-	longestUnbroken = 16
-)
+const mostCharacters = 10000
 
 func (in *inspector) primitive(v js.Val) string {
 	switch vm := in.vm; {
@@ -50,7 +46,7 @@ func symbolText(vm *js.VM, symbol js.Val) string {
 	return "Symbol()"
 }
 
-// literal returns a string in quotes.
+// literal returns a string in quotes. One that is too long for a line becomes a sum of its own lines.
 func (in *inspector) literal(s js.Val) string {
 	vm, more := in.vm, ""
 	length := vm.Length(s)
@@ -59,8 +55,8 @@ func (in *inspector) literal(s js.Val) string {
 	}
 	end := vm.Position(s, min(length, mostCharacters))
 	text := string(chars.AppendSlice(nil, vm.Bytes(s), 0, end))
-	if length <= max(longestUnbroken, lineWidth-in.indent-4) {
-		return Quote(text)
+	if quoted := Quote(text); text == "" || fits(quoted, lineWidth-in.indent) {
+		return quoted + more
 	}
 	var lines []string
 	for line := range strings.Lines(text) {
@@ -76,15 +72,11 @@ func counted(n int64, noun string) string {
 	return strconv.FormatInt(n, 10) + " " + noun
 }
 
-// Quote puts a text in the first kind of quotes that it does not contain.
+// Quote puts a text in single quotes, unless double ones need fewer escapes.
 func Quote(text string) string {
 	mark := '\''
-	switch {
-	case !strings.Contains(text, "'"):
-	case !strings.Contains(text, `"`):
+	if strings.Count(text, `"`) < strings.Count(text, "'") {
 		mark = '"'
-	case !strings.Contains(text, "`") && !strings.Contains(text, "${"):
-		mark = '`'
 	}
 	quoted := append(make([]byte, 0, len(text)+2), byte(mark))
 	for text != "" {
