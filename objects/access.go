@@ -5,6 +5,7 @@ import (
 
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/storage"
+	"github.com/headroom/headroom/internal/vtable"
 	"github.com/headroom/headroom/models"
 )
 
@@ -36,9 +37,9 @@ func (h *Heap) nested(f func() error) error {
 // Get returns the value of a key in o or else in its parents, or undefined. It
 // calls the getter of an accessor, with o as self.
 func (h *Heap) Get(o, key Value) (v Value, err error) {
-	err = h.withKey(o, key, func(key Value) (err error) {
-		v, err = h.kindOf(o).Get(h, o, key)
-		return err
+	err = h.withKey(o, key, func(key Value) error {
+		v = h.tableOf(o).Get(h, o, key, o)
+		return h.takeFailure()
 	})
 	return v, err
 }
@@ -50,21 +51,27 @@ func (h *Heap) Set(o, key, v Value) error {
 	if h.use(v); v == models.None {
 		return typeError(v, "a value that a slot can hold")
 	}
-	return h.withKey(o, key, func(key Value) error { return h.kindOf(o).Set(h, o, key, v) })
+	return h.withKey(o, key, func(key Value) error {
+		h.tableOf(o).Set(h, o, key, v, o)
+		return h.takeFailure()
+	})
 }
 
 // Has reports whether o or a parent has a key.
 func (h *Heap) Has(o, key Value) (has bool, err error) {
-	err = h.withKey(o, key, func(key Value) (err error) {
-		has, err = h.kindOf(o).Has(h, o, key)
-		return err
+	err = h.withKey(o, key, func(key Value) error {
+		has = h.tableOf(o).Has(h, o, key)
+		return h.takeFailure()
 	})
 	return has, err
 }
 
 // Delete removes the slot that o itself has under a key, if any. It must be Configurable.
 func (h *Heap) Delete(o, key Value) error {
-	return h.withKey(o, key, func(key Value) error { return h.kindOf(o).Delete(h, o, key) })
+	return h.withKey(o, key, func(key Value) error {
+		h.tableOf(o).Delete(h, o, key)
+		return h.takeFailure()
+	})
 }
 
 // Keys returns the Enumerable keys of o itself: integers in ascending order,
@@ -73,9 +80,9 @@ func (h *Heap) Keys(o Value) (keys []Value, err error) {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return nil, err
 	}
-	err = h.nested(func() (err error) {
-		keys, err = h.kindOf(o).Keys(h, o)
-		return err
+	err = h.nested(func() error {
+		keys = h.tableOf(o).OwnKeys(h, o)
+		return h.takeFailure()
 	})
 	return keys, err
 }
@@ -93,7 +100,7 @@ func (h *Heap) Field(o Value, name string) (Value, error) {
 	if found {
 		return h.Get(o, key)
 	}
-	if !h.hosted {
+	if h.classes.Hosts() == 0 { // Only a host's kind may know keys that no object has.
 		return models.Undefined, nil
 	}
 	if key, err = h.heap.NewTextKey(text); err != nil {
@@ -138,7 +145,7 @@ func (h *Heap) Send(o, key Value, args ...Value) (answer Value, err error) {
 			return h.Set(o, key, args[0])
 		}
 		v, err := h.Get(o, key)
-		if answer = v; err == nil && v.Type() == models.TypeObject && h.kindOf(v).callable {
+		if answer = v; err == nil && v.Type() == models.TypeObject && h.tableOf(v).Overrides(vtable.Call) {
 			defer h.heap.Release(v)
 			answer, err = h.Call(v, o, args...)
 		}
@@ -171,7 +178,7 @@ func (h *Heap) lookup(o, key Value) found {
 		if seen, fresh = seen.add(at); !fresh {
 			continue
 		}
-		if at != o && h.kindOf(at).virtual {
+		if at != o && h.tableOf(at).Overrides(vtable.Get|vtable.Set|vtable.Has) {
 			return found{holder: at, virtual: true}
 		}
 		if p, ok := h.heap.Own(at, key); ok {

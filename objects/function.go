@@ -93,9 +93,9 @@ func (h *Heap) Call(f, self Value, args ...Value) (result Value, err error) {
 	}
 	// The call may drop the reference that the function was found through.
 	defer h.heap.Release(h.heap.Retain(f))
-	err = h.nested(func() (err error) {
-		result, err = h.kindOf(f).Call(h, Call{f, self, args})
-		return err
+	err = h.nested(func() error {
+		result = h.tableOf(f).Call(h, Call{f, self, args})
+		return h.takeFailure()
 	})
 	if err != nil {
 		return 0, err

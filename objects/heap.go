@@ -63,12 +63,11 @@ type Options struct {
 // Heap is the object layer of a memory. It belongs to the memory's goroutine.
 type Heap struct {
 	heap      *storage.Heap
-	kinds     []Kind // the built-in classes, then those of the options; no function is nil
+	classes   classes
 	natives   []Native
 	interpret Native
-	// hosted is set if a host's kind may know keys that no object has.
-	hosted bool
-	depth  int // of calls
+	failure   error // of the virtual function that has just returned
+	depth     int   // of calls
 }
 
 // New gives m its object layer. A memory has at most one, which ends when it is
@@ -77,15 +76,15 @@ func New[M models.Model](m *headroom.Memory[M], options Options) (*Heap, error) 
 	if most := math.MaxUint16 + 1 - int(schema.FirstHostClass); len(options.Kinds) > most {
 		return nil, fmt.Errorf("%w: %d kinds, and at most %d are possible", ErrRange, len(options.Kinds), most)
 	}
-	h := &Heap{natives: slices.Clone(options.Natives), interpret: options.Interpret, hosted: len(options.Kinds) > 0}
-	for _, kind := range options.Kinds {
+	h := &Heap{natives: slices.Clone(options.Natives), interpret: options.Interpret, classes: builtInClasses()}
+	for id, kind := range options.Kinds {
 		if kind.Internal < 0 || kind.Internal > maxInternal || kind.Data < 0 {
 			return nil, fmt.Errorf("%w: the kind %q has %d internal slots, of at most %d, and %d bytes of data", ErrRange, kind.Name, kind.Internal, maxInternal, kind.Data)
 		}
+		h.classes.Define(kind.table(), schema.FirstHostClass+schema.Class(id))
 	}
-	h.kinds = withDefaults(options.Kinds)
 	var err error
-	if h.heap, err = storage.Attach((*core.Memory[M])(m), disposer(h.kinds[builtInKinds:])); err != nil {
+	if h.heap, err = storage.Attach((*core.Memory[M])(m), h.dispose); err != nil {
 		return nil, err
 	}
 	h.heap.Float32 = options.Float32

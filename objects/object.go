@@ -202,8 +202,8 @@ func (h *Heap) Clone(o Value) (Value, error) {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return 0, err
 	}
-	if kind := h.kindOf(o); kind.hasData() {
-		return 0, fmt.Errorf("%w: a %s has data, and cannot be cloned", ErrType, kind.Name)
+	if kind := h.tableOf(o).More; kind.hasData {
+		return 0, fmt.Errorf("%w: a %s has data, and cannot be cloned", ErrType, kind.name)
 	}
 	return h.heap.NewClone(o)
 }

@@ -18,7 +18,7 @@ type Builder struct {
 	spareFunction function
 	objects       []*Def
 	natives       []native
-	exotics       [classCount]*Exotic
+	classes       classes
 	steppers      [classCount]stepper
 	// Global is the global object. Shell has what a VM with Stdout has on it besides.
 	Global, Shell *Def
@@ -118,8 +118,8 @@ func (b *Builder) Class(name string, arity int, call Native) (constructor, proto
 	return constructor.Publish(), prototype
 }
 
-// Exotic gives the objects of a class other internal methods.
-func (b *Builder) Exotic(class Class, methods *Exotic) { b.exotics[class] = methods }
+// Exotic gives the objects of some classes other internal methods.
+func (b *Builder) Exotic(methods Methods, classes ...Class) { b.classes.Define(methods, classes...) }
 
 // Publish makes d a global, under its name.
 func (d *Def) Publish() *Def {

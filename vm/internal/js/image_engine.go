@@ -9,7 +9,7 @@ type Engine struct {
 	image    *image.Image
 	data     []byte
 	natives  []native
-	exotics  [classCount]*Exotic
+	classes  classes
 	steppers [classCount]stepper
 }
 
@@ -17,11 +17,8 @@ type Engine struct {
 // With nativesOnly it is much quicker, and the result is good for Engine but not for Image.
 func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
 	const usualNatives = 640
-	b := &Builder{nativesOnly: nativesOnly, natives: make([]native, 0, usualNatives)}
+	b := &Builder{nativesOnly: nativesOnly, natives: make([]native, 0, usualNatives), classes: newClasses()}
 	b.Global, b.Shell = b.Object("global"), b.Object("shellGlobal")
-	b.Exotic(ClassArray, arrayExotic())
-	b.Exotic(ClassString, stringExotic())
-	b.Exotic(ClassMappedArguments, argumentsExotic())
 	b.Object("objectTemplate")
 	b.Object("arrayTemplate").Inherit("Array.prototype").As(ClassArray)
 	b.Object("iterResultTemplate").Value("value", Is(Undefined), Plain).Value("done", Is(False), Plain)
@@ -49,7 +46,7 @@ func (b *Builder) Engine(data []byte) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{small: im.Info().Word == 2, image: im, data: data, natives: b.natives, exotics: b.exotics, steppers: b.steppers}, nil
+	return &Engine{small: im.Info().Word == 2, image: im, data: data, natives: b.natives, classes: b.classes, steppers: b.steppers}, nil
 }
 
 // Image returns the engine's image.

@@ -219,7 +219,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 		shape, place := vm.heap.Header(id), -1
 		if shape.Class == ClassArray && k == vm.Key(NameLength) {
 			place = schema.LengthSlot
-		} else if vm.methodsFor(o, k) != &ordinary {
+		} else if vm.isExotic(o, k) {
 			return 0, false
 		} else if e := vm.heap.InShape(id, Value(k)); e != nil {
 			place = e.Position()
@@ -244,7 +244,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 	}
 	stored, found, cacheable := models.Undefined, false, true
 	for ; o != Null && !found; o = vm.parent(o) {
-		if vm.methodsFor(o, k) != &ordinary {
+		if vm.isExotic(o, k) {
 			return 0, false
 		}
 		vm.Poll()
@@ -269,7 +269,7 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 	if Val(boxed) != v && vm.tryStore(&vm.sets, o, k, Val(boxed)) {
 		return true
 	}
-	if vm.methodsFor(o, k) != &ordinary {
+	if vm.isExotic(o, k) {
 		return false
 	}
 	id := vm.shapeOf(o)
@@ -290,7 +290,7 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 	for p := vm.parent(o); p != Null; p = vm.parent(p) {
 		vm.Poll()
 		inherited, found := vm.heap.Own(Value(p), Value(k))
-		if vm.methodsFor(p, k) != &ordinary || found && inherited.Flags&Writable == 0 {
+		if vm.isExotic(p, k) || found && inherited.Flags&Writable == 0 {
 			return false
 		}
 		if found {
@@ -316,7 +316,7 @@ func (vm *VM) noteAddition(c *cache, o Val, k Key, before region.Index) {
 	after := vm.shapeOf(o)
 	old, shape := vm.heap.Shape(before), vm.heap.Shape(after)
 	if last := len(shape.Entries) - 1; last == len(old.Entries) && Key(shape.Entries[last].Key) == k &&
-		old.Closed&notExtensible == 0 && vm.methodsFor(o, k) == &ordinary {
+		old.Closed&notExtensible == 0 && !vm.isExotic(o, k) {
 		vm.note(c, cacheEntry{before, k, uint32(after), uint32(shape.Entries[last].Position())})
 	}
 }

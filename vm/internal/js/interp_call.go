@@ -101,12 +101,12 @@ func invoke[M models.Model](vm *VM, m *core.Memory[M], f, this, newTarget Val, a
 	return result
 }
 
-// nativeOf returns the Go function of f, which has no bytecode, and throws if it cannot be called.
+// nativeOf returns the Go function of f, which has no bytecode. That throws if f cannot be called.
 func (vm *VM) nativeOf(c callable, f Val) Native {
 	if c.code != 0 {
 		return vm.engine.natives[c.native().Int()].call
 	}
-	return vm.methodsOf(vm.RequireCallable(f)).Call
+	return vm.engine.classes.Of(vm.ClassOf(f)).Call
 }
 
 // callNativeAt does a Call instruction, of the frame at a base, whose callee has a native.

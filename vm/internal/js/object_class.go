@@ -53,7 +53,7 @@ const (
 	ClassSetIterator
 	ClassArrayBuffer
 	ClassDataView
-	ClassHost
+	ClassHost // of what NewHostData returns, which has no shape to say so
 
 	// The typed arrays have the internal slots that begin with ViewBuffer.
 	ClassInt8Array

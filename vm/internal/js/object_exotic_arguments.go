@@ -8,7 +8,7 @@ const (
 	argumentsSlots
 )
 
-func argumentsExotic() *Exotic {
+func argumentsMethods() Methods {
 	mapped := func(vm *VM, o Val, k Key) (slot int) {
 		slots := vm.slots(Val(vm.slots(o)[argumentsMap]))
 		if index, _ := vm.KeyIndex(k); index < uint32(len(slots)) {
@@ -17,33 +17,35 @@ func argumentsExotic() *Exotic {
 		return 0
 	}
 	unmap := func(vm *VM, o Val, k Key) { vm.SetSlot(vm.Slot(o, argumentsMap), Value(k).Int(), Int(0)) }
-	return &Exotic{
-		GetOwn: func(vm *VM, o Val, k Key) (Descriptor, bool) {
-			d, found := vm.OrdinaryGetOwn(o, k)
-			if slot := mapped(vm, o, k); slot != 0 {
-				d.Value = vm.variable(vm.Slot(o, argumentsFrame), slot)
-			}
-			return d, found
-		},
-		Define: func(vm *VM, o Val, k Key, d Descriptor) bool {
-			slot := mapped(vm, o, k)
-			if slot == 0 {
-				return vm.OrdinaryDefine(o, k, d)
-			}
-			frame, freezes := vm.Slot(o, argumentsFrame), d.Has&^d.Flags&Writable != 0
-			if freezes && d.Has&HasValue == 0 {
-				d.Value, d.Has = vm.variable(frame, slot), d.Has|HasValue
-			}
-			if !vm.OrdinaryDefine(o, k, d) {
-				return false
-			}
-			if d.Has&HasValue != 0 {
-				vm.setVariable(frame, slot, d.Value)
-			}
-			if freezes || d.IsAccessor() {
-				unmap(vm, o, k)
-			}
-			return true
+	return Methods{
+		More: MoreMethods{
+			GetOwn: func(vm *VM, o Val, k Key) (Descriptor, bool) {
+				d, found := vm.OrdinaryGetOwn(o, k)
+				if slot := mapped(vm, o, k); slot != 0 {
+					d.Value = vm.variable(vm.Slot(o, argumentsFrame), slot)
+				}
+				return d, found
+			},
+			Define: func(vm *VM, o Val, k Key, d Descriptor) bool {
+				slot := mapped(vm, o, k)
+				if slot == 0 {
+					return vm.OrdinaryDefine(o, k, d)
+				}
+				frame, freezes := vm.Slot(o, argumentsFrame), d.Has&^d.Flags&Writable != 0
+				if freezes && d.Has&HasValue == 0 {
+					d.Value, d.Has = vm.variable(frame, slot), d.Has|HasValue
+				}
+				if !vm.OrdinaryDefine(o, k, d) {
+					return false
+				}
+				if d.Has&HasValue != 0 {
+					vm.setVariable(frame, slot, d.Value)
+				}
+				if freezes || d.IsAccessor() {
+					unmap(vm, o, k)
+				}
+				return true
+			},
 		},
 		Delete: func(vm *VM, o Val, k Key) bool {
 			deleted := vm.OrdinaryDelete(o, k)

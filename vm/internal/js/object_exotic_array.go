@@ -2,21 +2,23 @@ package js
 
 import "slices"
 
-func arrayExotic() *Exotic {
-	return &Exotic{
-		Claims: func(vm *VM, k Key) bool { return k == vm.Key(NameLength) },
-		GetOwn: func(vm *VM, array Val, k Key) (Descriptor, bool) {
-			if k.IsIndex() {
-				return vm.OrdinaryGetOwn(array, k)
-			}
-			return vm.lengthDescriptor(array), true
-		},
-		Define: func(vm *VM, array Val, k Key, d Descriptor) bool {
-			index, isIndex := vm.KeyIndex(k)
-			if !isIndex {
-				return vm.defineLength(array, d)
-			}
-			return (vm.headerOf(array).Closed&fixedLength == 0 || index < vm.heap.Len(Value(array))) && vm.OrdinaryDefine(array, k, d)
+func arrayMethods() Methods {
+	return Methods{
+		More: MoreMethods{
+			Claims: func(vm *VM, k Key) bool { return k == vm.Key(NameLength) },
+			GetOwn: func(vm *VM, array Val, k Key) (Descriptor, bool) {
+				if k.IsIndex() {
+					return vm.OrdinaryGetOwn(array, k)
+				}
+				return vm.lengthDescriptor(array), true
+			},
+			Define: func(vm *VM, array Val, k Key, d Descriptor) bool {
+				index, isIndex := vm.KeyIndex(k)
+				if !isIndex {
+					return vm.defineLength(array, d)
+				}
+				return (vm.headerOf(array).Closed&fixedLength == 0 || index < vm.heap.Len(Value(array))) && vm.OrdinaryDefine(array, k, d)
+			},
 		},
 		Delete: func(vm *VM, array Val, k Key) bool { return k.IsIndex() && vm.OrdinaryDelete(array, k) },
 		OwnKeys: func(vm *VM, array Val) []Key {

@@ -1,6 +1,6 @@
 package js
 
-func stringExotic() *Exotic {
+func stringMethods() Methods {
 	character := func(vm *VM, o Val, k Key) (Descriptor, bool) {
 		s := vm.Slot(o, 0)
 		if index, _ := vm.KeyIndex(k); int64(index) < int64(vm.Length(s)) {
@@ -8,18 +8,20 @@ func stringExotic() *Exotic {
 		}
 		return Descriptor{}, false
 	}
-	return &Exotic{
-		GetOwn: func(vm *VM, o Val, k Key) (Descriptor, bool) {
-			if d, found := character(vm, o, k); found {
-				return d, true
-			}
-			return vm.OrdinaryGetOwn(o, k)
-		},
-		Define: func(vm *VM, o Val, k Key, d Descriptor) bool {
-			if current, found := character(vm, o, k); found {
-				return vm.Compatible(d, current)
-			}
-			return vm.OrdinaryDefine(o, k, d)
+	return Methods{
+		More: MoreMethods{
+			GetOwn: func(vm *VM, o Val, k Key) (Descriptor, bool) {
+				if d, found := character(vm, o, k); found {
+					return d, true
+				}
+				return vm.OrdinaryGetOwn(o, k)
+			},
+			Define: func(vm *VM, o Val, k Key, d Descriptor) bool {
+				if current, found := character(vm, o, k); found {
+					return vm.Compatible(d, current)
+				}
+				return vm.OrdinaryDefine(o, k, d)
+			},
 		},
 		Delete: func(vm *VM, o Val, k Key) bool {
 			_, found := character(vm, o, k)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/vtable"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
 
@@ -119,8 +120,7 @@ func (vm *VM) IsClosureOf(f Val, pattern Const) bool {
 
 // IsCallable is the operation of that name.
 func (vm *VM) IsCallable(v Val) bool {
-	class := vm.ClassOf(v)
-	return class == ClassFunction || class == ClassProxyFunction || class == ClassProxyConstructor
+	return v.IsObject() && vm.methodsOf(v).Overrides(vtable.Call)
 }
 
 // IsConstructor is the operation of that name.

@@ -2,6 +2,7 @@ package js
 
 import (
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/vtable"
 	"github.com/headroom/headroom/models"
 )
 
@@ -10,16 +11,24 @@ func (vm *VM) Has(o Val, k Key) bool {
 	if stored := vm.tryGet(o, k); stored != models.None && stored != models.Undefined {
 		return true
 	}
-	for ; o != Null; o = vm.parent(o) {
-		if m := vm.methodsFor(o, k); m.Has != nil {
-			defer vm.nest().Leave()
-			return m.Has(vm, vm.Keep(o), k)
+	m := vm.methodsFor(o, k)
+	if m.Overrides(vtable.Has) {
+		defer vm.nest().Leave()
+	}
+	return m.Has(vm, vm.Keep(o), k)
+}
+
+// ordinaryHas is OrdinaryHasProperty, with a loop for ordinary prototypes.
+func (vm *VM) ordinaryHas(o Val, k Key) bool {
+	for !vm.HasOwn(o, k) {
+		if o = vm.Keep(vm.parent(o)); o == Null {
+			return false
 		}
-		if vm.Poll(); vm.HasOwn(vm.Keep(o), k) {
-			return true
+		if vm.Poll(); vm.methodsFor(o, k).Overrides(vtable.Has) {
+			return vm.Has(o, k)
 		}
 	}
-	return false
+	return true
 }
 
 // Get returns v[k], for any value.
@@ -76,19 +85,32 @@ func (vm *VM) callGetter(getter, receiver Val) Val {
 
 // GetFor is [[Get]].
 func (vm *VM) GetFor(o Val, k Key, receiver Val) Val {
-	for ; o != Null; o = vm.parent(o) {
-		if m := vm.methodsFor(o, k); m.Get != nil {
-			defer vm.nest().Leave()
-			return m.Get(vm, vm.Keep(o), k, receiver)
-		}
+	if o == Null {
+		return Undefined
+	}
+	m := vm.methodsFor(o, k)
+	if m.Overrides(vtable.Get) {
+		defer vm.nest().Leave()
+		vm.Keep(o)
+	}
+	return m.Get(vm, o, k, receiver)
+}
+
+// ordinaryGet is OrdinaryGet, with a loop for ordinary prototypes.
+func (vm *VM) ordinaryGet(o Val, k Key, receiver Val) Val {
+	for {
 		if d, found := vm.GetOwn(o, k); found && d.IsAccessor() {
 			return vm.callGetter(d.Getter, receiver)
 		} else if found {
 			return d.Value
 		}
-		vm.Poll()
+		if o = vm.parent(o); o == Null {
+			return Undefined
+		}
+		if vm.Poll(); vm.methodsFor(o, k).Overrides(vtable.Get) {
+			return vm.GetFor(o, k, receiver)
+		}
 	}
-	return Undefined
 }
 
 // Peek returns a data property of o or of a prototype, or else undefined. It runs no code.

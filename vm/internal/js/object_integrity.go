@@ -2,19 +2,29 @@ package js
 
 // IsExtensible is [[IsExtensible]].
 func (vm *VM) IsExtensible(o Val) bool {
-	if m := vm.methodsOf(o); m.IsExtensible != nil {
+	m := vm.methodsOf(o)
+	if m.Overrides(isExtensibleEntry) {
 		defer vm.nest().Leave()
-		return m.IsExtensible(vm, o)
 	}
+	return m.More.IsExtensible(vm, o)
+}
+
+// ordinaryIsExtensible is OrdinaryIsExtensible.
+func (vm *VM) ordinaryIsExtensible(o Val) bool {
 	return vm.headerOf(o).Closed&notExtensible == 0
 }
 
 // PreventExtensions is [[PreventExtensions]].
 func (vm *VM) PreventExtensions(o Val) bool {
-	if m := vm.methodsOf(o); m.PreventExtensions != nil {
+	m := vm.methodsOf(o)
+	if m.Overrides(preventExtensionsEntry) {
 		defer vm.nest().Leave()
-		return m.PreventExtensions(vm, o)
 	}
+	return m.More.PreventExtensions(vm, o)
+}
+
+// ordinaryPreventExtensions is OrdinaryPreventExtensions.
+func (vm *VM) ordinaryPreventExtensions(o Val) bool {
 	vm.close(o, notExtensible)
 	return true
 }

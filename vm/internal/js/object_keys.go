@@ -1,14 +1,18 @@
 package js
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/headroom/headroom/internal/vtable"
+)
 
 // OwnKeys is [[OwnPropertyKeys]]. The slice is the caller's.
 func (vm *VM) OwnKeys(o Val) []Key {
-	if m := vm.methodsOf(o); m.OwnKeys != nil {
+	m := vm.methodsOf(o)
+	if m.Overrides(vtable.OwnKeys) {
 		defer vm.nest().Leave()
-		return m.OwnKeys(vm, o)
 	}
-	return vm.OrdinaryOwnKeys(o, 0)
+	return m.OwnKeys(vm, o)
 }
 
 // OrdinaryOwnKeys is OrdinaryOwnPropertyKeys, after the integers below some number.
@@ -41,7 +45,7 @@ func (vm *VM) storedKeys(o Val, indices int64, flags Flags, withSymbols bool) []
 
 // EnumerableKeys returns the keys of Object.keys.
 func (vm *VM) EnumerableKeys(o Val) []Key {
-	if class := vm.ClassOf(o); class == ClassArray || vm.methodsOf(o) == &ordinary {
+	if class := vm.ClassOf(o); class == ClassArray || !vm.methodsOf(o).Overrides(vtable.OwnKeys|getOwnEntry) {
 		return vm.storedKeys(o, 0, Enumerable, false)
 	}
 	keys := vm.OwnKeys(o)
@@ -54,7 +58,7 @@ func (vm *VM) EnumerableKeys(o Val) []Key {
 
 // IsEnumerable reports whether o itself has an enumerable property.
 func (vm *VM) IsEnumerable(o Val, k Key) bool {
-	if vm.methodsFor(o, k).GetOwn == nil {
+	if !vm.methodsFor(o, k).Overrides(getOwnEntry) {
 		p, _ := vm.heap.Own(Value(o), Value(k))
 		return p.Flags&Enumerable != 0
 	}

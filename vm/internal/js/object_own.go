@@ -2,16 +2,17 @@ package js
 
 import (
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/vtable"
 	"github.com/headroom/headroom/models"
 )
 
 // GetOwn is [[GetOwnProperty]].
 func (vm *VM) GetOwn(o Val, k Key) (Descriptor, bool) {
-	if m := vm.methodsFor(o, k); m.GetOwn != nil {
+	m := vm.methodsFor(o, k)
+	if m.Overrides(getOwnEntry) {
 		defer vm.nest().Leave()
-		return m.GetOwn(vm, o, k)
 	}
-	return vm.OrdinaryGetOwn(o, k)
+	return m.More.GetOwn(vm, o, k)
 }
 
 // OrdinaryGetOwn is OrdinaryGetOwnProperty.
@@ -32,7 +33,7 @@ func (vm *VM) OrdinaryGetOwn(o Val, k Key) (Descriptor, bool) {
 
 // HasOwn is HasOwnProperty.
 func (vm *VM) HasOwn(o Val, k Key) (found bool) {
-	if vm.methodsFor(o, k).GetOwn == nil {
+	if !vm.methodsFor(o, k).Overrides(getOwnEntry) {
 		_, found = vm.heap.Own(Value(o), Value(k))
 	} else {
 		_, found = vm.GetOwn(o, k)
@@ -42,11 +43,11 @@ func (vm *VM) HasOwn(o Val, k Key) (found bool) {
 
 // Define is [[DefineOwnProperty]].
 func (vm *VM) Define(o Val, k Key, d Descriptor) bool {
-	if m := vm.methodsFor(o, k); m.Define != nil {
+	m := vm.methodsFor(o, k)
+	if m.Overrides(defineEntry) {
 		defer vm.nest().Leave()
-		return m.Define(vm, o, k, d)
 	}
-	return vm.OrdinaryDefine(o, k, d)
+	return m.More.Define(vm, o, k, d)
 }
 
 // OrdinaryDefine is OrdinaryDefineOwnProperty.
@@ -96,7 +97,7 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 	}
 	if before != vm.shapeOf(o) {
 		vm.noteAddition(c, o, k, before)
-	} else if e := vm.heap.InShape(before, Value(k)); e != nil && vm.methodsFor(o, k) == &ordinary {
+	} else if e := vm.heap.InShape(before, Value(k)); e != nil && !vm.isExotic(o, k) {
 		vm.note(c, cacheEntry{id: before, key: k, place: uint32(e.Position())})
 	}
 }
@@ -104,7 +105,7 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 // DefineOrThrow is DefinePropertyOrThrow.
 func (vm *VM) DefineOrThrow(o Val, k Key, d Descriptor) {
 	if !vm.Define(o, k, d) {
-		if vm.methodsOf(o).Get == nil && !vm.HasOwn(o, k) {
+		if !vm.methodsOf(o).Overrides(vtable.Get) && !vm.HasOwn(o, k) {
 			vm.ThrowTypeError("Cannot define property %s: the object is not extensible", k)
 		}
 		vm.ThrowTypeError("Cannot redefine property %s", k)
@@ -120,11 +121,11 @@ func (vm *VM) CreateData(o Val, k Key, v Val) {
 
 // Delete is [[Delete]].
 func (vm *VM) Delete(o Val, k Key) bool {
-	if m := vm.methodsFor(o, k); m.Delete != nil {
+	m := vm.methodsFor(o, k)
+	if m.Overrides(vtable.Delete) {
 		defer vm.nest().Leave()
-		return m.Delete(vm, o, k)
 	}
-	return vm.OrdinaryDelete(o, k)
+	return m.Delete(vm, o, k)
 }
 
 // OrdinaryDelete is the operation of that name.

@@ -7,10 +7,15 @@ import (
 
 // GetPrototype is [[GetPrototypeOf]].
 func (vm *VM) GetPrototype(o Val) Val {
-	if m := vm.methodsOf(o); m.GetPrototype != nil {
+	m := vm.methodsOf(o)
+	if m.Overrides(getPrototypeEntry) {
 		defer vm.nest().Leave()
-		return m.GetPrototype(vm, o)
 	}
+	return m.More.GetPrototype(vm, o)
+}
+
+// ordinaryGetPrototype is OrdinaryGetPrototypeOf.
+func (vm *VM) ordinaryGetPrototype(o Val) Val {
 	return vm.Keep(vm.parent(o))
 }
 
@@ -24,10 +29,15 @@ func (vm *VM) parent(o Val) Val {
 
 // SetPrototype is [[SetPrototypeOf]].
 func (vm *VM) SetPrototype(o, prototype Val) bool {
-	if m := vm.methodsOf(o); m.SetPrototype != nil {
+	m := vm.methodsOf(o)
+	if m.Overrides(setPrototypeEntry) {
 		defer vm.nest().Leave()
-		return m.SetPrototype(vm, o, prototype)
 	}
+	return m.More.SetPrototype(vm, o, prototype)
+}
+
+// ordinarySetPrototype is OrdinarySetPrototypeOf.
+func (vm *VM) ordinarySetPrototype(o, prototype Val) bool {
 	if vm.parent(o) == prototype {
 		return true
 	}

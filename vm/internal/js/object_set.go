@@ -2,6 +2,7 @@ package js
 
 import (
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/vtable"
 	"github.com/headroom/headroom/models"
 )
 
@@ -49,11 +50,11 @@ func (vm *VM) assignOddly(o Val, k Key, v Val) bool {
 
 // SetFor is [[Set]].
 func (vm *VM) SetFor(o Val, k Key, v, receiver Val) bool {
-	if m := vm.methodsFor(o, k); m.Set != nil {
+	m := vm.methodsFor(o, k)
+	if m.Overrides(vtable.Set) {
 		defer vm.nest().Leave()
-		return m.Set(vm, o, k, v, receiver)
 	}
-	return vm.OrdinarySet(o, k, v, receiver)
+	return m.Set(vm, o, k, v, receiver)
 }
 
 // OrdinarySet is the operation of that name.
@@ -61,7 +62,7 @@ func (vm *VM) OrdinarySet(o Val, k Key, v, receiver Val) bool {
 	d, found := vm.GetOwn(o, k)
 	own := found
 	for p := vm.parent(o); !found && p != Null; p = vm.parent(p) {
-		if vm.Poll(); vm.methodsFor(p, k).Set != nil {
+		if vm.Poll(); vm.methodsFor(p, k).Overrides(vtable.Set) {
 			return vm.SetFor(vm.Keep(p), k, v, receiver)
 		}
 		d, found = vm.GetOwn(p, k)

@@ -1,42 +1,74 @@
 package js
 
-// Exotic is the internal methods in which a class is not ordinary; the others
-// are nil. Has, Get and Set, when nil, go by GetOwn and Define.
-type Exotic struct {
+import "github.com/headroom/headroom/internal/vtable"
+
+// Methods is the internal methods of a class (ECMA-262, 6.1.7.2). Call serves [[Call]] and
+// [[Construct]] alike. A class gives those in which it is exotic, and the others are ordinary.
+type Methods = vtable.Table[*VM, Val, Key, Call, MoreMethods]
+
+type classes = vtable.Classes[*VM, Val, Key, Call, MoreMethods]
+
+// MoreMethods is the internal methods that only JavaScript has.
+type MoreMethods struct {
 	GetOwn            func(vm *VM, o Val, k Key) (Descriptor, bool)
 	Define            func(vm *VM, o Val, k Key, d Descriptor) bool
-	Delete            func(vm *VM, o Val, k Key) bool
-	OwnKeys           func(vm *VM, o Val) []Key
-	Has               func(vm *VM, o Val, k Key) bool
-	Get               func(vm *VM, o Val, k Key, receiver Val) Val
-	Set               func(vm *VM, o Val, k Key, v, receiver Val) bool
 	GetPrototype      func(vm *VM, o Val) Val
 	SetPrototype      func(vm *VM, o, prototype Val) bool
 	IsExtensible      func(vm *VM, o Val) bool
 	PreventExtensions func(vm *VM, o Val) bool
-	// Call serves calls and new alike, for the two classes of proxy that allow them.
-	Call Native
 	// Claims reports whether a key that is not an integer is exotic. For one that
-	// it does not claim, none of GetOwn to Set is called. Nil claims none.
+	// it does not claim, the methods that take a key are the ordinary ones.
 	Claims func(vm *VM, k Key) bool
 }
 
-var ordinary Exotic
+// The entries of MoreMethods, in its order.
+const (
+	getOwnEntry = vtable.FirstMore << iota
+	defineEntry
+	getPrototypeEntry
+	setPrototypeEntry
+	isExtensibleEntry
+	preventExtensionsEntry
+	claimsEntry
 
-func (vm *VM) methodsOf(o Val) *Exotic {
-	if class := vm.heap.ClassOf(Value(o)); class < classCount && vm.engine.exotics[class] != nil {
-		return vm.engine.exotics[class]
-	}
-	return &ordinary
+	keyedEntries = vtable.Get | vtable.Set | vtable.Has | vtable.Delete | getOwnEntry | defineEntry
+)
+
+// newClasses returns the classes with the methods that the runtime itself defines.
+func newClasses() classes {
+	c := vtable.NewClasses(Methods{
+		Dispose: func(*VM, []byte) {},
+		Get:     (*VM).ordinaryGet, Set: (*VM).OrdinarySet, Has: (*VM).ordinaryHas, Delete: (*VM).OrdinaryDelete,
+		OwnKeys: func(vm *VM, o Val) []Key { return vm.OrdinaryOwnKeys(o, 0) },
+		Call:    func(vm *VM, c Call) Val { return vm.RequireCallable(c.Callee) }, // which throws
+		More: MoreMethods{
+			GetOwn: (*VM).OrdinaryGetOwn, Define: (*VM).OrdinaryDefine,
+			GetPrototype: (*VM).ordinaryGetPrototype, SetPrototype: (*VM).ordinarySetPrototype,
+			IsExtensible: (*VM).ordinaryIsExtensible, PreventExtensions: (*VM).ordinaryPreventExtensions,
+			Claims: func(*VM, Key) bool { return false },
+		},
+	})
+	// The interpreter finds a function's code without this.
+	c.Define(Methods{Call: func(vm *VM, c Call) Val { return vm.invoke(c.Callee, c.This, c.NewTarget, c.Args) }}, ClassFunction)
+	c.Define(Methods{Dispose: disposeHostData}, ClassHost)
+	c.Define(arrayMethods(), ClassArray)
+	c.Define(stringMethods(), ClassString)
+	c.Define(argumentsMethods(), ClassMappedArguments)
+	return c
 }
+
+func (vm *VM) methodsOf(o Val) *Methods { return vm.engine.classes.Of(vm.heap.ClassOf(Value(o))) }
 
 // methodsFor returns the internal methods of o that apply to a key.
-func (vm *VM) methodsFor(o Val, k Key) *Exotic {
-	if m := vm.methodsOf(o); k.IsIndex() || m.Claims != nil && m.Claims(vm, k) {
+func (vm *VM) methodsFor(o Val, k Key) *Methods {
+	if m := vm.methodsOf(o); k.IsIndex() || m.Overrides(claimsEntry) && m.More.Claims(vm, k) {
 		return m
 	}
-	return &ordinary
+	return vm.engine.classes.Ordinary()
 }
+
+// isExotic reports whether o has a method of its own for a key, so that no inline cache can stand in.
+func (vm *VM) isExotic(o Val, k Key) bool { return vm.methodsFor(o, k).Overrides(keyedEntries) }
 
 // nest is Enter for an exotic method, which may lead to another without end.
 // Its use is: defer vm.nest().Leave().

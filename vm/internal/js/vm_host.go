@@ -22,7 +22,9 @@ func (vm *VM) HostData(v Val) uint32 {
 	return binary.LittleEndian.Uint32(data)
 }
 
-func (vm *VM) dispose(data []byte) {
+func (vm *VM) dispose(data []byte) { vm.engine.classes.Of(ClassHost).Dispose(vm, data) }
+
+func disposeHostData(vm *VM, data []byte) {
 	if vm.Dispose != nil {
 		vm.Dispose(binary.LittleEndian.Uint32(data))
 	}

@@ -5,14 +5,25 @@ import (
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
-// typedExotic is the internal methods of typed arrays. All but OwnKeys see only numeric keys.
-var typedExotic = js.Exotic{
-	Claims: isNumericString,
-	GetOwn: func(vm *js.VM, o js.Val, k js.Key) (js.Descriptor, bool) {
-		if v, n, valid := locate(vm, o, k); valid {
-			return js.Data(v.load(vm, n), js.Plain), true
-		}
-		return js.Descriptor{}, false
+// typedMethods is the internal methods of typed arrays. All but OwnKeys see only numeric keys.
+var typedMethods = js.Methods{
+	More: js.MoreMethods{
+		Claims: isNumericString,
+		GetOwn: func(vm *js.VM, o js.Val, k js.Key) (js.Descriptor, bool) {
+			if v, n, valid := locate(vm, o, k); valid {
+				return js.Data(v.load(vm, n), js.Plain), true
+			}
+			return js.Descriptor{}, false
+		},
+		Define: func(vm *js.VM, o js.Val, k js.Key, d js.Descriptor) bool {
+			if !hasElement(vm, o, k) || d.IsAccessor() || d.Has&^d.Flags&js.Plain != 0 {
+				return false
+			}
+			if d.Has&js.HasValue != 0 {
+				setElement(vm, o, k, d.Value)
+			}
+			return true
+		},
 	},
 	Has: hasElement,
 	Get: func(vm *js.VM, o js.Val, k js.Key, _ js.Val) js.Val {
@@ -27,15 +38,6 @@ var typedExotic = js.Exotic{
 			return true
 		}
 		return !hasElement(vm, o, k) || vm.OrdinarySet(o, k, value, receiver)
-	},
-	Define: func(vm *js.VM, o js.Val, k js.Key, d js.Descriptor) bool {
-		if !hasElement(vm, o, k) || d.IsAccessor() || d.Has&^d.Flags&js.Plain != 0 {
-			return false
-		}
-		if d.Has&js.HasValue != 0 {
-			setElement(vm, o, k, d.Value)
-		}
-		return true
 	},
 	Delete:  func(vm *js.VM, o js.Val, k js.Key) bool { return !hasElement(vm, o, k) },
 	OwnKeys: func(vm *js.VM, o js.Val) []js.Key { return vm.OrdinaryOwnKeys(o, viewOf(vm, o).liveLen(vm)) },

@@ -40,13 +40,15 @@ func defineTypedArrays(b *js.Builder) {
 	})
 	constructor.Species().Method("from", 1, from).Method("of", 0, of)
 	defineMethods(prototype)
-	for _, k := range kinds {
+	var classes [len(kinds)]js.Class
+	for n, k := range kinds {
 		size := js.Is(js.Int(sizeOf(k.class)))
 		constructor, prototype := b.Class(k.name, 3, k.construct)
 		constructor.Inherit("TypedArray").Value("BYTES_PER_ELEMENT", size, 0)
 		prototype.Inherit("TypedArray.prototype").Value("BYTES_PER_ELEMENT", size, 0)
-		b.Exotic(k.class, &typedExotic)
+		classes[n] = k.class
 	}
+	b.Exotic(typedMethods, classes[:]...)
 }
 
 func typedOf(vm *js.VM, v js.Val) view {

@@ -11,15 +11,17 @@ func defineProxy(b *js.Builder) {
 	}).Constructible().Publish().Method("revocable", 2, revocable)
 	b.Function("proxyRevoker", "", 0, revoke)
 	// The runtime counts each of these as a level of recursion, which bounds a chain of proxies.
-	methods := &js.Exotic{
-		GetOwn: getOwn, Define: define, Delete: remove, OwnKeys: ownKeys, Has: has, Get: get, Set: set,
-		GetPrototype: getPrototype, SetPrototype: setPrototype,
-		IsExtensible: isExtensible, PreventExtensions: preventExtensions, Call: call,
-		Claims: func(*js.VM, js.Key) bool { return true },
+	methods := js.Methods{
+		Get: get, Set: set, Has: has, Delete: remove, OwnKeys: ownKeys,
+		More: js.MoreMethods{
+			GetOwn: getOwn, Define: define, GetPrototype: getPrototype, SetPrototype: setPrototype,
+			IsExtensible: isExtensible, PreventExtensions: preventExtensions,
+			Claims: func(*js.VM, js.Key) bool { return true },
+		},
 	}
-	for class := js.ClassProxy; class <= js.ClassProxyConstructor; class++ {
-		b.Exotic(class, methods)
-	}
+	b.Exotic(methods, js.ClassProxy)
+	methods.Call = call
+	b.Exotic(methods, js.ClassProxyFunction, js.ClassProxyConstructor)
 }
 
 func newProxy(vm *js.VM, c js.Call) js.Val {
