@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/internal/vtable"
 	"github.com/headroom/headroom/models"
@@ -92,7 +93,7 @@ func (h *Heap) Field(o Value, name string) (Value, error) {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return 0, err
 	}
-	text, err := checkText(name)
+	text, err := schema.CheckText(region.BytesOf(name))
 	if err != nil {
 		return 0, err
 	}

@@ -42,10 +42,6 @@ type Slot struct {
 	Flags Flags
 }
 
-// maxShaped is the most named slots that NewObject puts in a shape. An object
-// with more is more likely a table than a record.
-const maxShaped = 128
-
 // NewObject returns an object with the given slots. Objects whose keys, flags
 // and static values are the same share a shape, and hold only their other values.
 // Of two slots with one key the later replaces the earlier, as with Define; a
@@ -135,7 +131,7 @@ func (h *Heap) draft(d *storage.Draft, slots []Slot) (shaped int, err error) {
 		if !parent && drafted(d.Entries[:d.Parents], s.Key) {
 			return 0, fmt.Errorf("%w: a parent and another slot have the key %s", ErrType, h.heap.KeyPath(s.Key))
 		}
-		if !parent && (named > maxShaped || storage.IsNumber(s.Key) || drafted(d.Entries, s.Key)) {
+		if !parent && (named > schema.MaxRecordKeys || storage.IsNumber(s.Key) || drafted(d.Entries, s.Key)) {
 			rest = append(rest, s)
 			continue
 		}

@@ -1,10 +1,10 @@
 package objects
 
 import (
-	"fmt"
 	"math/big"
 
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
@@ -43,19 +43,11 @@ func (h *Heap) BigInt(v Value) (*big.Int, bool) {
 // as in WTF-8; any other bytes belong in a blob. Up to 3 bytes take no room.
 func (h *Heap) NewString(text string) (Value, error) {
 	h.use()
-	canonical, err := checkText(text)
+	canonical, err := schema.CheckText(region.BytesOf(text))
 	if err != nil {
 		return 0, err
 	}
 	return h.heap.NewString(canonical)
-}
-
-func checkText(text string) ([]byte, error) {
-	canonical, bad := storage.Canonical(region.BytesOf(text))
-	if bad >= 0 {
-		return nil, fmt.Errorf("%w: the text is not UTF-8: it has the byte %#x at offset %d", ErrType, text[bad], bad)
-	}
-	return canonical, nil
 }
 
 // Text returns a copy of the string that v is.
@@ -100,7 +92,7 @@ func (h *Heap) Concat(a, b Value) (Value, error) {
 // integer, and are quickest with a result of this one.
 func (h *Heap) Key(name string) (Value, error) {
 	h.use()
-	canonical, err := checkText(name)
+	canonical, err := schema.CheckText(region.BytesOf(name))
 	if err != nil {
 		return 0, err
 	}

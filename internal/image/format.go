@@ -37,12 +37,12 @@ func Castagnoli() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) }
 type Format struct {
 	Name    string
 	Magic   string
-	Version uint16
+	Version uint16 // the latest
 }
 
 // The two formats.
 var (
-	ImageFormat    = Format{"an image", "\x89HROM\r\n\x1a", 1}
+	ImageFormat    = Format{"an image", "\x89HROM\r\n\x1a", finderVersion}
 	SnapshotFormat = Format{"a snapshot", "\x89HSNP\r\n\x1a", 1}
 )
 

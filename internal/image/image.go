@@ -28,6 +28,8 @@ type Image struct {
 	holders atomic.Int64
 	closed  atomic.Bool
 
+	exposure exposure
+
 	// What an image holds of an engine's can be checked only beside that engine.
 	// Any file can claim an ID, so the check holds for the one that was at hand.
 	mutex      sync.Mutex
@@ -129,7 +131,7 @@ func parse(data []byte) (*Image, error) {
 	}
 	heads, atoms, blocks := h.Sections()
 	maxHeads, maxBlocks := Capacity(h.Limits())
-	if h.Space != models.UserROM && (h.Space != models.EngineROM || h.Engine != ID{}) || h.ID == (ID{}) ||
+	if h.Space != models.UserROM && (h.Space != models.EngineROM || h.Engine != ID{}) || h.ID == (ID{}) || h.HasFinders() && (h.Word == 2 || h.Engine != ID{}) ||
 		HeaderSize+heads+atoms+blocks != region.Size(len(data)) || h.Heads > uint32(maxHeads) || blocks > maxBlocks {
 		return nil, fmt.Errorf("%w: the image's header is malformed", ErrDamaged)
 	}
@@ -164,7 +166,7 @@ func (im *Image) TryHold() bool {
 // Drop takes a holder away, and unmaps the file with the last.
 func (im *Image) Drop() {
 	if im.holders.Add(-1) == 0 && im.mapping != nil {
-		_ = osmem.Unmap(im.mapping) // It fails only for what is not a mapping.
+		im.unmap()
 	}
 }
 

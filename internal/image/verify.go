@@ -154,7 +154,10 @@ func (v *verifier[M]) checkHead(h *region.Head[M]) error {
 			}
 		}
 	}
-	return schema.CheckHead(&v.r, h)
+	if err := schema.CheckHead(&v.r, h); err != nil || h.Kind() != region.Dictionary {
+		return err
+	}
+	return v.checkFinder(h)
 }
 
 // checkOwnLinks checks the slots of h that do not refer to the absent engine.

@@ -1,4 +1,4 @@
-package jsondata
+package jsondata_test
 
 import (
 	"bytes"

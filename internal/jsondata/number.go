@@ -9,37 +9,45 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/headroom/headroom/models"
-	"github.com/headroom/headroom/objects"
+	"github.com/headroom/headroom/internal/plain"
 )
 
 // A double holds every integer below exactIntegers, and is itself an integer from there up.
 const exactIntegers = 1 << 53
 
-// shortInteger is the most digits that always fit in a Value.
-const shortInteger = 8
+// shortInteger is the most digits that a double always holds.
+const shortInteger = 15
 
-func (r *reader) number() (Value, error) {
+func (r *reader) number() error {
 	text, err := r.numeral()
 	if err != nil {
-		return 0, err
+		return err
 	}
+	lost, err := Number(r.sink, text)
+	if lost {
+		r.warnf("the number %s is too small for a double, and becomes 0", excerpt(text))
+	}
+	return err
+}
+
+// Number gives a sink the value of a well-formed numeral, and reports whether
+// it has become 0 for being too small.
+func Number(sink plain.Sink, text []byte) (lost bool, err error) {
 	if n, ok := shortNatural(text); ok {
-		return models.Int(n), nil
+		return false, sink.Float(float64(n))
 	}
 	f, _ := strconv.ParseFloat(string(text), 64) // It is well formed, and infinity is dealt with.
 	switch {
 	case math.Abs(f) >= exactIntegers:
-		return r.largeNumber(text, f)
+		return false, largeNumber(sink, text, f)
 	case f == 0:
-		if digits, _ := decimal(text); digits != "" {
-			r.warnf("the number %s is too small for a double, and becomes 0", excerpt(text))
-		}
+		digits, _ := decimal(text)
+		lost = digits != ""
 	}
-	return r.double(f)
+	return lost, sink.Float(f)
 }
 
-func shortNatural(text []byte) (n int, ok bool) {
+func shortNatural(text []byte) (n int64, ok bool) {
 	if len(text) > shortInteger {
 		return 0, false
 	}
@@ -47,26 +55,15 @@ func shortNatural(text []byte) (n int, ok bool) {
 		if !isDigit(symbol(c)) {
 			return 0, false
 		}
-		n = 10*n + int(c-'0')
+		n = 10*n + int64(c-'0')
 	}
 	return n, true
 }
 
-func (r *reader) double(f float64) (Value, error) {
-	if v, found := r.doubles[math.Float64bits(f)]; found {
-		return r.heap.Retain(v), nil
-	}
-	v, err := r.heap.NewNumber(f)
-	if err == nil && v.IsRef() {
-		r.doubles.keep(r.heap, math.Float64bits(f), v)
-	}
-	return v, err
-}
-
-// largeNumber returns a number whose nearest double may be another integer than
+// largeNumber gives a number whose nearest double may be another integer than
 // it is. It stays a double only if that is written with the same digits, so
 // that a measurement such as 6.02e23 is a number and nothing is rounded.
-func (r *reader) largeNumber(text []byte, nearest float64) (Value, error) {
+func largeNumber(sink plain.Sink, text []byte, nearest float64) error {
 	digits, exponent := decimal(text)
 	shortest, scale := decimal(strconv.AppendFloat(nil, nearest, 'e', -1, 64))
 	survives := shortest == digits && scale == exponent
@@ -75,20 +72,18 @@ func (r *reader) largeNumber(text []byte, nearest float64) (Value, error) {
 	}
 	switch {
 	case exponent < 0 && math.IsInf(nearest, 0):
-		return 0, fmt.Errorf("the number %s is too large for a double, and is no integer", excerpt(text))
+		return fmt.Errorf("the number %s is too large for a double, and is no integer", excerpt(text))
 	case exponent < 0, survives && bytes.ContainsAny(text, ".eE"):
-		return r.double(nearest)
+		return sink.Float(nearest)
 	case int64(len(digits))+exponent > MaxNumber:
-		return 0, fmt.Errorf("the integer %s would be longer than the limit of %d characters", excerpt(text), MaxNumber)
+		return fmt.Errorf("the integer %s would be longer than the limit of %d characters", excerpt(text), MaxNumber)
 	}
 	digits += strings.Repeat("0", int(exponent))
 	if survives && strconv.FormatFloat(nearest, 'f', 0, 64) == digits {
-		return r.double(nearest)
+		return sink.Float(nearest)
 	}
-	return r.reuseText(r.bigints, []byte(digits), func(heap *objects.Heap, digits string) (Value, error) {
-		n, _ := new(big.Int).SetString(digits, 10)
-		return heap.NewBigInt(n)
-	})
+	n, _ := new(big.Int).SetString(digits, 10)
+	return sink.BigInt(n)
 }
 
 // decimal returns the magnitude of a numeral as digits, with no zero at either

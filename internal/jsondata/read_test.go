@@ -1,4 +1,4 @@
-package jsondata
+package jsondata_test
 
 import (
 	"bytes"
@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -14,13 +13,14 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/imagedata"
+	. "github.com/headroom/headroom/internal/jsondata" //nolint:revive,staticcheck // The tests need packages that import it.
+	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
-	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
 )
-
-const budget = 64 << 20
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -29,36 +29,38 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func newHeap[M models.Model](t *testing.T, budget int) (*headroom.Memory[M], *objects.Heap) {
-	m := must(headroom.New[M](headroom.Options{Budget: budget}))
-	t.Cleanup(func() { m.Close() })
-	return m, must(objects.New(m, objects.Options{Kinds: []objects.Kind{{Name: "host"}}, Natives: []objects.Native{nil}}))
-}
-
-// writeImage puts root in an image, and writes it from there.
-func writeImage[M models.Model](w io.Writer, heap *objects.Heap, root Value, style Style) error {
-	im := must(rom.FromBytes(must(heap.Image(root, objects.ImageOptions{}))))
-	defer im.Close()
-	m := must(headroom.New[M](headroom.Options{Budget: headroom.MinBudget, User: im}))
+// writeFrom writes the root of an image, through a memory.
+func writeFrom[M models.Model](w io.Writer, im *image.Image, style Style) error {
+	m := must(headroom.New[M](headroom.Options{Budget: headroom.MinBudget, User: (*rom.Image)(im)}))
 	defer m.Close()
-	return Write(w, must(storage.Attach((*core.Memory[M])(m), nil)), im.Root(), style)
+	return Write(w, must(storage.Attach((*core.Memory[M])(m), nil)), im.Info().Root, style)
 }
 
-// roundTrip returns a text as it comes back out of an image. It fails the test if reading leaks.
-func roundTrip[M models.Model](t *testing.T, text io.Reader) (string, Document, error) {
+// build returns the image of a text.
+func build[M models.Model](text io.Reader) (*image.Image, Warnings, error) {
+	builder := imagedata.NewBuilder(models.LimitsOf[M](), false)
+	warnings, err := Read(builder, text)
+	if err != nil {
+		return nil, warnings, err
+	}
+	return must(image.FromBytes(must(builder.Finish()))), warnings, nil
+}
+
+// roundTrip returns a text as it comes back out of an image, which a memory and a reader must agree on.
+func roundTrip[M models.Model](t *testing.T, text io.Reader) (string, Warnings, error) {
 	t.Helper()
-	m, heap := newHeap[M](t, budget)
+	im, warnings, err := build[M](text)
+	if err != nil {
+		return "", warnings, err
+	}
 	var out strings.Builder
-	doc, err := Read(heap, text)
-	if err == nil {
-		err = writeImage[M](&out, heap, doc.Root, Compact)
-		heap.Release(doc.Root)
+	var walk plain.Walk
+	must(0, writeFrom[M](&out, im, Compact))
+	walk.Reset(imagedata.ReaderOf(im))
+	if read := string(must(Append(nil, &walk, im.Info().Root))); read+"\n" != out.String() {
+		t.Fatalf("a reader finds %.200s, and a memory %.200s", read, out.String())
 	}
-	m.Collect()
-	if live, broken := m.Stats().Live, m.Check(); live != 0 || broken != nil {
-		t.Fatalf("afterwards %d heads are alive, and Check gives %v", live, broken)
-	}
-	return strings.TrimSuffix(out.String(), "\n"), doc, err
+	return strings.TrimSuffix(out.String(), "\n"), warnings, nil
 }
 
 func list(n int, item func(n int) string) string {
@@ -90,7 +92,7 @@ var samples = [][2]string{
 	{`[12345678901234567890.0,1e23,-1.5e30,9007199254740993.5]`, `[12345678901234567890,1e+23,-1.5e+30,9007199254740994]`},
 	{`1e400`, "1" + strings.Repeat("0", 400)},
 	{strings.Repeat("9", MaxNumber)},
-	{"{" + list(3*scannedKeys, func(n int) string { return fmt.Sprintf(`"key%d":%d`, n, n) }) + "}"},
+	{"{" + list(400, func(n int) string { return fmt.Sprintf(`"key%d":%d`, n, n) }) + "}"},
 }
 
 func TestRoundTrip(t *testing.T) {
@@ -99,10 +101,10 @@ func TestRoundTrip(t *testing.T) {
 		if want == "" {
 			want = text
 		}
-		for name, trip := range map[string]func(*testing.T, io.Reader) (string, Document, error){"small": roundTrip[models.Small], "large": roundTrip[models.Large]} {
+		for name, trip := range map[string]func(*testing.T, io.Reader) (string, Warnings, error){"small": roundTrip[models.Small], "large": roundTrip[models.Large]} {
 			for _, source := range []io.Reader{strings.NewReader(text), iotest.DataErrReader(iotest.OneByteReader(strings.NewReader(text)))} {
-				if got, doc, err := trip(t, source); got != want || err != nil || len(doc.Warnings) > 0 {
-					t.Errorf("%s: %.200s gives %.200s, %v, %v", name, text, got, err, doc.Warnings)
+				if got, doc, err := trip(t, source); got != want || err != nil || len(doc.First) > 0 {
+					t.Errorf("%s: %.200s gives %.200s, %v, %v", name, text, got, err, doc.First)
 				}
 			}
 		}
@@ -111,9 +113,9 @@ func TestRoundTrip(t *testing.T) {
 
 func TestTextsLongerThanTheWindow(t *testing.T) {
 	for _, text := range []string{
-		`["` + strings.Repeat(`é\n😀abc`, readSize) + `"]`,
+		`["` + strings.Repeat(`é\n😀abc`, ReadSize) + `"]`,
 		strings.Repeat(`{"a":[`, MaxDepth/2) + strings.Repeat("]}", MaxDepth/2),
-		"[" + list(cacheEntries+100, func(n int) string { return fmt.Sprintf(`"text %d",%d.5`, n, n) }) + "]",
+		"[" + list(30_000, func(n int) string { return fmt.Sprintf(`"text %d",%d.5`, n, n) }) + "]",
 	} {
 		if got, _, err := roundTrip[models.Large](t, strings.NewReader(text)); got != text || err != nil {
 			t.Errorf("%.40s gives %.40s, %v", text, got, err)
@@ -122,13 +124,13 @@ func TestTextsLongerThanTheWindow(t *testing.T) {
 }
 
 func TestNumberTypes(t *testing.T) {
-	_, heap := newHeap[models.Large](t, budget)
 	for text, want := range map[string]models.Type{
 		"-5": models.TypeInt, "1e3": models.TypeInt, "-0": models.TypeDouble, "1e22": models.TypeDouble,
 		"9007199254740992": models.TypeDouble, "9007199254740994": models.TypeDouble, "9007199254740993.5": models.TypeDouble,
 		"9007199254740993": models.TypeBigInt, "9007199254740993.0": models.TypeBigInt, "6.02e23": models.TypeDouble, "100000000000000000000000": models.TypeBigInt, "1e400": models.TypeBigInt,
 	} {
-		if got := must(Read(heap, strings.NewReader(text))).Root.Type(); got != want {
+		im, _, err := build[models.Large](strings.NewReader(text))
+		if got := must(im, err).Info().Root.Type(); got != want {
 			t.Errorf("%s is of the type %v, want %v", text, got, want)
 		}
 	}
@@ -180,7 +182,7 @@ var mistakes = [][3]string{
 }
 
 func TestMistakes(t *testing.T) {
-	far := [3]string{"[" + strings.Repeat("\"é\",\r\n", readSize) + strings.Repeat(`"é",`, readSize) + "?", fmt.Sprintf("%d:%d", readSize+1, 4*readSize+1), "'?'"}
+	far := [3]string{"[" + strings.Repeat("\"é\",\r\n", ReadSize) + strings.Repeat(`"é",`, ReadSize) + "?", fmt.Sprintf("%d:%d", ReadSize+1, 4*ReadSize+1), "'?'"}
 	for _, mistake := range append([][3]string{far}, mistakes...) {
 		text, place, part := mistake[0], mistake[1], mistake[2]
 		for _, source := range []io.Reader{strings.NewReader(text), iotest.OneByteReader(strings.NewReader(text))} {
@@ -206,13 +208,12 @@ func (e *endless) Read(p []byte) (int, error) {
 func TestLimitsStopReading(t *testing.T) {
 	for c, want := range map[byte]string{'[': "1:10001: arrays and objects nest deeper", '7': "1:1: the number is longer"} {
 		source := &endless{c: c}
-		if _, _, err := roundTrip[models.Large](t, source); err == nil || !strings.HasPrefix(err.Error(), want) || source.read > 2*readSize {
+		if _, _, err := roundTrip[models.Large](t, source); err == nil || !strings.HasPrefix(err.Error(), want) || source.read > 2*ReadSize {
 			t.Errorf("endless %c gives %v after %d bytes", c, err, source.read)
 		}
 	}
-	s := newScanner(&endless{c: ' '}, 4*readSize)
-	if s.next() != end || !errors.Is(s.err, ErrTooLong) || len(s.buffer) > readSize {
-		t.Errorf("endless space gives %v and a window of %d bytes", s.err, len(s.buffer))
+	if window, err := SkipSpace(&endless{c: ' '}, 4*ReadSize); !errors.Is(err, ErrTooLong) || window > ReadSize {
+		t.Errorf("endless space gives %v and a window of %d bytes", err, window)
 	}
 }
 
@@ -228,41 +229,25 @@ func TestAFailedReadIsNotTheEnd(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	got, doc, err := roundTrip[models.Large](t, strings.NewReader(`{"name":["first"],"b":-1e-400,`+"\n"+`"n\u0061me":{"name":3}}`))
 	const want = `[1:23: the number "-1e-400" is too small for a double, and becomes 0 2:1: the key "name" is repeated, and only its last value is kept]`
-	if got != `{"name":{"name":3},"b":-0}` || fmt.Sprint(doc.Warnings) != want || err != nil {
-		t.Errorf("got %s, %v, %v", got, doc.Warnings, err)
+	if got != `{"name":{"name":3},"b":-0}` || fmt.Sprint(doc.First) != want || err != nil {
+		t.Errorf("got %s, %v, %v", got, doc.First, err)
 	}
 
-	const keys = 2 * scannedKeys
+	const keys = 256
 	members := func(value int) string {
 		return list(keys, func(n int) string { return fmt.Sprintf(`"key%d":%d`, n, value) })
 	}
 	got, doc, err = roundTrip[models.Large](t, strings.NewReader("{"+members(1)+","+members(2)+"}"))
-	if got != "{"+members(2)+"}" || len(doc.Warnings) != maxWarnings || doc.Unlisted != keys-maxWarnings || err != nil {
-		t.Errorf("got %.60s, %d + %d warnings, %v", got, len(doc.Warnings), doc.Unlisted, err)
+	if got != "{"+members(2)+"}" || len(doc.First) != MaxWarnings || doc.Unlisted != keys-MaxWarnings || err != nil {
+		t.Errorf("got %.60s, %d + %d warnings, %v", got, len(doc.First), doc.Unlisted, err)
 	}
 }
 
-func TestEqualValuesDoNotFillASmallMemory(t *testing.T) {
+func TestEqualValuesDoNotFillASmallImage(t *testing.T) {
 	text := "[" + list(5000, func(int) string {
 		return `"a string that is there many times",0.1,123456789012345678901234567890`
 	}) + "]"
 	if got, _, err := roundTrip[models.Small](t, strings.NewReader(text)); got != text || err != nil {
 		t.Errorf("got %.60s, %v", got, err)
-	}
-}
-
-func TestRunningOutOfMemoryAnywhere(t *testing.T) {
-	text := "[" + list(8, func(n int) string {
-		return fmt.Sprintf(`{"key %d":["text %d",%d.1,1e3%d],"%d00":{}}`, n, n, n, n, n+1)
-	}) + "]"
-	for budget := headroom.MinBudget; ; budget += 8 {
-		m, heap := newHeap[models.Small](t, budget)
-		_, err := Read(heap, strings.NewReader(text))
-		if err == nil && budget > headroom.MinBudget {
-			return
-		}
-		if m.Collect(); !errors.Is(err, headroom.ErrOutOfMemory) || m.Stats().Live != 0 || budget > math.MaxInt16 {
-			t.Fatalf("in %d bytes: %v, and %d heads are left", budget, err, m.Stats().Live)
-		}
 	}
 }

@@ -200,7 +200,7 @@ func (w *writer) quote(text []byte) error {
 			}
 			w.text = append(w.text, rest[:size]...)
 		}
-		if at += size; len(w.text) >= readSize {
+		if at += size; len(w.text) >= readSize && w.out != nil {
 			w.flush()
 		}
 	}

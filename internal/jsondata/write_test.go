@@ -1,4 +1,4 @@
-package jsondata
+package jsondata_test
 
 import (
 	"errors"
@@ -8,15 +8,31 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/image"
+	. "github.com/headroom/headroom/internal/jsondata" //nolint:revive,staticcheck // The tests need packages that import it.
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 )
 
+const budget = 64 << 20
+
+func newHeap[M models.Model](t *testing.T) *objects.Heap {
+	m := must(headroom.New[M](headroom.Options{Budget: budget}))
+	t.Cleanup(func() { m.Close() })
+	return must(objects.New(m, objects.Options{Kinds: []objects.Kind{{Name: "host"}}, Natives: []objects.Native{nil}}))
+}
+
+// writeImage puts root in an image, and writes it from there.
+func writeImage[M models.Model](w io.Writer, heap *objects.Heap, root Value, style Style) error {
+	return writeFrom[M](w, must(image.FromBytes(must(heap.Image(root, objects.ImageOptions{})))), style)
+}
+
 func TestIndented(t *testing.T) {
-	_, heap := newHeap[models.Large](t, budget)
 	indent := func(text string) string {
 		var out strings.Builder
-		if err := writeImage[models.Large](&out, heap, must(Read(heap, strings.NewReader(text))).Root, Indented); err != nil {
+		im, _, err := build[models.Large](strings.NewReader(text))
+		if err := writeFrom[models.Large](&out, must(im, err), Indented); err != nil {
 			t.Fatal(err)
 		}
 		return out.String()
@@ -31,7 +47,7 @@ func TestIndented(t *testing.T) {
 }
 
 func TestWhatJSONCannotExpress(t *testing.T) {
-	_, h := newHeap[models.Large](t, budget)
+	h := newHeap[models.Large](t)
 	check := func(err error) { must(0, err) }
 	nest := func(v Value, levels int) Value {
 		for range levels {
@@ -74,7 +90,7 @@ func TestWhatJSONCannotExpress(t *testing.T) {
 		{must(h.NewArray(deep, nest(deep, MaxDepth/2))), "nests deeper"},
 	} {
 		// The text before the fault is more than one write takes.
-		data := must(h.NewArray(must(h.NewString(strings.Repeat("x", 2*readSize))), test.v))
+		data := must(h.NewArray(must(h.NewString(strings.Repeat("x", 2*ReadSize))), test.v))
 		root := must(h.NewObject(objects.Slot{Key: must(h.Key("data")), Value: data, Flags: objects.Default}))
 		var out strings.Builder
 		if err := writeImage[models.Large](&out, h, root, Indented); err == nil || !strings.Contains(err.Error(), test.want) || out.Len() > 0 {
@@ -102,7 +118,7 @@ func liveHeap() uint64 {
 }
 
 func TestSharedValuesAreRepeatedInLittleRAM(t *testing.T) {
-	_, h := newHeap[models.Small](t, budget)
+	h := newHeap[models.Small](t)
 	v, size := must(h.NewString(strings.Repeat("x", 998))), uint64(1000)
 	for range 14 {
 		v, size = must(h.NewArray(v, v)), 2*size+uint64(len("[,]"))
@@ -114,7 +130,7 @@ func TestSharedValuesAreRepeatedInLittleRAM(t *testing.T) {
 }
 
 func TestAFailedWriteIsReported(t *testing.T) {
-	_, h := newHeap[models.Small](t, budget)
+	h := newHeap[models.Small](t)
 	r, w := io.Pipe()
 	r.Close()
 	if err := writeImage[models.Small](w, h, models.Null, Compact); !errors.Is(err, io.ErrClosedPipe) {

@@ -2,7 +2,6 @@ package storage
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -31,8 +30,7 @@ type builder struct {
 	// sources has, for each head of the image, where it came from.
 	sources []source
 	// same finds an equal string, number or shape by its type, sign and bytes.
-	same  map[string]Value
-	atoms map[Value]struct{}
+	same map[string]Value
 	// elements has what became of the integer keys that several objects may share.
 	elements map[Value]Value
 
@@ -53,8 +51,9 @@ type source struct {
 func (h *Heap) BuildImage(root Value, space models.Space, link bool) ([]byte, error) {
 	b := &builder{
 		h: h, out: image.NewWriter(h.limits, space), linked: link && h.images[1] != nil,
-		same: map[string]Value{}, atoms: map[Value]struct{}{}, elements: map[Value]Value{}, current: -1,
+		same: map[string]Value{}, elements: map[Value]Value{}, current: -1,
 	}
+	b.out.Finders = space == models.UserROM && !b.linked
 	b.forward[models.RAM] = make([]Value, h.High())
 	for n, im := range h.images {
 		if im != nil {
@@ -74,7 +73,7 @@ func (h *Heap) BuildImage(root Value, space models.Space, link bool) ([]byte, er
 	if b.usesEngine {
 		engine = h.images[1].Info().ID
 	}
-	return b.out.Finish(root, b.sortedAtoms(), engine), nil
+	return b.out.Finish(root, engine), nil
 }
 
 func (b *builder) fail(err error) { b.err = cmp.Or(b.err, err) }
@@ -165,7 +164,7 @@ func (b *builder) moveContent(v Value, kind region.Kind) Value {
 func (b *builder) moveKey(key Value) Value {
 	key = b.move(key)
 	if schema.Internable(key) && b.err == nil && (!b.linked || key.Space() != models.EngineROM) {
-		b.atoms[key] = struct{}{}
+		b.out.MarkAtom(key)
 	}
 	return key
 }
@@ -278,36 +277,9 @@ func (b *builder) setSlots(to Value, slots []Value, raw []byte, second uint32) {
 	b.setBlock(to, block, second)
 }
 
-// fillDictionary seeds a dictionary with a digest of its own keys. That is
-// repeatable, and yet whoever picks keys to collide changes the seed by doing so.
 func (b *builder) fillDictionary(to Value, entries []schema.Entry) {
-	block := zeros(nil, schema.TableSize(len(entries)))
-	region.Cast[schema.DictionaryHeader](block)[0] = schema.DictionaryHeader{Live: uint32(len(entries)), Capacity: uint32(len(entries))}
-	values := uint32(schema.EntryValues * len(entries))
-	d := schema.DictionaryOf(block, values)
-	copy(d.Entries, entries)
-	digest := sha256.Sum256(block)
-	d.SetSeed(binary.LittleEndian.Uint64(digest[:]))
-	d.Reindex()
-	b.setBlock(to, block, values)
-}
-
-func (b *builder) sortedAtoms() []image.Atom {
-	content := func(to Value) content {
-		return b.h.contentOf(b.sources[region.IndexOf(to)&region.PositionMask].value)
+	if b.err == nil {
+		b.sources[region.IndexOf(to)&region.PositionMask].filled = true
+		b.fail(b.out.SetDictionary(to, entries))
 	}
-	atoms := make([]image.Atom, 0, len(b.atoms))
-	for to := range b.atoms {
-		atoms = append(atoms, image.Atom{Hash: schema.PublicHash(content(to).bytes, b.h.limits.Grain), Value: to})
-		if to.Type() == models.TypeString {
-			b.out.Head(to).Kind |= region.Interned
-		}
-	}
-	slices.SortFunc(atoms, func(x, y image.Atom) int {
-		if x.Hash != y.Hash {
-			return cmp.Compare(x.Hash, y.Hash)
-		}
-		return content(x.Value).compare(content(y.Value))
-	})
-	return atoms
 }

@@ -42,10 +42,7 @@ func (b *builder) layElements(from Value) Value {
 	}
 	entries := h.elementEntries(e)
 	slices.SortStableFunc(entries, func(x, y schema.Entry) int { return cmp.Compare(index(x), index(y)) })
-	chunk, base := h.longestRun(entries)
-	entries = slices.DeleteFunc(entries, func(e schema.Entry) bool {
-		return mergeable(&e) && uint(e.Key.Int()-base) < uint(len(chunk))
-	})
+	chunk, base, entries := schema.SplitElements(entries, h.maxChunk())
 	dense := b.addChunk(from, chunk)
 	if base == 0 && len(entries) == 0 {
 		return dense
@@ -87,32 +84,4 @@ func (h *Heap) elementEntries(e elements) (entries []schema.Entry) {
 		}
 	}
 	return entries
-}
-
-// longestRun returns the chunk that holds the most of some sorted entries with
-// no more holes together than a chunk grows over, and the key of its first place.
-func (h *Heap) longestRun(entries []schema.Entry) (chunk []Value, base int) {
-	entries = slices.DeleteFunc(slices.Clone(entries), func(e schema.Entry) bool { return !mergeable(&e) })
-	var best []schema.Entry
-	for first, n := 0, 0; first < len(entries); first = n {
-		last := entries[first].Key.Int()
-		from := last
-		if from <= maxHoles {
-			from = 0
-		}
-		for ; n < len(entries) && entries[n].Key.Int()-last <= maxHoles+1 && entries[n].Key.Int()-from < h.maxChunk(); n++ {
-			last = entries[n].Key.Int()
-		}
-		if n-first > len(best) {
-			best, base = entries[first:n], from
-		}
-	}
-	if len(best) == 0 {
-		return nil, 0
-	}
-	chunk = slices.Repeat([]Value{models.None}, best[len(best)-1].Key.Int()-base+1)
-	for _, e := range best {
-		chunk[e.Key.Int()-base] = e.Value
-	}
-	return chunk, base
 }

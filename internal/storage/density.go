@@ -70,7 +70,7 @@ func (h *Heap) mergeElements(i region.Index, slot int) {
 	}
 	h.passed += int64(len(e.chunk) + len(scattered))
 	for n := range scattered {
-		if mergeable(&scattered[n]) {
+		if scattered[n].FitsChunk() {
 			note(scattered[n].Key.Int())
 			merged++
 		}
@@ -105,7 +105,7 @@ func (h *Heap) mergeElements(i region.Index, slot int) {
 	if e.scattered != 0 {
 		d := h.Dictionary(e.scattered)
 		for n := range d.Entries {
-			if entry := &d.Entries[n]; mergeable(entry) {
+			if entry := &d.Entries[n]; entry.FitsChunk() {
 				values[entry.Key.Int()-low] = entry.Value
 				entry.Key, entry.Value = models.None, models.Undefined
 				d.Live--
@@ -119,8 +119,4 @@ func (h *Heap) mergeElements(i region.Index, slot int) {
 	}
 	h.SetSlot(sparse, schema.SparseBase, models.Int(low))
 	h.givePart(sparse, schema.SparseDense, chunk)
-}
-
-func mergeable(e *schema.Entry) bool {
-	return e.Key.Type() == models.TypeInt && e.Key.Int() >= 0 && e.Flags() == schema.Attributes
 }

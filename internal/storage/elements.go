@@ -18,7 +18,7 @@ import (
 
 const (
 	// maxHoles is the longest run of holes that a chunk grows over.
-	maxHoles = 16
+	maxHoles = schema.MaxHoles
 	// A merged chunk has at most this many places for each key.
 	maxPlacesPerKey = 4
 	// A chunk with this many is thin, unless it is shorter than leastThin. It

@@ -1,10 +1,9 @@
 package storage
 
 import (
-	"errors"
 	"fmt"
-	"math"
 
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -12,25 +11,13 @@ import (
 // canonical spelling of such an integer. One with a head is an atom.
 
 // MaxIndex is the highest integer key, so that any length fits in 32 bits.
-const MaxIndex = 1<<32 - 2
+const MaxIndex = schema.MaxIndex
 
 // ErrType is matched by the error for a value of the wrong type.
-var ErrType = errors.New("headroom: wrong type")
+var ErrType = schema.ErrType
 
-// ParseIndex returns the integer key that text spells canonically.
-func ParseIndex(text []byte) (uint32, bool) {
-	if len(text) == 0 || len(text) > 10 || text[0] == '0' && len(text) > 1 {
-		return 0, false
-	}
-	var n uint64
-	for _, digit := range text {
-		if digit-'0' > 9 {
-			return 0, false
-		}
-		n = 10*n + uint64(digit-'0')
-	}
-	return uint32(n), n <= MaxIndex
-}
+// ParseIndex is schema.ParseIndex.
+func ParseIndex(text []byte) (uint32, bool) { return schema.ParseIndex(text) }
 
 // IndexOf returns the integer that a key is.
 func (h *Heap) IndexOf(key Value) (uint32, bool) {
@@ -38,17 +25,9 @@ func (h *Heap) IndexOf(key Value) (uint32, bool) {
 	case models.TypeInt:
 		return key.Uint(), true
 	case models.TypeDouble:
-		return toUint32(h.Float(key)), true
+		return schema.ToIndex(h.Float(key)), true
 	}
 	return 0, false
-}
-
-// toUint32 clamps, since an image may have any double where an index belongs.
-func toUint32(f float64) uint32 {
-	if f > 0 {
-		return uint32(min(f, math.MaxUint32))
-	}
-	return 0
 }
 
 // NewIndexKey returns the key of an integer up to MaxIndex.
@@ -81,7 +60,7 @@ func (h *Heap) FindTextKey(text []byte) (Value, bool) {
 	if n, ok := ParseIndex(text); ok {
 		return h.findIndexKey(n)
 	}
-	if key, ok := short(text); ok {
+	if key, ok := schema.Short(text); ok {
 		return key, true
 	}
 	key := h.findAtom(content{t: models.TypeString, bytes: text})
@@ -110,7 +89,7 @@ func (h *Heap) NewKey(v Value) (Value, error) {
 	case v.Type() == models.TypeSymbol:
 		return h.Retain(v), nil
 	case IsNumber(v):
-		if f := h.Float(v); f == float64(toUint32(f)) && f <= MaxIndex {
+		if f := h.Float(v); f == float64(schema.ToIndex(f)) && f <= MaxIndex {
 			return h.NewIndexKey(uint32(f))
 		}
 		return 0, fmt.Errorf("%w: the number %v is not a key, which is an integer from 0 to %d", ErrType, h.Float(v), uint32(MaxIndex))

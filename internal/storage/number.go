@@ -5,9 +5,9 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"slices"
 
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -21,22 +21,13 @@ func (h *Heap) NewNumber(f float64) (Value, error) {
 }
 
 func (h *Heap) newExactNumber(f float64) (Value, error) {
-	integer := f >= math.MinInt32 && f <= math.MaxInt32 && float64(int32(f)) == f && (f != 0 || !math.Signbit(f))
-	if integer && f >= models.MinInt && f <= models.MaxInt {
+	kind, data := schema.NumberForm(f, h.small != nil)
+	size := region.Size(0)
+	switch kind {
+	case region.Free:
 		return models.Int(int(f)), nil
-	}
-	if math.IsNaN(f) {
-		f = math.NaN()
-	}
-	kind, data, size := region.Double, math.Float64bits(f), region.Size(0)
-	switch {
-	case h.large != nil:
-	case integer:
-		kind, data = region.Int32, uint64(uint32(int32(f)))
-	case float64(float32(f)) == f || math.IsNaN(f):
-		data = uint64(math.Float32bits(float32(f)))
-	default:
-		kind, size = region.WideDouble, 8
+	case region.WideDouble:
+		size = 8
 	}
 	i, err := h.Alloc(kind, size)
 	if err != nil {
@@ -59,39 +50,27 @@ func (h *Heap) Float(v Value) float64 {
 		return float64(v.Int())
 	}
 	i := region.IndexOf(v)
-	switch kind := h.Kind(i); {
-	case kind == region.WideDouble:
+	kind := h.Kind(i)
+	if kind == region.WideDouble {
 		return math.Float64frombits(binary.LittleEndian.Uint64(h.Block(i)))
-	case kind == region.Int32:
-		return float64(int32(h.Data(i)))
-	case h.small != nil:
-		return float64(math.Float32frombits(uint32(h.Data(i))))
 	}
-	return math.Float64frombits(h.Data(i))
+	return schema.NumberOf(kind, h.Data(i), h.small != nil)
 }
 
 // NewBigInt returns n as a sign and 32-bit limbs, the lowest first.
 func (h *Heap) NewBigInt(n *big.Int) (Value, error) {
-	i, err := h.AllocUninit(region.BigInt, (region.Size(n.BitLen())+31)/32*4)
+	i, err := h.AllocUninit(region.BigInt, schema.BigIntSize(n))
 	if err != nil {
 		return 0, err
 	}
-	slices.Reverse(n.FillBytes(h.Block(i)))
-	if n.Sign() < 0 {
-		h.SetSecond(i, 1)
-	}
+	h.SetSecond(i, schema.PutBigInt(h.Block(i), n))
 	return region.Ref(models.TypeBigInt, i), nil
 }
 
 // BigInt sets dst to the bigint v, and returns it.
 func (h *Heap) BigInt(dst *big.Int, v Value) *big.Int {
 	limbs, negative := h.Counted(region.IndexOf(v))
-	magnitude := slices.Clone(limbs)
-	slices.Reverse(magnitude)
-	if dst.SetBytes(magnitude); negative != 0 {
-		dst.Neg(dst)
-	}
-	return dst
+	return schema.BigIntOf(dst, limbs, negative)
 }
 
 // SmallBigInt returns the bigint v, if its magnitude is below 2^62.

@@ -3,9 +3,8 @@ package storage
 import (
 	"fmt"
 	"slices"
-	"strings"
-	"unicode"
 
+	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -60,14 +59,10 @@ func (h *Heap) step(holder, v Value) string {
 // KeyPath returns a key as a step of a path: .name, ["other name"] or [7].
 func (h *Heap) KeyPath(key Value) string {
 	if index, ok := h.IndexOf(key); ok {
-		return fmt.Sprintf("[%d]", index)
+		return plain.IndexStep(int64(index))
 	}
 	if !IsString(key) {
 		return fmt.Sprintf("[%v]", key)
 	}
-	name := string(h.Text(key))
-	if name != "" && !strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }) {
-		return "." + name
-	}
-	return fmt.Sprintf("[%q]", name)
+	return plain.NameStep(string(h.Text(key)))
 }

@@ -2,8 +2,6 @@ package storage
 
 import (
 	"bytes"
-	"encoding/binary"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/region"
@@ -43,85 +41,23 @@ func (h *Heap) IsASCII(v Value) bool {
 	return v.Uint()&0x808080 == 0
 }
 
-// IsASCII reports whether text has only bytes below 128.
-func IsASCII(text []byte) bool {
-	var all uint64
-	for ; len(text) >= 8; text = text[8:] {
-		all |= binary.LittleEndian.Uint64(text)
-	}
-	for _, b := range text {
-		all |= uint64(b)
-	}
-	return all&0x8080808080808080 == 0
-}
+// IsASCII is schema.IsASCII.
+func IsASCII(text []byte) bool { return schema.IsASCII(text) }
 
-func stringKind(text []byte) region.Kind {
-	if IsASCII(text) {
-		return region.String
-	}
-	return region.String | region.NotASCII
-}
-
-func short(text []byte) (Value, bool) {
-	if len(text) > 3 {
-		return 0, false
-	}
-	return models.ShortString(string(text))
-}
+// Canonical is schema.Canonical.
+func Canonical(text []byte) (canonical []byte, bad int) { return schema.Canonical(text) }
 
 // NewString returns a string of text, which is in its one form and is not a slice of the memory.
 func (h *Heap) NewString(text []byte) (Value, error) {
-	if v, ok := short(text); ok {
+	if v, ok := schema.Short(text); ok {
 		return v, nil
 	}
-	i, err := h.AllocUninit(stringKind(text), region.Size(len(text)))
+	i, err := h.AllocUninit(schema.StringKind(text), region.Size(len(text)))
 	if err != nil {
 		return 0, err
 	}
 	copy(h.Block(i), text)
 	return region.Ref(models.TypeString, i), nil
-}
-
-// surrogate returns the surrogate whose three bytes begin text, or 0.
-func surrogate(text []byte) rune {
-	if len(text) < 3 || text[0] != 0xed || text[1]&0xe0 != 0xa0 || text[2]&0xc0 != 0x80 {
-		return 0
-	}
-	return 0xd000 | rune(text[1]&0x3f)<<6 | rune(text[2]&0x3f)
-}
-
-// pairAt returns what a high surrogate ending left and a low one beginning right make, or 0.
-func pairAt(left, right []byte) rune {
-	if low := surrogate(right); low != 0 && len(left) >= 3 {
-		if r := utf16.DecodeRune(surrogate(left[len(left)-3:]), low); r != utf8.RuneError {
-			return r
-		}
-	}
-	return 0
-}
-
-// Canonical returns text in its one form. If it is not WTF-8, it returns nil and
-// the offset of the first bad byte; else that offset is -1.
-func Canonical(text []byte) (canonical []byte, bad int) {
-	if utf8.Valid(text) {
-		return text, -1
-	}
-	canonical = make([]byte, 0, len(text))
-	for at := 0; at < len(text); {
-		_, size := utf8.DecodeRune(text[at:])
-		if surrogate(text[at:]) != 0 {
-			size = 3
-		} else if size == 1 && text[at] >= utf8.RuneSelf {
-			return nil, at
-		}
-		if r := pairAt(canonical, text[at:]); r != 0 {
-			canonical = utf8.AppendRune(canonical[:len(canonical)-3], r)
-		} else {
-			canonical = append(canonical, text[at:at+size]...)
-		}
-		at += size
-	}
-	return canonical, -1
 }
 
 // NewConcat returns the string a followed by the string b.
@@ -135,7 +71,7 @@ func (h *Heap) NewConcat(a, b Value) (Value, error) {
 	case len(left)+len(right) <= 3:
 		return h.NewString(append(append(h.scratch(), left...), right...))
 	}
-	kind, size, pair := region.String, region.Size(len(left))+region.Size(len(right)), pairAt(left, right)
+	kind, size, pair := region.String, region.Size(len(left))+region.Size(len(right)), schema.PairAt(left, right)
 	if !h.IsASCII(a) || !h.IsASCII(b) {
 		kind |= region.NotASCII
 	}

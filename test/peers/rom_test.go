@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/jsondata"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
@@ -84,11 +83,9 @@ func (s recordStyle) file(b *testing.B, size int) (path string, records int) {
 }
 
 func buildImage(jsonPath string) (path string, size int) {
-	m := must(headroom.New[models.Large](headroom.Options{Budget: 1 << 30}))
-	defer m.Close()
-	heap, text := must(objects.New(m, objects.Options{})), must(os.Open(jsonPath))
+	text := must(os.Open(jsonPath))
 	defer text.Close()
-	image := must(heap.Image(must(jsondata.Read(heap, text)).Root, objects.ImageOptions{}))
+	image := must(rom.BuildFrom(text, rom.Input{}, rom.BuildOptions{}))
 	check(os.WriteFile(jsonPath+".rom", image, 0o600))
 	return jsonPath + ".rom", len(image)
 }

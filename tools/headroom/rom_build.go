@@ -19,7 +19,6 @@ import (
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/jsondata"
 	"github.com/headroom/headroom/models"
-	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
 )
@@ -153,14 +152,20 @@ func (f buildFlags) image(in *input, bar *progress) (data []byte, warnings []str
 		data, err = f.programImage(in, bar)
 		return data, nil, err
 	}
-	load, err := chooseLoader(in, bar)
+	text, err := openData(in, bar)
 	if err != nil {
 		return nil, nil, err
 	}
+	options, limits := rom.BuildOptions{Stone: *f.stone}, models.LimitsOf[models.Large]()
 	if *f.model == smallModel {
-		return buildImage[models.Small](in.name, load, *f.stone, bar)
+		options.Model, limits = rom.Small, models.LimitsOf[models.Small]()
 	}
-	return buildImage[models.Large](in.name, load, *f.stone, bar)
+	warn := func(warning error) { warnings = append(warnings, warning.Error()) }
+	data, err = rom.BuildFrom(text, rom.Input{Name: in.name, Warn: warn}, options)
+	if errors.Is(err, rom.ErrTooLarge) {
+		err = tooLarge(in.name, limits, err)
+	}
+	return data, warnings, err
 }
 
 // longestProgram is past what the compiler takes.
@@ -218,11 +223,8 @@ func (f buildFlags) build(c *console, in *input, out *output, format outputForma
 	}, nil
 }
 
-// A loader builds the graph of one kind of input. Its messages name the input.
-type loader func(heap *objects.Heap) (root models.Value, warnings []string, err error)
-
-// chooseLoader tells the kind of an input.
-func chooseLoader(in *input, bar *progress) (loader, error) {
+// openData returns the text of an input, unless that is something else.
+func openData(in *input, bar *progress) (io.Reader, error) {
 	source := bufio.NewReader(bar.reader(in))
 	start, err := source.Peek(len(image.ImageFormat.Magic))
 	switch {
@@ -235,57 +237,9 @@ func chooseLoader(in *input, bar *progress) (loader, error) {
 	case in.size > jsondata.MaxSize:
 		return nil, fileError{in.name, jsondata.ErrTooLong}
 	case err != nil:
-		return jsonLoader(in.name, bytes.NewReader(start)), nil // A terminal would wait for a second end.
+		return bytes.NewReader(start), nil // A terminal would wait for a second end.
 	}
-	return jsonLoader(in.name, source), nil
-}
-
-func jsonLoader(name string, text io.Reader) loader {
-	return func(heap *objects.Heap) (root models.Value, warnings []string, err error) {
-		doc, err := jsondata.Read(heap, text)
-		if located, ok := errors.AsType[*jsondata.Error](err); ok {
-			err = fmt.Errorf("%s:%w", name, located)
-		}
-		for _, warning := range doc.Warnings {
-			warnings = append(warnings, fmt.Sprintf("%s:%v", name, warning))
-		}
-		if doc.Unlisted > 0 {
-			warnings = append(warnings, fmt.Sprintf("%s: and %s more", name, humanize.Comma(doc.Unlisted)))
-		}
-		return doc.Root, warnings, err
-	}
-}
-
-func buildImage[M models.Model](name string, load loader, stone bool, bar *progress) (data []byte, warnings []string, err error) {
-	defer func() {
-		if isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge) {
-			err = tooLarge(name, models.LimitsOf[M](), err)
-		}
-	}()
-	m, err := newMemory[M](headroom.Options{})
-	if err != nil {
-		return nil, nil, err
-	}
-	defer m.Close()
-	heap, err := objects.New(m, objects.Options{})
-	if err != nil {
-		return nil, nil, err
-	}
-	root, warnings, err := load(heap)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer bar.spin("building")()
-	if stone {
-		err = heap.Stone(root)
-	}
-	if err == nil {
-		data, err = heap.Image(root, objects.ImageOptions{})
-	}
-	if err != nil {
-		return nil, nil, fileError{name, err}
-	}
-	return data, warnings, nil
+	return source, nil
 }
 
 // tooLarge states the limit that data is past, and what to do about it.
@@ -295,8 +249,7 @@ func tooLarge(name string, limits models.Limits, cause error) error {
 	}
 	const what = "strings, doubles, objects and arrays"
 	if modelName(limits.Name) == largeModel {
-		return fileError{name, fmt.Errorf("%w; a build takes at most %s heads, for its %s, and %s", cause,
-			humanize.Comma(int64(limits.MaxHeads)), what, humanize.IBytes(uint64(limits.MaxHeap)))}
+		return fileError{name, cause}
 	}
 	heads, blocks := image.Capacity(limits)
 	return fmt.Errorf("%s: the data is too large for the small model, whose image holds at most %s heads, for its %s, and %s of blocks; try --model large",

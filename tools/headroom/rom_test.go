@@ -50,7 +50,9 @@ func saveROMFiles[M models.Model](t *testing.T) {
 		m := must(newMemory[M](images))
 		t.Cleanup(func() { m.Close() })
 		heap := must(objects.New(m, objects.Options{}))
-		root := must(jsondata.Read(heap, strings.NewReader(text))).Root
+		var x any
+		check(json.Unmarshal([]byte(text), &x))
+		root := must(heap.ValueOf(x))
 		if options.Link {
 			check(heap.Append(root, images.Engine.Root()))
 		}
@@ -187,7 +189,7 @@ func TestROMLimits(t *testing.T) {
 		expectROM(t, "build --model large -o out.rom in.json", exitSuccess, "")
 	}
 	huge := &input{ReadCloser: io.NopCloser(strings.NewReader("[]")), name: "huge.json", size: jsondata.MaxSize + 1}
-	if _, err := chooseLoader(huge, new(progress)); !errors.Is(err, jsondata.ErrTooLong) {
+	if _, err := openData(huge, new(progress)); !errors.Is(err, jsondata.ErrTooLong) {
 		t.Errorf("a file over the limit gives %v", err)
 	}
 }

@@ -1,0 +1,203 @@
+package imagedata
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math"
+
+	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/models"
+)
+
+// Up to this many entries, comparing each name is quicker than finding an atom.
+const comparedNames = 16
+
+// Get returns the member of v with a key, or None.
+func (r *Reader) Get(v Value, key []byte) Value {
+	if models.Type(v&15) != models.TypeObject {
+		return models.None
+	}
+	if len(key) > 0 && key[0]-'0' <= 9 {
+		if index, ok := schema.ParseIndex(key); ok {
+			return r.At(v, index)
+		}
+	}
+	o := r.object(v)
+	if r.class(o) != schema.Plain {
+		return models.None
+	}
+	short := models.Undefined
+	if len(key) <= 3 {
+		short, _ = schema.Short(key)
+	}
+	if o.values != 0 {
+		if e := r.findName(r.shapeTable(o), key, short); e != nil {
+			return r.shapeValue(o, e)
+		}
+	}
+	dictionary := r.dictionary(o)
+	if dictionary == models.Undefined {
+		return models.None
+	}
+	at, values := r.head(position(dictionary))
+	f, finder := r.finder(at, values)
+	if f == nil {
+		return dictionaryValue(r.findName(r.dictionaryTable(at, values), key, short))
+	}
+	word, found := r.place(f, finder, f.HashText(key))
+	if short != models.Undefined {
+		if word != short {
+			return models.None
+		}
+		return found
+	}
+	// A finder that was made to mislead may give any offset, so the text is not cut by its own length.
+	text := uint(word&largeOffsets) + 1
+	if word <= models.MaxUint || text > uint(len(r.words)) || uint(r.words[text-1]) != uint(len(key)) || !bytes.HasPrefix(r.blocks[4*text:], key) {
+		return models.None
+	}
+	return found
+}
+
+// At returns the member of v with an integer key, or None.
+func (r *Reader) At(v Value, index uint32) Value {
+	if models.Type(v&15) != models.TypeObject {
+		return models.None
+	}
+	o := r.object(v)
+	if r.class(o) > schema.Array {
+		return models.None
+	}
+	chunk, base, scattered := r.split(r.elements(o))
+	if n := int64(index) - int64(base); uint64(n) < uint64(len(chunk)) && chunk[n] != models.None {
+		return chunk[n]
+	}
+	if scattered == models.Undefined {
+		return models.None
+	}
+	at, values := r.head(position(scattered))
+	if f, finder := r.finder(at, values); f != nil {
+		if word, found := r.place(f, finder, f.HashIndex(index)); uint32(word) == index {
+			return found
+		}
+		return models.None
+	}
+	return dictionaryValue(findKey(r.dictionaryTable(at, values), r.indexKey(index)))
+}
+
+// split returns the parts of what holds an object's integer keys.
+func (r *Reader) split(elements Value) (chunk []Value, base int, scattered Value) {
+	if elements != models.Undefined && r.kind(elements) == region.Sparse {
+		at, _ := r.head(position(elements))
+		parts := r.words[at : at+schema.SparseSlots]
+		elements, base, scattered = parts[schema.SparseDense], parts[schema.SparseBase].Int(), parts[schema.SparseScattered]
+	}
+	if elements != models.Undefined {
+		at, n := r.head(position(elements))
+		chunk = r.words[at : at+uint(n)]
+	}
+	return chunk, base, scattered
+}
+
+// finder returns the finder of the dictionary at an offset and where its places begin, or nil.
+func (r *Reader) finder(dictionary offset, values uint32) (*schema.FinderHeader, offset) {
+	if !r.finders || values < schema.FinderMinimum*schema.EntryValues {
+		return nil, 0
+	}
+	at := dictionary + uint(r.words[dictionary-1])/4 + 1
+	f := &region.Cast[schema.FinderHeader](r.blocks[4*at:][:schema.FinderHeaderSize])[0]
+	if f.Places == 0 {
+		return nil, 0
+	}
+	return f, at + schema.FinderHeaderSize/4
+}
+
+// place returns the key and the value that a finder has for a hash.
+func (r *Reader) place(f *schema.FinderHeader, places offset, hash uint64) (key, v Value) {
+	pilot := binary.LittleEndian.Uint16(r.blocks[4*places+schema.FinderPlaceSize*uint(f.Places)+2*uint(f.Bucket(hash)):])
+	at := places + 2*uint(f.Place(hash, pilot))
+	return r.words[at], r.words[at+1]
+}
+
+func (r *Reader) table(at offset, values, capacity uint32, seed uint64) schema.Table {
+	index := r.blocks[4*(at+tableWords+schema.EntryValues*uint(capacity)):]
+	return schema.Table{Entries: r.entries(at, values), Index: region.Cast[uint32](index[:4*schema.IndexLen(int(capacity))]), Seed: seed}
+}
+
+func (r *Reader) shapeTable(o object) schema.Table {
+	if o.values <= comparedNames*schema.EntryValues {
+		return schema.Table{Entries: r.entries(o.shape, o.values)}
+	}
+	return r.table(o.shape, o.values, o.values/schema.EntryValues, 0)
+}
+
+func (r *Reader) dictionaryTable(at offset, values uint32) schema.Table {
+	return r.table(at, values, uint32(r.words[at+3]), binary.LittleEndian.Uint64(r.blocks[4*at:]))
+}
+
+func (r *Reader) shapeValue(o object, e *schema.Entry) Value {
+	if e.IsData() && e.InInstance() {
+		return r.words[o.slots+uint(e.Position())]
+	}
+	return dictionaryValue(e)
+}
+
+func dictionaryValue(e *schema.Entry) Value {
+	if e == nil || !e.IsData() {
+		return models.None
+	}
+	return e.Value
+}
+
+func findKey(t schema.Table, key Value) *schema.Entry {
+	if key != models.Undefined {
+		if n := t.Find(key); n >= 0 {
+			return &t.Entries[n]
+		}
+	}
+	return nil
+}
+
+// findName returns the entry with a name, or nil. The name is also short, if it can be.
+func (r *Reader) findName(t schema.Table, name []byte, short Value) *schema.Entry {
+	switch {
+	case short != models.Undefined:
+		return findKey(t, short)
+	case len(t.Entries) > comparedNames:
+		return findKey(t, r.findAtom(models.TypeString, name))
+	}
+	for n := range t.Entries {
+		if e := &t.Entries[n]; models.Type(e.Key&15) == models.TypeString && bytes.Equal(r.block(e.Key), name) {
+			return e
+		}
+	}
+	return nil
+}
+
+// indexKey returns the key of an integer, or Undefined if no object has it.
+func (r *Reader) indexKey(index uint32) Value {
+	if index <= models.MaxInt {
+		return models.Int(int(index))
+	}
+	var content [8]byte
+	binary.LittleEndian.PutUint64(content[:], math.Float64bits(float64(index)))
+	return r.findAtom(models.TypeDouble, content[:])
+}
+
+// findAtom returns the atom for a string or a double, or Undefined.
+func (r *Reader) findAtom(t models.Type, content []byte) Value {
+	return image.SearchAtoms(r.atoms, schema.PublicHash(content, r.grain), func(atom Value) int {
+		var number [8]byte
+		switch {
+		case atom.Type() != t:
+			return cmp.Compare(atom.Type(), t)
+		case t == models.TypeString:
+			return bytes.Compare(r.block(atom), content)
+		}
+		binary.LittleEndian.PutUint64(number[:], math.Float64bits(r.Float(atom)))
+		return bytes.Compare(number[:], content)
+	})
+}

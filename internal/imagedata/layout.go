@@ -1,0 +1,168 @@
+package imagedata
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/models"
+)
+
+// record writes a head whose block is some values and room for raw bytes.
+func (b *Builder) record(kind region.Kind, values []Value, size region.Size, second uint32) (Value, []byte, error) {
+	v, err := b.out.Add(kind)
+	if err != nil {
+		return 0, nil, err
+	}
+	block, err := b.out.NewBlock(v, size, second)
+	copy(region.Cast[Value](block), values)
+	return v, block, err
+}
+
+func (b *Builder) chunk(values []Value) (Value, error) {
+	if len(values) == 0 {
+		return models.Undefined, nil
+	}
+	v, _, err := b.record(region.Elements, values, 4*region.Size(len(values)), uint32(len(values)))
+	return v, err
+}
+
+func (b *Builder) array(values []Value) (Value, error) {
+	elements, err := b.chunk(values)
+	if err != nil {
+		return 0, err
+	}
+	return b.instance(schema.ShapeHeader{Class: schema.Array, Internal: 1, Elements: 2}, nil, models.Int(len(values)), elements)
+}
+
+// instance writes an object. Its names are those of its first slots, and the header lacks only the size.
+func (b *Builder) instance(header schema.ShapeHeader, names []Value, slots ...Value) (Value, error) {
+	header.Size = uint16(len(slots))
+	shape, err := b.shape(header, names)
+	if err != nil {
+		return 0, err
+	}
+	o, _, err := b.record(region.Object, slots, 4*region.Size(len(slots)), b.out.Pack(shape))
+	if err == nil {
+		b.out.Head(o).Stone = b.stone
+	}
+	return o, err
+}
+
+func (b *Builder) shape(header schema.ShapeHeader, names []Value) (Value, error) {
+	b.scratch = append(b.scratch[:0], byte(header.Class), byte(header.Elements), byte(header.Dictionary))
+	for _, name := range names {
+		b.scratch = binary.LittleEndian.AppendUint32(b.scratch, uint32(name))
+	}
+	if v, found := b.shapes[string(b.scratch)]; found {
+		return v, nil
+	}
+	values := uint32(schema.EntryValues * len(names))
+	v, block, err := b.record(region.Shape, nil, schema.TableSize(len(names)), values)
+	if err != nil {
+		return 0, err
+	}
+	shape := schema.ShapeOf(block, values)
+	*shape.ShapeHeader = header
+	for n, name := range names {
+		shape.Entries[n] = schema.Entry{Key: b.atom(name), Meta: schema.Meta(schema.Attributes, n)}
+	}
+	shape.Reindex()
+	b.shapes[string(b.scratch)] = v
+	return v, nil
+}
+
+func (b *Builder) atom(key Value) Value {
+	if key.IsRef() {
+		b.out.MarkAtom(key)
+	}
+	return key
+}
+
+func (b *Builder) entry(key, v Value) schema.Entry {
+	return schema.Entry{Key: b.atom(key), Meta: schema.Meta(schema.Attributes, 0), Value: v}
+}
+
+func (b *Builder) dictionary(entries []schema.Entry) (Value, error) {
+	if len(entries) == 0 {
+		return models.Undefined, nil
+	}
+	v, err := b.out.Add(region.Dictionary)
+	if err != nil {
+		return 0, err
+	}
+	return v, b.out.SetDictionary(v, entries)
+}
+
+// object writes an object. It uses up keys and values.
+func (b *Builder) object(keys []key, values []Value) (Value, error) {
+	// An integer key goes above its value, so that the two sort together.
+	indexed, slots := keys[:0], values[:0]
+	b.names = b.names[:0]
+	for n, k := range keys {
+		if k >= isIndex {
+			indexed = append(indexed, k<<32|key(values[n]))
+		} else {
+			b.names, slots = append(b.names, Value(k)), append(slots, values[n])
+		}
+	}
+	var header schema.ShapeHeader
+	if len(slots) > schema.MaxRecordKeys {
+		b.entries = slices.Grow(b.entries[:0], len(slots))
+		for n, name := range b.names {
+			b.entries = append(b.entries, b.entry(name, slots[n]))
+		}
+		dictionary, err := b.dictionary(b.entries)
+		if err != nil {
+			return 0, err
+		}
+		b.names, slots, header.Dictionary = b.names[:0], append(slots[:0], dictionary), 1
+	}
+	if len(indexed) > 0 {
+		elements, err := b.elements(indexed)
+		if err != nil {
+			return 0, err
+		}
+		slots = append(slots, elements)
+		header.Elements = uint16(len(slots))
+	}
+	return b.instance(header, b.names, slots...)
+}
+
+// elements writes the integer keys of an object, each above its value.
+func (b *Builder) elements(indexed []key) (Value, error) {
+	slices.Sort(indexed)
+	b.entries = slices.Grow(b.entries[:0], len(indexed))
+	for _, member := range indexed {
+		index, err := b.number(float64(member >> 32))
+		if err != nil {
+			return 0, err
+		}
+		b.entries = append(b.entries, b.entry(index, Value(member)))
+	}
+	chunk, base, entries := schema.SplitElements(b.entries, int(min(b.limits.MaxBlock/4, models.MaxInt)))
+	dense, err := b.chunk(chunk)
+	if err != nil || base == 0 && len(entries) == 0 {
+		return dense, err
+	}
+	scattered, err := b.dictionary(entries)
+	if err != nil {
+		return 0, err
+	}
+	// The end is the highest scattered key and one.
+	end := uint32(0)
+	for n := len(indexed) - 1; len(entries) > 0 && end == 0; n-- {
+		if index := int64(indexed[n] >> 32); index < int64(base) || index >= int64(base+len(chunk)) {
+			end = uint32(index) + 1
+		}
+	}
+	grain := region.Size(b.limits.Grain)
+	raw := (4*schema.SparseSlots + grain - 1) &^ (grain - 1)
+	parts := []Value{schema.SparseDense: dense, schema.SparseBase: models.Int(base), schema.SparseScattered: scattered}
+	sparse, block, err := b.record(region.Sparse, parts, raw+schema.SparseRaw, schema.SparseSlots)
+	if err == nil {
+		binary.LittleEndian.PutUint32(block[raw:], end)
+	}
+	return sparse, err
+}
