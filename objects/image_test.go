@@ -313,7 +313,7 @@ func TestEveryDamageToAnImageIsRefused(t *testing.T) {
 			"the file is empty": nil, "not an image": []byte(`{"json": true}`), "this is a snapshot, not an image": md.new(t).snapshot(),
 			"truncated within its header": data[:40], "it has 100 of its": data[:100], "goes on past": append(slices.Clone(data), 0),
 			"does not match its checksum": slices.Concat(data[:100], []byte{^data[100]}, data[101:]),
-			"of version 2":                slices.Concat(data[:8], []byte{2}, data[9:]),
+			"of version 3":                slices.Concat(data[:8], []byte{3}, data[9:]),
 		} {
 			path := fileOf(t, damaged)
 			mentions(t, errOf(rom.Open(path)), text)

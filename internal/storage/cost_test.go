@@ -118,7 +118,7 @@ func TestTextsWithOnePublicHashAreFoundInROMByBisection(t *testing.T) {
 	h = heapOf[models.Large](t, 1<<10, im)
 	for n, text := range texts {
 		comparisons := 0
-		atom := searchAtoms(im.Atoms(), schema.PublicHash(text, 8), func(atom Value) int {
+		atom := image.SearchAtoms(im.Atoms(), schema.PublicHash(text, 8), func(atom Value) int {
 			comparisons++
 			return slices.Compare(h.Text(atom), text)
 		})
