@@ -29,6 +29,9 @@ type callReader struct {
 	line    int64
 	started bool   // a whole line of mtrace has been read
 	cut     string // the warning, if the log ends early
+	// fromGlibc is set once a line shows that glibc wrote the log, and not a person or a converter.
+	fromGlibc bool
+	merges    mergeWatch
 }
 
 // next returns the next call that succeeded, or io.EOF.
@@ -47,7 +50,7 @@ func (r *callReader) next() (call, error) {
 		case rec.sign == signResizeFrom:
 			return r.finishResize(rec.address)
 		case rec.sign == signResizeTo:
-			return call{}, &LineError{r.line, errors.New(`">" has no "<" before it`)}
+			return call{}, r.unpaired(errors.New(`">" has no "<" before it`))
 		}
 	}
 }
@@ -63,11 +66,19 @@ func (r *callReader) finishResize(from address) (call, error) {
 	case err != nil:
 		return call{}, err
 	case rec.sign != signResizeTo:
-		return call{}, &LineError{r.line, fmt.Errorf(`want the ">" that goes with the "<" of line %d`, start)}
+		return call{}, r.unpaired(fmt.Errorf(`want the ">" that goes with the "<" of line %d`, start))
 	case rec.address == null:
 		return call{}, &LineError{r.line, errors.New(`">" has a null address`)}
 	}
 	return call{from: from, to: rec.address, size: rec.size, line: r.line}, nil
+}
+
+// unpaired is the error of half a resize.
+func (r *callReader) unpaired(err error) error {
+	if r.fromGlibc {
+		err = torn(err)
+	}
+	return &LineError{r.line, err}
 }
 
 // nextRecord parses the next line that is not blank.
@@ -89,13 +100,16 @@ func (r *callReader) nextRecord() (record, error) {
 		switch {
 		case err == nil:
 			// The call did happen, and a number that lost digits is a lower bound: keep it.
-			if !ended && rec.sign != signMarker {
+			if !ended && rec.sign != signStart && rec.sign != signEnd {
 				r.cut = fmt.Sprintf("line %d: the last line has no newline and may be cut short; it is used as it stands", r.line)
 			}
-			r.started = true
+			r.started, r.fromGlibc = true, r.fromGlibc || text[0] == '@'
+			r.merges.sawLine(rec, r.line)
 			return rec, nil
 		case !ended && r.started && isStartOfLine(text):
 			r.cut = fmt.Sprintf("line %d: the last line is cut short, and is ignored", r.line)
+		case isTorn(text, r.fromGlibc):
+			return record{}, &LineError{r.line, torn(err)}
 		default:
 			return record{}, &LineError{r.line, err}
 		}
@@ -144,7 +158,8 @@ func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
 			return i + 1, data[:i+1], nil
 		}
 	}
-	if atEOF && len(data) > 0 {
+	// A long run of zeros is passed on as well, for an error that names its cause.
+	if atEOF && len(data) > 0 || len(data) >= maxLine && data[len(data)-1] == 0 {
 		return len(data), data, nil
 	}
 	return 0, nil, nil

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 type address uint64
@@ -22,7 +23,8 @@ const (
 	signResizeFrom   sign = '<'
 	signResizeTo     sign = '>'
 	signFailedResize sign = '!'
-	signMarker       sign = '='
+	signStart        sign = 'S' // of "= Start"
+	signEnd          sign = 'E' // of "= End"
 
 	callSigns = "+-<>!"
 )
@@ -40,7 +42,7 @@ func parseLine(line []byte) (record, error) {
 		return record{}, errors.New("binary data: want an mtrace log, plain or gzipped")
 	}
 	if string(line) == "= Start" || string(line) == "= End" {
-		return record{sign: signMarker}, nil
+		return record{sign: sign(line[2])}, nil
 	}
 	// A caller is a path and a symbol, which can hold anything, so look from the right.
 	at := len(line) - 1
@@ -131,12 +133,17 @@ func excerpt(text []byte) string {
 	return fmt.Sprintf("%q", text)
 }
 
-const (
-	wholeCaller = `^@.*\[0x[[:xdigit:]]+\]\s*`
-	startOfCall = `^(@[^\x00]*|=( [A-Za-z]{0,4})?|[-+<>!](\s+(0x?|0x[[:xdigit:]]{1,16}|\([nil]{0,3}\)?)){0,2})?$`
+// lazily compiles a pattern when it is first used, and so not as every command starts.
+func lazily(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
+
+var (
+	wholeCaller = lazily(`^@.*\[0x[[:xdigit:]]+\]\s*`)
+	startOfCall = lazily(`^(@[^\x00]*|=( [A-Za-z]{0,4})?|[-+<>!](\s+(0x?|0x[[:xdigit:]]{1,16}|\([nil]{0,3}\)?)){0,2})?$`)
 )
 
 // isStartOfLine reports whether text could be a line that has lost its end.
 func isStartOfLine(text []byte) bool {
-	return regexp.MustCompile(startOfCall).Match(text[len(regexp.MustCompile(wholeCaller).Find(text)):])
+	return startOfCall().Match(text[len(wholeCaller().Find(text)):])
 }

@@ -46,7 +46,10 @@ type Summary struct {
 }
 
 // ErrEmpty is the error of a log with no line of mtrace in it.
-var ErrEmpty = errors.New("the trace is empty")
+var ErrEmpty = errors.New("the trace is empty: " + HowToPreload + ", and a program that ends by _exit or a signal loses its last lines")
+
+// HowToPreload is the likeliest reason that a program has left no log.
+const HowToPreload = "since glibc 2.34, mtrace() records nothing without LD_PRELOAD=libc_malloc_debug.so.0"
 
 // LineError is damage in a log.
 type LineError struct {
@@ -96,7 +99,7 @@ type block struct {
 
 // NewReader returns a reader of log.
 func NewReader(log io.Reader) *Reader {
-	return &Reader{calls: &callReader{log: log}, live: make(map[address]block)}
+	return &Reader{calls: &callReader{log: log, merges: mergeWatch{contests: map[address]*contest{}}}, live: make(map[address]block)}
 }
 
 // Next returns the next event, or io.EOF after the last. Errors are final.
@@ -127,8 +130,11 @@ func (r *Reader) Summary() Summary {
 	s := r.summary
 	if r.reuses > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf(
-			"line %d: an address is allocated again with no free, so its earlier block is taken as freed (%d in all)",
+			"line %d: an address is allocated again with no free, so its earlier block is taken as freed (%d in all); threads cause this, and so does a program that forks",
 			r.firstReuseLine, r.reuses))
+	}
+	if merged := r.calls.merges.warning(); merged != "" {
+		s.Warnings = append(s.Warnings, merged)
 	}
 	if r.calls.cut != "" {
 		s.Warnings = append(s.Warnings, r.calls.cut)
@@ -139,6 +145,7 @@ func (r *Reader) Summary() Summary {
 // apply returns the first event of a call, or false if it changes no known block.
 func (r *Reader) apply(c call) (Event, bool, error) {
 	if c.to == null {
+		r.calls.merges.sawCall(c, false)
 		event, known := r.free(c.from, c.line)
 		return event, known, nil
 	}
@@ -149,8 +156,9 @@ func (r *Reader) apply(c call) (Event, bool, error) {
 		r.liveBytes -= old.size
 		event.Slot = old.slot
 	}
-	// glibc logs a realloc after the fact, by when another thread may have been given the old address.
+	// glibc logs a free or a realloc after the fact, by when another thread may have been given the old address.
 	displaced, reused := r.free(c.to, c.line)
+	r.calls.merges.sawCall(c, reused)
 	if c.size > math.MaxInt64-r.liveBytes {
 		return Event{}, false, fmt.Errorf("a block of %d bytes is more than any program can have been given", c.size)
 	}

@@ -1,14 +1,17 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
 
 	"github.com/headroom/headroom/internal/inspect/survey"
+	"github.com/headroom/headroom/internal/mtrace"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/tools/internal/replay"
 	"github.com/headroom/headroom/tools/internal/report"
@@ -25,7 +28,8 @@ names the event and exits with 1. The map of --report is of the peak, or of
 that event.
 
 To record a trace, call mtrace() as the program starts, and run it with
-MALLOC_TRACE=program.mtrace and LD_PRELOAD=libc_malloc_debug.so.0.`,
+MALLOC_TRACE=program.mtrace and LD_PRELOAD=libc_malloc_debug.so.0. A program
+that forks must keep its children out of the log: see docs/replay.md.`,
 		example: `
 headroom replay --fit program.mtrace
 headroom replay --fit --report program.html program.mtrace
@@ -76,7 +80,9 @@ type replayFailure struct {
 
 func (f replayFlags) run(c *console, operands []string) error {
 	in, err := c.openInput(operands[0])
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w (%s)", err, mtrace.HowToPreload)
+	} else if err != nil {
 		return err
 	}
 	defer in.Close()
