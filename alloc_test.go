@@ -382,6 +382,21 @@ func testView[M models.Model](t *testing.T) {
 	refuses[map[int]int](t, m, v)
 	refuses[struct{}](t, m, v)
 	refuses[[51]byte](t, m, v)
+	refuses[struct {
+		_ [0]*int
+		N int
+	}](t, m, v)
+
+	// A type that has passed once still has to suit each value.
+	refuses[point](t, m, must(m.Alloc(19)))
+	refuses[point](t, m, must(m.Alloc(0)))
+	equal(t, "items in too few bytes", len(must(headroom.ViewSlice[point](m, must(m.Alloc(19))))), 0)
+	mixed, head := must(m.AllocBlock(headroom.Layout{Slots: 1, Bytes: 9})), must(m.AllocHead())
+	*must(headroom.View[uint32](m, mixed)) = 0x07070707
+	equal(t, "the first raw byte", m.Bytes(mixed)[0], 7)
+	equal(t, "items beside slots", cap(must(headroom.ViewSlice[uint32](m, mixed))), 2)
+	_, err := headroom.View[uint32](m, head)
+	equal(t, "a head is aligned for 32 bits", err == nil, models.LimitsOf[M]().Grain == 8)
 }
 
 func refuses[T any, M models.Model](t *testing.T, m *headroom.Memory[M], v headroom.Value) {
