@@ -56,7 +56,7 @@ func (h *heap) init(budget int, mapped bool) (err error) {
 	size := (h.budget-sentinelSize)&^(lineSize-1) + sentinelSize
 	extent := size
 	if mapped {
-		if h.mapping, err = osmem.Reserve(size); err != nil {
+		if h.mapping, err = osmem.ReserveForGood(size); err != nil {
 			return refused(size, err)
 		}
 		h.bytes, extent = h.mapping.Bytes[:size:size], min(size, firstExtent)

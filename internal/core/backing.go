@@ -3,7 +3,6 @@ package core
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/bits"
 
 	"github.com/headroom/headroom/internal/osmem"
@@ -125,14 +124,22 @@ func (m *Memory[M]) spaceFor(extent region.Size) region.Size {
 	case extent >= max(vast, budget/4):
 		return budget
 	}
-	// Lengths that differ by whole huge pages let the system move whole page tables.
-	return budget - (budget-extent)&^(osmem.HugePage-1)
+	return m.leastSpaceFor(extent)
 }
 
-// reserve returns a mapping for an extent. It has the first of the sizes that the system allows.
-func (m *Memory[M]) reserve(extent region.Size, sizes ...region.Size) (mapping *osmem.Mapping, err error) {
+// leastSpaceFor gives lengths that differ by whole huge pages, which lets the system move whole page tables.
+func (m *Memory[M]) leastSpaceFor(extent region.Size) region.Size {
+	return m.r.Budget - (m.r.Budget-extent)&^(osmem.HugePage-1)
+}
+
+// reserve returns a mapping for an extent, and makes do with less address space if the system is short of it.
+func (m *Memory[M]) reserve(extent region.Size, fixed bool) (mapping *osmem.Mapping, err error) {
+	reserve, sizes := osmem.Reserve, []region.Size{m.spaceFor(extent), m.leastSpaceFor(extent)}
+	if fixed {
+		reserve, sizes = osmem.ReserveForGood, []region.Size{m.r.Budget}
+	}
 	for _, size := range sizes {
-		if mapping, err = osmem.Reserve(int(min(size, math.MaxInt))); err == nil {
+		if mapping, err = reserve(int(size)); err == nil {
 			if err = m.commitEnds(mapping, extent); err == nil {
 				return mapping, nil
 			}
@@ -144,19 +151,19 @@ func (m *Memory[M]) reserve(extent region.Size, sizes ...region.Size) (mapping *
 
 // move puts the region in new bytes, which span the budget if they are to be fixed.
 func (m *Memory[M]) move(extent region.Size, fixed bool) (err error) {
-	r, old := &m.r, m.backing
-	next := backing{settled: old.settled, fixed: fixed, checked: m.checks != nil}
-	size, space := extent, m.spaceFor(extent)
+	r, old, size := &m.r, m.backing, extent
 	if fixed {
-		size, space = r.Budget, r.Budget
+		size = r.Budget
 	}
+	next := backing{settled: old.settled, fixed: fixed, checked: m.checks != nil}
 	var bytes []byte
-	if !m.wantsMapping(size, fixed) {
-		bytes = newSlice(size)
-	} else if next.mapping, err = m.reserve(extent, space, r.Budget-(r.Budget-size)&^(osmem.HugePage-1)); err != nil {
-		return err
-	} else {
+	if m.wantsMapping(size, fixed) {
+		if next.mapping, err = m.reserve(extent, fixed); err != nil {
+			return err
+		}
 		bytes = next.mapping.Bytes
+	} else {
+		bytes = newSlice(size)
 	}
 
 	low, high := r.Ends()

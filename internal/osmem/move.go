@@ -15,13 +15,13 @@ const (
 )
 
 // MoveTo puts the first low and the last high bytes of m at the same ends of next,
-// which is untouched and has them committed, and releases m. The bytes never take RAM twice.
+// which is untouched and has them committed, and releases m, which is not for good. The bytes never take RAM twice.
 // Where pages can move it is quickest if the two lengths differ by whole huge pages.
 func (m *Mapping) MoveTo(next *Mapping, low, high int) error {
 	n, shift := len(m.Bytes), len(next.Bytes)-len(m.Bytes)
 	// Pages move from below lowEnd and from highStart on. Huge ones stay whole if there is room.
 	lowEnd, highStart := roundUp(low, HugePage), roundDown(n-high, HugePage)
-	if lowEnd > highStart+min(shift, 0) {
+	if lowEnd > highStart+min(shift, 0) || !next.isCommitted(0, lowEnd) || !next.isCommitted(highStart+shift, n+shift) {
 		highStart = roundDown(n-high, PageSize)
 		lowEnd = min(roundUp(low, PageSize), highStart+min(shift, 0))
 	}

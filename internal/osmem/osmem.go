@@ -36,6 +36,8 @@ type Mapping struct {
 	seams []int
 	// huge is set while a part of the mapping may be given huge pages.
 	huge bool
+	// staked is set if nothing is mapped but what is committed: see ReserveForGood.
+	staked bool
 }
 
 func roundUp(n, unit int) int   { return (n + unit - 1) &^ (unit - 1) }
@@ -55,8 +57,28 @@ func Reserve(n int) (*Mapping, error) {
 	return &Mapping{Bytes: space}, nil
 }
 
+// ReserveForGood is Reserve for a mapping that will never move, and so spans all that it
+// may come to need. If the process has a limit on its address space, only what is
+// committed counts against that: the rest is a plot far from where anything else is mapped.
+func ReserveForGood(n int) (*Mapping, error) {
+	if plot := stake(n); plot != nil {
+		m := &Mapping{Bytes: plot, staked: true}
+		if m.Commit(1, 1) == nil {
+			return m, nil
+		}
+		_ = m.Release() // Some processors have no such addresses.
+	}
+	return Reserve(n)
+}
+
 // Release gives back the whole mapping.
-func (m *Mapping) Release() error { return release(m.Bytes) }
+func (m *Mapping) Release() error {
+	if !m.staked {
+		return release(m.Bytes)
+	}
+	defer unstake(m.Bytes)
+	return errors.Join(release(m.Bytes[:m.low]), release(m.Bytes[len(m.Bytes)-m.high:]))
+}
 
 // Commit makes low bytes at the start and high bytes at the end usable, and may
 // give up what is between them. If it fails, all that was usable still is.
@@ -65,20 +87,37 @@ func (m *Mapping) Commit(low, high int) error {
 	low = roundUp(min(low, n), PageSize)
 	high = roundUp(min(high, n-low), PageSize)
 	// What is gained lies in the old middle, and what is lost in the new one.
-	for _, gained := range [...][]byte{m.part(m.low, min(low, n-m.high)), m.part(max(m.low, n-high), n-m.high)} {
-		if len(gained) > 0 {
-			if err := commit(gained); err != nil {
-				return err
-			}
-		}
+	if err := m.commit(m.part(m.low, min(low, n-m.high))); err != nil {
+		return err
+	}
+	m.low = max(m.low, min(low, n-m.high))
+	if err := m.commit(m.part(max(m.low, n-high), n-m.high)); err != nil {
+		return err
 	}
 	for _, lost := range [...][]byte{m.part(low, min(m.low, n-high)), m.part(max(low, n-m.high), n-high)} {
-		if len(lost) > 0 {
+		if m.staked {
+			_ = release(lost) // If it fails, those pages cannot be committed again, which is then an error.
+		} else if len(lost) > 0 {
 			decommit(lost)
 		}
 	}
 	m.low, m.high = low, high
 	return nil
+}
+
+func (m *Mapping) commit(pages []byte) error {
+	switch {
+	case len(pages) == 0:
+		return nil
+	case m.staked:
+		return settle(pages, m.huge)
+	}
+	return commit(pages)
+}
+
+func (m *Mapping) isCommitted(from, to int) bool {
+	middle := len(m.Bytes) - m.high
+	return to <= m.low || from >= middle || m.low == middle
 }
 
 // part is Bytes[from:to], or nothing if to comes first.

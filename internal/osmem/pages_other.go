@@ -8,4 +8,9 @@ const MovesPages = false
 func preferHugePages([]byte) {}
 func avoidHugePages([]byte)  {}
 
+// Only Linux has plots.
+func stake(int) []byte          { return nil }
+func unstake([]byte)            {}
+func settle([]byte, bool) error { return nil }
+
 func remap(_, _ []byte) bool { return false }

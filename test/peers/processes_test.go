@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"testing"
 	"time"
+
+	"github.com/headroom/headroom/test/internal/resident"
 )
 
 var v8File = flag.String("v8", "", "the V8 benchmark suite, version 7, as one script")
@@ -42,11 +44,7 @@ func command(start []string, args ...string) *exec.Cmd {
 
 // residentBytes reads VmRSS or VmHWM of a process. It is 0 once that has ended, and off Linux.
 func residentBytes(pid int, field string) float64 {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	if found := regexp.MustCompile(field + `:\s*(\d+) kB`).FindSubmatch(status); found != nil {
-		return 1024 * must(strconv.ParseFloat(string(found[1]), 64))
-	}
-	return 0
+	return float64(resident.Status(pid, field))
 }
 
 // watch runs a command. Its peak is polled, since rusage would count that of this process too.
