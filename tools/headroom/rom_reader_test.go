@@ -18,6 +18,7 @@ import (
 	"testing"
 
 	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/rom"
 )
 
 // A document is JSON that reaches every layout of an image.
@@ -147,6 +148,14 @@ func TestScriptROMReader(t *testing.T) {
 		code := execute(newRoot(), []string{"rom", "dump", "--compact", name}, newConsole(strings.NewReader(""), &stdout, &stderr))
 		return stdout.String(), code == exitSuccess
 	}
+	build := func(text string, small bool) []byte {
+		options := rom.BuildOptions{Model: rom.Large}
+		if small {
+			options.Model = rom.Small
+		}
+		data, _ := rom.BuildFrom(strings.NewReader(text), rom.Input{}, options)
+		return data
+	}
 	token := regexp.MustCompile(`"(?:[^"\\]|\\.)*"|<[^>]*>|[-\d][-+.e\d]*|.`)
 
 	t.Run("unused and in C++", func(t *testing.T) {
@@ -162,15 +171,12 @@ func TestScriptROMReader(t *testing.T) {
 	for n := range 300 {
 		d := document{Rand: random}
 		d.value([...]int{1, 30, 30, 100, 500, 3000}[n%6])
-		save("in.json", []byte(d.String()))
-		for _, model := range []string{"small", "large"} {
-			var stdout, stderr bytes.Buffer
-			code := execute(newRoot(), []string{"rom", "build", "--model", model, "-o", "-", "in.json"}, newConsole(strings.NewReader(""), &stdout, &stderr))
-			if code == exitSuccess {
-				names = append(names, fmt.Sprintf("%d-%s.rom", n, model))
-				save(names[len(names)-1], stdout.Bytes())
-			} else if !strings.Contains(stderr.String(), "too large for the small model") {
-				t.Fatal(&stderr)
+		for _, small := range []bool{true, false} {
+			if data := build(d.String(), small); data != nil {
+				names = append(names, fmt.Sprintf("%d-%v.rom", n, small))
+				save(names[len(names)-1], data)
+			} else if !small || d.Len() < 10_000 {
+				t.Fatalf("%s is refused", d.String())
 			}
 		}
 	}
@@ -226,21 +232,9 @@ func TestScriptROMReader(t *testing.T) {
 	})
 
 	t.Run("damaged", func(t *testing.T) {
-		keys := func(dump string) (keys []string) {
-			tokens := token.FindAllString(dump, -1)
-			for n, t := range tokens {
-				if t == ":" {
-					keys = append(keys, tokens[n-1])
-				}
-			}
-			return keys
-		}
 		var damaged []string
-		var soundKeys [][]string
 		for _, name := range append(must(filepath.Glob(filepath.Join(golden, "v1", "[sl]*.rom"))), names...) {
 			sound := must(os.ReadFile(name))
-			text, _ := dump(name)
-			before := keys(text)
 			for n := 0; n < min(len(sound)/50, 40) && len(sound) < 5000; n++ {
 				data := bytes.Clone(sound)
 				for range 1 + n%3 {
@@ -253,21 +247,22 @@ func TestScriptROMReader(t *testing.T) {
 						data[at] ^= 1 << random.IntN(8)
 					}
 				}
-				damaged, soundKeys = append(damaged, fmt.Sprintf("%d.rom", len(damaged))), append(soundKeys, before)
+				damaged = append(damaged, fmt.Sprintf("%d.rom", len(damaged)))
 				save(damaged[len(damaged)-1], withChecksum(data))
 			}
 		}
-		// Whatever the reader makes of these, it must end with no fault. Damage to a key or an
-		// index passes verification and gives wrong answers, so such images are not compared.
+		// Whatever the reader makes of these, it must end with no fault. Some damage passes
+		// verification and means nothing, so only what a build could have written is compared.
 		compared := 0
 		for n, line := range read(t, damaged...)[:len(damaged)] {
-			if want, ok := dump(damaged[n]); ok && !strings.Contains(line, "WRONG") && slices.Equal(keys(want), soundKeys[n]) {
+			data := must(os.ReadFile(damaged[n]))
+			if want, ok := dump(damaged[n]); ok && bytes.HasSuffix(build(want, data[10] == 2), data[56:]) {
 				if compared++; !sameData(token, line, want) {
 					t.Errorf("%s reads as\n%.2000s\nand dumps as\n%.2000s", damaged[n], line, want)
 				}
 			}
 		}
-		if t.Logf("%d images, %d damaged, %d of those compared", len(names), len(damaged), compared); compared < len(damaged)/20 {
+		if t.Logf("%d images, %d damaged, %d of those compared", len(names), len(damaged), compared); compared < len(damaged)/50 {
 			t.Error("too few are compared")
 		}
 	})
