@@ -2,11 +2,14 @@ package jsondata
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/headroom/headroom/internal/message"
 )
 
 // Position is a place in a text. Both numbers start at 1, and columns are in characters.
@@ -56,15 +59,7 @@ func (s *scanner) errorAt(at int, err error) *Error {
 	return &Error{counter.Position, err}
 }
 
-// longestExcerpt is the most characters of the text that a message repeats.
-const longestExcerpt = 40
-
-func excerpt(text []byte) string {
-	if utf8.RuneCount(text) > longestExcerpt {
-		return fmt.Sprintf("%.*q...", longestExcerpt, text)
-	}
-	return strconv.Quote(string(text))
-}
+func excerpt(text []byte) string { return message.Excerpt(string(text)) }
 
 // badEncoding is the error for next bytes that are not UTF-8.
 func (s *scanner) badEncoding() error {
@@ -75,12 +70,12 @@ func (s *scanner) badEncoding() error {
 	if !utf8.FullRune(encoded) {
 		return s.errorf("the text ends in the middle of a character: is it cut short?")
 	}
-	return s.errorf("the byte %#x is not UTF-8: if the file is in a legacy code page such as Windows-1252, save it as UTF-8", encoded[0])
+	return s.errorAt(s.at, s.spell.NotUTF8(encoded[0]))
 }
 
 // unexpected says what comes next in place of what is wanted, and the likely reason.
 func (s *scanner) unexpected(wanted string) error {
-	rest := s.ahead(utf8.UTFMax * (longestExcerpt + 1))
+	rest := s.ahead(utf8.UTFMax * (message.LongestExcerpt + 1))
 	first, size := utf8.DecodeRune(rest)
 	switch {
 	case size == 0:
@@ -93,7 +88,7 @@ func (s *scanner) unexpected(wanted string) error {
 		word := rest[:len(rest)-len(bytes.TrimLeftFunc(rest, unicode.IsLetter))]
 		found, token = excerpt(word), string(word)
 	}
-	if hint := hintFor(token); hint != "" {
+	if hint := cmp.Or(s.dialectHint(rest), hintFor(token)); hint != "" {
 		found += ": " + hint
 	}
 	return s.errorf("expected %s, but found %s", wanted, found)

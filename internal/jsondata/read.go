@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/headroom/headroom/internal/message"
 	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/models"
 )
@@ -33,7 +34,8 @@ const (
 // ErrTooLong is the error of a text over MaxSize.
 var ErrTooLong = fmt.Errorf("the text is over the limit of %d GiB", MaxSize>>30)
 
-const maxWarnings = 10
+// MaxWarnings is how many are listed.
+const MaxWarnings = 10
 
 // Warnings are the places where something was dropped.
 type Warnings struct {
@@ -50,7 +52,13 @@ type reader struct {
 // Read gives a sink the value of a JSON text in one pass. The text is decoded by
 // package textfile. An error is an *Error.
 func Read(sink plain.Sink, text io.Reader) (Warnings, error) {
+	return ReadDialect(sink, text, Strict, message.Fields)
+}
+
+// ReadDialect is Read for any dialect, with a spelling for the options in its messages.
+func ReadDialect(sink plain.Sink, text io.Reader, dialect Dialect, spell message.Spelling) (Warnings, error) {
 	r := &reader{scanner: newScanner(text, MaxSize), sink: sink}
+	r.dialect, r.spell = dialect, spell
 	if err := r.document(); err != nil {
 		if r.failed() {
 			return Warnings{}, r.errorAt(len(r.buffer), r.err)
@@ -64,6 +72,9 @@ func Read(sink plain.Sink, text io.Reader) (Warnings, error) {
 }
 
 func (r *reader) document() error {
+	if r.dialect == Lines {
+		return r.lines()
+	}
 	if r.next() == end {
 		return errors.New("the text is empty, and JSON needs a value")
 	}
@@ -71,7 +82,7 @@ func (r *reader) document() error {
 		return err
 	}
 	if c := r.next(); c == '{' || c == '[' {
-		return errors.New("a second value starts here: if this is JSON Lines, put the values in one array, as jq --slurp does")
+		return errors.New("a second value starts here, as in JSON Lines" + r.try("jsonl"))
 	} else if c != end {
 		return r.unexpected("the end of the text, after its one value")
 	}
@@ -83,7 +94,7 @@ func (r *reader) document() error {
 
 // warnf notes a loss at the present token.
 func (r *reader) warnf(format string, args ...any) {
-	if len(r.warnings.First) == maxWarnings {
+	if len(r.warnings.First) == MaxWarnings {
 		r.warnings.Unlisted++
 		return
 	}
@@ -132,7 +143,7 @@ func (r *reader) more(closer symbol) (bool, error) {
 		return false, nil
 	case ',':
 		if r.at++; r.next() == closer {
-			return false, fmt.Errorf("a trailing comma comes before this '%c', and JSON allows none", closer)
+			return false, r.trailingComma(closer)
 		}
 		return true, nil
 	}

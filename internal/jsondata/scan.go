@@ -9,6 +9,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/headroom/headroom/internal/message"
 	"github.com/headroom/headroom/internal/textfile"
 )
 
@@ -27,6 +28,10 @@ type scanner struct {
 	source io.Reader
 	err    error // why source has no more
 
+	dialect Dialect
+	inLine  bool // a line break is no white space, but a token
+	spell   message.Spelling
+
 	buffer    []byte
 	start, at int // of the token, and of the next byte
 
@@ -43,6 +48,9 @@ func newScanner(text io.Reader, limit int64) scanner {
 		counter: counter{Position: Position{Line: 1, Column: 1}},
 	}
 }
+
+// NewText returns a text as UTF-8, and fails with ErrTooLong past MaxSize.
+func NewText(text io.Reader) io.Reader { return textfile.NewReader(&limitedReader{text, MaxSize}) }
 
 type limitedReader struct {
 	source io.Reader
@@ -86,11 +94,19 @@ func (s *scanner) peek() symbol {
 // next skips white space, starts a token, and returns its first symbol without passing it.
 func (s *scanner) next() symbol {
 	for {
-		for ; s.at < len(s.buffer); s.at++ {
-			if c := s.buffer[s.at]; c > ' ' || c != ' ' && c != '\n' && c != '\r' && c != '\t' {
-				s.start = s.at
-				return symbol(c)
+		for s.at < len(s.buffer) {
+			switch c := s.buffer[s.at]; {
+			case c > '/' || c == '"' || c == ',':
+			case c == ' ' || c == '\t' || (c == '\n' || c == '\r') && !s.inLine:
+				s.at++
+				continue
+			case c == '/' && s.dialect == Comments:
+				if s.start = s.at; s.comment() {
+					continue
+				}
 			}
+			s.start = s.at
+			return symbol(s.buffer[s.at])
 		}
 		if s.start = s.at; s.peek() == end {
 			return end

@@ -204,7 +204,7 @@ func (t *Table) chooseTypes() error {
 			if err := t.checkPoints(c, commas); err != nil {
 				return err
 			}
-		case c.filled > 0 && !c.code && (elsewhere || 2*c.numbers >= c.filled):
+		case c.filled > 0 && !c.code && (elsewhere || 2*c.numbers > c.filled):
 			t.warnf(c.other.line, "the column %s is text because of %s; %s, and %s confirms text", excerpt(c.name), excerpt(c.other.cell), t.remedy(c), t.spell.Set("text", c.name))
 		}
 	}
@@ -223,7 +223,7 @@ func (c *column) otherNotation() (notation, bool) {
 func (t *Table) remedy(c *column) string {
 	other, found := c.otherNotation()
 	if !found {
-		return t.spell.Set("null", strings.TrimSpace(c.other.cell[:min(len(c.other.cell), 4*longestExcerpt)])) + " reads that as no value"
+		return t.spell.Set("null", strings.TrimSpace(c.other.cell)) + " reads that as no value"
 	}
 	var options []string
 	if other.comma {

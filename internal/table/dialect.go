@@ -54,13 +54,7 @@ type trial struct {
 
 func (t *Table) try(start []byte, delimiter rune) trial {
 	s := source{text: start, firstLine: t.firstLine, delimiter: delimiter, literal: t.options.NoQuotes}
-	// Spaces at the start of a cell are its own, unless the file has them after every delimiter.
-	if bare := []byte(string(delimiter)); !unicode.IsSpace(delimiter) && !s.literal && bytes.Contains(start, bare) {
-		s.padded = !slices.ContainsFunc(s.sample(), func(r row) bool {
-			quoted := slices.ContainsFunc(r.cells, func(cell string) bool { return strings.HasPrefix(cell, ` "`) })
-			return !quoted && slices.ContainsFunc(r.cells[1:], func(cell string) bool { return cell != "" && cell[0] != ' ' })
-		})
-	}
+	s.padded = !s.literal && !unicode.IsSpace(delimiter) && hasPadding(start, delimiter)
 	result := trial{source: s, rows: s.sample()}
 	// The wrong delimiter leaves quotes in the middle of cells.
 	s.strict = !s.literal
@@ -68,6 +62,20 @@ func (t *Table) try(start []byte, delimiter rune) trial {
 	_, result.even = usualWidth(split)
 	result.split = len(split)
 	return result
+}
+
+// hasPadding reports whether spaces follow every delimiter outside quotes. If
+// they do not, those at the start of a cell are its own.
+func hasPadding(text []byte, delimiter rune) (found bool) {
+	quoted, after := false, false
+	for _, r := range string(text) {
+		if after && r != ' ' && !strings.ContainsRune("\"\r\n", r) && r != delimiter {
+			return false
+		}
+		found, quoted = found || after && r == ' ', quoted != (r == '"')
+		after = r == delimiter && !quoted
+	}
+	return found
 }
 
 func (a trial) compare(b trial) int {
@@ -83,7 +91,7 @@ func (a trial) firstSplit() int {
 func (a trial) hasColumns() bool {
 	first := a.firstSplit()
 	if first <= 0 {
-		return first == 0
+		return first == 0 || len(a.rows) == 0
 	}
 	header, rest := a.rows[first], a.rows[first+1:]
 	if width, _ := usualWidth(rest); len(rest) > 0 && width < 2 || len(rest) == 0 && !header.afterGap {
@@ -100,8 +108,8 @@ func (t *Table) findDialect(tabs bool) error {
 	given := cmp.Or(t.options.Delimiter, t.delimiter)
 	if tabs && given == 0 {
 		given = '\t'
-		if other, err := t.guessDelimiter(start); err == nil && !bytes.ContainsRune(start, '\t') && other.firstSplit() == 0 {
-			t.warnf(other.rows[0].line, "there is no tab, so the table has one column; if %q parts its cells, give %s", other.delimiter, t.delimiterOption(other.delimiter))
+		if !bytes.ContainsRune(start, '\t') {
+			given = t.insteadOfTab(start)
 		}
 	}
 	var found trial
@@ -118,6 +126,20 @@ func (t *Table) findDialect(tabs bool) error {
 	}
 	t.delimiter, t.padded, t.literal = found.delimiter, found.padded, found.literal
 	return t.checkQuotes()
+}
+
+// insteadOfTab returns the delimiter of a table that was said to have tabs, and has none.
+func (t *Table) insteadOfTab(start []byte) rune {
+	other, err := t.guessDelimiter(start)
+	switch {
+	case err != nil || other.firstSplit() != 0:
+	case other.even == len(other.rows):
+		t.warnf(other.rows[0].line, "there is no tab, so %q is taken to part the cells; %s confirms that", other.delimiter, t.delimiterOption(other.delimiter))
+		return other.delimiter
+	default:
+		t.warnf(other.rows[0].line, "there is no tab, so the table has one column; if %q parts its cells, give %s", other.delimiter, t.delimiterOption(other.delimiter))
+	}
+	return '\t'
 }
 
 func (t *Table) guessDelimiter(start []byte) (trial, error) {

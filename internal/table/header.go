@@ -67,7 +67,10 @@ func headerAmong(rows []row) (header int) {
 // isComment tells "# Exported today" from the headers "#id,name" and "#,name".
 func isComment(r row, width int) bool {
 	count, _, _ := r.filled()
-	return strings.HasPrefix(r.cells[0], "#") && (len(r.cells) < width && width > 1 && strings.HasPrefix(r.cells[0], "# ") || count == 1 && (width > 1 || strings.HasPrefix(r.cells[0], "# ")))
+	if strings.HasPrefix(r.cells[0], "# ") {
+		return count == 1 || len(r.cells) != width
+	}
+	return strings.HasPrefix(r.cells[0], "#") && count == 1 && width > 1
 }
 
 // allFilled reports whether a column has filled cells, and all of them pass a test.

@@ -136,13 +136,13 @@ func lineEnd(text []byte) (end, next int) {
 	return end, end + 1
 }
 
-// LineAt returns the line of an offset in a text, whose lines end in LF, CRLF or CR.
-func LineAt(text []byte, offset int) int {
-	count := func(end string) int { return bytes.Count(text[:offset], []byte(end)) }
+// LastLine returns the line on which a text ends. Lines end in LF, CRLF or CR.
+func LastLine(text []byte) int {
+	count := func(end string) int { return bytes.Count(text, []byte(end)) }
 	return 1 + count("\n") + count("\r") - count("\r\n")
 }
 
-func (s *source) lineAt(offset int) int { return s.firstLine - 1 + LineAt(s.text, offset) }
+func (s *source) lineAt(offset int) int { return s.firstLine - 1 + LastLine(s.text[:offset]) }
 
 // checkText refuses what is no text in UTF-8.
 func (t *Table) checkText() error {
@@ -159,8 +159,7 @@ func (t *Table) checkText() error {
 	for at := 0; ; {
 		r, size := utf8.DecodeRune(t.text[at:])
 		if r == utf8.RuneError && size == 1 {
-			return errorf(t.lineAt(at), "the byte %#x is not UTF-8: name the file's encoding, as in %s, which is Excel's in Western Europe and the Americas",
-				t.text[at], t.spell.Set("encoding", "windows-1252"))
+			return &Error{t.lineAt(at), t.spell.NotUTF8(t.text[at])}
 		}
 		at += size
 	}

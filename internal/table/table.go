@@ -9,10 +9,10 @@ package table
 import (
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/headroom/headroom/internal/message"
 )
 
 // Options override what Read works out. Each is the flag of "rom build" with the same name.
@@ -30,7 +30,7 @@ type Options struct {
 }
 
 // Check returns an error for options that no table could be read with.
-func (o *Options) Check(spell Spelling) error {
+func (o *Options) Check(spell message.Spelling) error {
 	switch {
 	case strings.ContainsRune("\"\r\n\ufffd", o.Delimiter) || !utf8.ValidRune(o.Delimiter):
 		return fmt.Errorf("%s cannot be %q", spell.Option("delimiter"), o.Delimiter)
@@ -48,38 +48,6 @@ func (o *Options) Check(spell Spelling) error {
 	return nil
 }
 
-// Spelling is how messages name an option.
-type Spelling uint8
-
-// The spellings: HeaderLine: 3 for the library, and --header-line 3 for the command.
-const (
-	Fields Spelling = iota
-	Flags
-)
-
-// Option spells the option that has a flag.
-func (s Spelling) Option(flag string) string {
-	if s == Flags {
-		return "--" + flag
-	}
-	var field strings.Builder
-	for word := range strings.SplitSeq(flag, "-") {
-		field.WriteString(strings.ToUpper(word[:1]) + word[1:])
-	}
-	return "the option " + field.String()
-}
-
-// Set spells an option with a value.
-func (s Spelling) Set(flag, value string) string {
-	if value == "" || strings.ContainsFunc(value, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '-' && r != '_' }) {
-		value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
-	}
-	if s == Fields {
-		value = "= " + value
-	}
-	return s.Option(flag) + " " + value
-}
-
 // Error is a fault, or a warning, on a line of the text. Lines count from 1.
 type Error struct {
 	Line int
@@ -94,15 +62,7 @@ func errorf(line int, format string, args ...any) *Error {
 	return &Error{line, fmt.Errorf(format, args...)}
 }
 
-// longestExcerpt is the most characters of a cell that a message repeats.
-const longestExcerpt = 40
-
-func excerpt(text string) string {
-	if utf8.RuneCountInString(text) > longestExcerpt {
-		return fmt.Sprintf("%.*q...", longestExcerpt, text)
-	}
-	return strconv.Quote(text)
-}
+func excerpt(cell string) string { return message.Excerpt(cell) }
 
 // Table is a text that has been found sound.
 type Table struct {
@@ -112,7 +72,7 @@ type Table struct {
 	Warnings []*Error
 
 	options Options
-	spell   Spelling
+	spell   message.Spelling
 	source
 	header  row // with line 0 if the text has none
 	columns []column
@@ -125,7 +85,7 @@ func (t *Table) warnf(line int, format string, args ...any) {
 
 // Read examines a table in UTF-8, and may change the text. With tabs, its name
 // has said what the delimiter is. An error is an *Error.
-func Read(text []byte, tabs bool, options Options, spell Spelling) (*Table, error) {
+func Read(text []byte, tabs bool, options Options, spell message.Spelling) (*Table, error) {
 	t := &Table{options: options, spell: spell, source: source{text: text, firstLine: 1}}
 	for _, step := range []func() error{t.checkText, t.cut, func() error { return t.findDialect(tabs) }, t.findHeader, t.nameColumns, t.survey, t.chooseTypes} {
 		if err := step(); err != nil {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bufio"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -16,9 +14,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/datafile"
 	"github.com/headroom/headroom/internal/jsondata"
-	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
 )
@@ -26,11 +23,15 @@ import (
 func romBuildCommand() *command {
 	return &command{
 		name:    "build",
-		summary: "Build an image from JSON or from JavaScript",
+		summary: "Build an image from JSON, a table or JavaScript",
 		details: fmt.Sprintf(`
-INPUT is a JSON file in UTF-8 or UTF-16, or - for standard input. It may have
-up to %d GiB, nest %s deep, and have numbers of %s characters. An integer
-that a double cannot hold becomes a bigint.
+INPUT is a file, or - for standard input. Its extension or --input-format says
+whether it is JSON, JSON with comments (.jsonc), JSON Lines (.jsonl), CSV or TSV,
+and each may be gzipped. It may have up to %d GiB, nest %s deep, and have
+numbers of %s characters. An integer that a double cannot hold becomes a bigint.
+
+A table becomes an array of records, or with --key an object. A column is numbers
+only if every filled cell is one as JSON writes it.
 
 An INPUT that ends in .js, .cjs or .mjs is a script, as is any with --script or
 --preinit. Its bytecode goes to the image, for 'headroom run' and package vm.
@@ -39,6 +40,7 @@ The same input gives the same bytes. OUT is replaced in one step, so a failed
 build leaves the old file.`, jsondata.MaxSize>>30, humanize.Comma(jsondata.MaxDepth), humanize.Comma(jsondata.MaxNumber)),
 		example: `
 headroom rom build -o cities.rom cities.json
+headroom rom build --key code --decimal-comma -o parts.rom parts.csv
 headroom rom build --preinit -o app.rom app.js
 headroom rom build --model small --format hex --address 0x08004000 -o menu.hex menu.json
 headroom rom build --format go --package atlas --name Cities -o cities.go cities.json`,
@@ -53,6 +55,7 @@ headroom rom build --format go --package atlas --name Cities -o cities.go cities
 				preinit:    flags.Bool("preinit", false, "run the script's top level now, and put what it makes in the image"),
 				fixedClock: flags.Bool("fixed-clock", false, "with --preinit, let the clock read 0 instead of throwing"),
 				json:       jsonFlag(flags),
+				input:      declareInputFlags(flags),
 			}
 			return f.run
 		},
@@ -63,6 +66,7 @@ type buildFlags struct {
 	output                                   *string
 	model                                    *modelName
 	format                                   *formatFlags
+	input                                    *inputFlags
 	stone, script, preinit, fixedClock, json *bool
 }
 
@@ -84,12 +88,15 @@ func (f buildFlags) run(c *console, operands []string) error {
 	if *f.output == "" {
 		return usagef("missing flag -o OUT")
 	}
-	*f.script = *f.script || *f.preinit || namedLikeScript(operands[0])
+	*f.script = *f.script || *f.preinit || namedLikeScript(operands[0]) && f.input.file.Format == ""
 	if *f.script && *f.stone {
-		return usagef("--stone is for JSON; a script has Object.freeze")
+		return usagef("--stone is for data; a script has Object.freeze")
 	}
 	if *f.fixedClock && !*f.preinit {
 		return usagef("--fixed-clock goes with --preinit")
+	}
+	if err := f.input.check(operands[0], *f.script); err != nil {
+		return usageError{err}
 	}
 	format, err := f.format.resolve(operands[0], *f.output)
 	if err != nil {
@@ -127,7 +134,7 @@ func (o *output) accepts(format formatName, json bool) error {
 		return usagef("the image and the --json report cannot both go to standard output")
 	case o.terminal && format == binFormat:
 		return usagef("a raw image is not for a terminal: name a file with -o, or choose another --format")
-	case !o.isStdout() && o.old != nil && o.old.Mode().IsRegular() && (namedLikeScript(o.name) || hasExtension(o.name, ".json")):
+	case !o.isStdout() && o.old != nil && o.old.Mode().IsRegular() && (namedLikeScript(o.name) || datafile.FormatOf(o.name) != ""):
 		return usagef("-o would replace %s, which looks like an input: the flag takes the name of the image to write", o.name)
 	}
 	return nil
@@ -152,20 +159,7 @@ func (f buildFlags) image(in *input, bar *progress) (data []byte, warnings []str
 		data, err = f.programImage(in, bar)
 		return data, nil, err
 	}
-	text, err := openData(in, bar)
-	if err != nil {
-		return nil, nil, err
-	}
-	options, limits := rom.BuildOptions{Stone: *f.stone}, models.LimitsOf[models.Large]()
-	if *f.model == smallModel {
-		options.Model, limits = rom.Small, models.LimitsOf[models.Small]()
-	}
-	warn := func(warning error) { warnings = append(warnings, warning.Error()) }
-	data, err = rom.BuildFrom(text, rom.Input{Name: in.name, Warn: warn}, options)
-	if errors.Is(err, rom.ErrTooLarge) {
-		err = tooLarge(in.name, limits, err)
-	}
-	return data, warnings, err
+	return f.input.image(in, *f.model, *f.stone, bar)
 }
 
 // longestProgram is past what the compiler takes.
@@ -221,39 +215,6 @@ func (f buildFlags) build(c *console, in *input, out *output, format outputForma
 		Output: *f.output, Format: format.kind, Model: *f.model, ID: im.Info().ID, Bytes: im.Info().Bytes, Stone: *f.stone, Preinit: *f.preinit,
 		Address: format.address, Package: format.pkg, Name: format.name, Warnings: append([]string{}, warnings...),
 	}, nil
-}
-
-// openData returns the text of an input, unless that is something else.
-func openData(in *input, bar *progress) (io.Reader, error) {
-	source := bufio.NewReader(bar.reader(in))
-	start, err := source.Peek(len(image.ImageFormat.Magic))
-	switch {
-	case err != nil && !errors.Is(err, io.EOF):
-		return nil, fileError{in.name, err}
-	case string(start) == image.ImageFormat.Magic || string(start) == image.SnapshotFormat.Magic:
-		return nil, fmt.Errorf("%s is an image or a snapshot, not JSON; 'headroom rom dump' prints an image as JSON", in.name)
-	case bytes.HasPrefix(start, []byte(gzipMagic)):
-		return nil, fmt.Errorf("%s is compressed with gzip: pipe it through gunzip, and give - as the input", in.name)
-	case in.size > jsondata.MaxSize:
-		return nil, fileError{in.name, jsondata.ErrTooLong}
-	case err != nil:
-		return bytes.NewReader(start), nil // A terminal would wait for a second end.
-	}
-	return source, nil
-}
-
-// tooLarge states the limit that data is past, and what to do about it.
-func tooLarge(name string, limits models.Limits, cause error) error {
-	if located, ok := errors.AsType[*jsondata.Error](cause); ok {
-		name, cause = fmt.Sprintf("%s:%d:%d", name, located.Line, located.Column), located.Err
-	}
-	const what = "strings, doubles, objects and arrays"
-	if modelName(limits.Name) == largeModel {
-		return fileError{name, cause}
-	}
-	heads, blocks := image.Capacity(limits)
-	return fmt.Errorf("%s: the data is too large for the small model, whose image holds at most %s heads, for its %s, and %s of blocks; try --model large",
-		name, humanize.Comma(int64(heads)), what, formatBytes(int64(blocks)))
 }
 
 // spin shows work that has no steps to count. Until stop, p belongs to another goroutine.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/headroom/headroom/internal/datafile"
 	"github.com/headroom/headroom/tools/internal/emit"
 )
 
@@ -101,7 +102,7 @@ func (f *formatFlags) resolve(inPath, outPath string) (outputFormat, error) {
 			return format, fmt.Errorf("--%s is for --format %s, not %s", flag.name, flag.formats, format.kind)
 		}
 	}
-	stem := strings.TrimSuffix(filepath.Base(inPath), filepath.Ext(inPath))
+	stem, _ := datafile.SplitName(inPath)
 	switch format.kind {
 	case hexFormat:
 		format.address = (*uint32)(&f.address)

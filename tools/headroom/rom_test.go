@@ -189,7 +189,7 @@ func TestROMLimits(t *testing.T) {
 		expectROM(t, "build --model large -o out.rom in.json", exitSuccess, "")
 	}
 	huge := &input{ReadCloser: io.NopCloser(strings.NewReader("[]")), name: "huge.json", size: jsondata.MaxSize + 1}
-	if _, err := openData(huge, new(progress)); !errors.Is(err, jsondata.ErrTooLong) {
+	if _, _, err := new(inputFlags).image(huge, largeModel, false, new(progress)); !errors.Is(err, jsondata.ErrTooLong) {
 		t.Errorf("a file over the limit gives %v", err)
 	}
 }
