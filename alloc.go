@@ -143,7 +143,7 @@ func (m *Memory[M]) bytesSlowly(v Value) []byte {
 func (m *Memory[M]) Resize(v Value, n int) error {
 	c := m.core()
 	if r, i := c.Region(), region.BlockIndex(v); uint(i) < uint(len(r.Heads)) &&
-		r.Heads[i].Count&(region.One-1) == M(region.Bytes) && uint64(n) <= uint64(^M(0)) && r.Pins == 0 {
+		r.Heads[i].IsMutable(region.Bytes) && uint64(n) <= uint64(^M(0)) && r.Pins == 0 {
 		return c.ResizeBytes(i, region.Size(n))
 	}
 	if c.Closed() {

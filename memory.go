@@ -22,6 +22,8 @@
 package headroom
 
 import (
+	"time"
+
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/region"
@@ -118,13 +120,33 @@ func (m *Memory[M]) Fork() (*Memory[M], error) {
 	return (*Memory[M])(fork), err
 }
 
-// Collect frees cycles and clears weak references now. It also happens by
-// itself, in proportion to allocation and before any failure.
+// Collect frees all cycles and clears weak references now, however long that takes. It also
+// happens by itself: in proportion to allocation, in short steps once the memory is
+// over 2 MiB, and at once before any failure.
 func (m *Memory[M]) Collect() { m.open().Collect() }
 
 // Compact closes the holes between blocks, trims the head table, and returns
 // the pages that this frees to the system. Allocation compacts by itself as needed.
 func (m *Memory[M]) Compact() { m.open().Compact() }
+
+// Step does a short piece of collecting or compacting, which allocation would otherwise
+// pay for, and reports whether there is more. It is for a host that is idle:
+//
+//	for idle() && m.Step() {
+//	}
+//
+// Like an allocation, it may move blocks and run destructors.
+func (m *Memory[M]) Step() bool { return m.open().Step(true) }
+
+// OnPressure installs a function that makes room, such as a cache's eviction, or with nil
+// removes it. An allocation that does not fit calls it before it collects or fails, with the
+// bytes that are lacking. It releases what it can and reports whether it did, and is called
+// again for as long as it says so and room is short. In a memory that is over 15/16 full,
+// it is also called in place of a long compaction, and for the room that a collection in steps needs.
+//
+// The function runs inside the allocating call, so it must not release or resize that call's
+// own arguments. An allocation of its own does not call it again. A fork does not inherit it.
+func (m *Memory[M]) OnPressure(release func(need int) bool) { m.open().SetPressureHandler(release) }
 
 // Check returns nil, or the first broken invariant. It reads the whole memory,
 // and uses Go's heap in proportion to it.
@@ -138,8 +160,11 @@ type Stats struct {
 	Free   int // Budget - Used
 	Peak   int // the highest that Used has been
 
-	Collections int64
+	Collections int64 // of the whole memory or of what is young
 	Compactions int64 // of the whole heap or of a part
+	// LongestPause is the longest that one allocation or Step has spent on collecting, compacting
+	// and growing, with the destructors and the pressure handler that it ran. Collect and Compact do not count.
+	LongestPause time.Duration
 }
 
 // Stats takes constant time. A closed memory has zero for everything.
@@ -152,6 +177,6 @@ func (m *Memory[M]) Stats() Stats {
 	return Stats{
 		Live:   c.Live(),
 		Budget: int(r.Budget), Used: int(c.Used()), Free: int(c.Free()), Peak: int(c.Peak()),
-		Collections: r.Collections, Compactions: r.Compactions,
+		Collections: r.Collections, Compactions: r.Compactions, LongestPause: c.LongestPause(),
 	}
 }

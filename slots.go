@@ -66,12 +66,10 @@ func (m *Memory[M]) Pop() Value {
 	if !m.core().Unwatched() && m.StackLen() > 0 {
 		m.core().NoteOwned(m.StackSlot(m.StackLen() - 1))
 	}
-	stack := m.core().Stack()
-	if len(stack) == 0 {
+	if len(m.core().Stack()) == 0 {
 		panic("headroom: the global stack is empty")
 	}
-	m.core().Region().Heads[region.StackHead].Second--
-	return stack[len(stack)-1]
+	return m.core().Pop()
 }
 
 // StackLen returns the number of values on the global stack.

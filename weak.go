@@ -6,7 +6,7 @@ import (
 )
 
 // AllocWeak returns a weak reference to target. It keeps target alive only
-// until the next collection.
+// until a collection finds that nothing else does; [Memory.Collect] always finds that.
 func (m *Memory[M]) AllocWeak(target Value) (Value, error) {
 	if m.core().Closed() {
 		return 0, ErrClosed
@@ -18,7 +18,7 @@ func (m *Memory[M]) AllocWeak(target Value) (Value, error) {
 // WeakTarget lends the target of a weak reference, or returns false if it has
 // been collected. Retain the target to keep it past the next allocation.
 func (m *Memory[M]) WeakTarget(weak Value) (Value, bool) {
-	target := m.core().Region().Heads[m.indexOf(weak, region.WeakRef)].Value(0)
+	target := m.core().WeakTarget(m.indexOf(weak, region.WeakRef))
 	return target, target != models.Undefined
 }
 

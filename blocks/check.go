@@ -42,6 +42,8 @@ func checkRow[M models.Model](r *region.Region[M]) (*bitset.BitSet, error) {
 		switch owner := h.Owner &^ region.TopBit[M](); {
 		case h.IsHole():
 			holes.SetTo(uint(at), g > 1)
+		case h.Owner == M(region.SideOwner) && isSide(r, at):
+			taken += g
 		case h.Len == 0 || int(owner) >= len(r.Heads) || !r.Heads[owner].Kind().HasBlock() || r.Heads[owner].First != M(at):
 			return nil, fmt.Errorf("the block at offset %d names head %d, which does not own it", at, owner)
 		default:
@@ -68,6 +70,15 @@ func checkRow[M models.Model](r *region.Region[M]) (*bitset.BitSet, error) {
 		return nil, fmt.Errorf("the compaction cursor, %d, is not at a header", r.Cursor)
 	}
 	return &holes, nil
+}
+
+func isSide[M models.Model](r *region.Region[M], at region.Offset) bool {
+	for side := range r.SideBlocks {
+		if *side == at {
+			return true
+		}
+	}
+	return false
 }
 
 func checkLists[M models.Model](r *region.Region[M], holes *bitset.BitSet) error {

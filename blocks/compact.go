@@ -1,6 +1,8 @@
 package blocks
 
 import (
+	"math"
+
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -8,6 +10,12 @@ import (
 // gatherBatch is how many grains a partial compaction gathers even for a small
 // request, so that the requests after it find a hole.
 const gatherBatch = 1024
+
+// longHeap is the grains of a heap that takes about a millisecond to walk: 2 MiB of the large model.
+const longHeap = 256 << 10
+
+// nearTries is how many stretches GatherNear tries.
+const nearTries = 3
 
 // leastToTidy is the size of a heap that is in the cache however it is ordered.
 const leastToTidy = 4096
@@ -20,8 +28,15 @@ func shift[M models.Model](r *region.Region[M], from, end, to region.Offset) {
 	}
 	for at := from; at > end; {
 		h := r.Header(at)
-		r.Heads[h.Owner].First += M(to - from)
+		if h.Owner != M(region.SideOwner) {
+			r.Heads[h.Owner].First += M(to - from)
+		}
 		at = at.Above(h.Grains())
+	}
+	for side := range r.SideBlocks {
+		if *side <= from && *side > end {
+			*side += to - from
+		}
 	}
 	length := region.Grains(from - end)
 	copy(r.Span(to, length), r.Span(from, length))
@@ -67,43 +82,76 @@ func squeeze[M models.Model](r *region.Region[M], from, stop region.Offset, want
 	return got, end
 }
 
-// nextHole returns the first hole at or above an offset, or 0.
-func nextHole[M models.Model](r *region.Region[M], at region.Offset) region.Offset {
-	for h := r.Header(at); at != 0 && !h.IsHole(); h = r.Header(at) {
+// nextHole returns the first hole at or above an offset, or the first header at or past stop.
+func nextHole[M models.Model](r *region.Region[M], at, stop region.Offset) region.Offset {
+	for h := r.Header(at); at > stop && !h.IsHole(); h = r.Header(at) {
 		at = at.Above(h.Grains())
 	}
 	return at
 }
 
-// Gather is Take for when no hole fits: it compacts as small a part of the
-// heap as yields g grains. Successive calls work their way round the heap, so
-// with a share f of it free, a grain gathered costs about 1/f grains moved.
-// Unless blocks are pinned, it succeeds whenever the gap and holes add up to g.
-func Gather[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
+// IsLong reports whether a walk over the whole heap would be a pause worth avoiding.
+func IsLong[M models.Model](r *region.Region[M]) bool { return r.Bottom > longHeap }
+
+// Reach returns how many grains are worth sliding for a hole of g, before the whole heap is tried.
+func Reach(g region.Grains) region.Grains {
+	return region.Grains(min(32*uint64(max(g, gatherBatch)), 1<<31))
+}
+
+// GatherNear is Gather within a bound: it tries a few stretches of the heap, each reach grains long.
+func GatherNear[M models.Model](r *region.Region[M], g, reach region.Grains) bool {
 	r.Compactions++
 	want := max(g, min(r.Holes()/4, gatherBatch))
-	if at := gatherFrom(r, r.Cursor, g, want); at != 0 {
-		return at
+	stopFor := func(from region.Offset) region.Offset { return from - min(from, region.Offset(reach)) }
+	if r.Cursor == 0 {
+		r.Cursor = r.Bottom
+	}
+	from := nextHole(r, r.Cursor, stopFor(r.Cursor))
+	for try := range nearTries {
+		got, end := region.Grains(0), from
+		if r.Header(from).IsHole() {
+			got, end = squeeze(r, from, stopFor(from), want)
+		}
+		if r.Cursor = end; got >= g {
+			list(r, from, got)
+			return true
+		}
+		giveBack(r, from, got)
+		// The holes may be in another part of the heap, where the lists lead with no walk.
+		from = anyHole(r, uint32(r.Compactions)*nearTries+uint32(try))
+	}
+	return false
+}
+
+// Gather is for when no hole fits: it compacts as small a part of the heap as yields
+// g grains for Take, and reports whether it has. Successive calls work their way round the
+// heap, so with a share f of it free, a grain gathered costs about 1/f grains moved.
+// Unless blocks are pinned, it succeeds whenever the gap and holes add up to g.
+func Gather[M models.Model](r *region.Region[M], g region.Grains) bool {
+	if IsLong(r) && GatherNear(r, g, Reach(g)) {
+		return true
+	}
+	r.Compactions++
+	want := max(g, min(r.Holes()/4, gatherBatch))
+	if gatherFrom(r, r.Cursor, g, want) {
+		return true
 	}
 	_, r.Cursor = widen(r, want)
-	if at := Take(r, g); at != 0 {
-		return at
-	}
-	return gatherFrom(r, r.Cursor, g, g)
+	return r.Gap() >= g || HasHole(r, g) || gatherFrom(r, r.Cursor, g, g)
 }
 
 // gatherFrom tries each stretch between pinned blocks, from an offset to the top.
-func gatherFrom[M models.Model](r *region.Region[M], from region.Offset, g, want region.Grains) region.Offset {
-	for from = nextHole(r, from); from != 0; from = nextHole(r, r.Cursor) {
+func gatherFrom[M models.Model](r *region.Region[M], from region.Offset, g, want region.Grains) bool {
+	for from = nextHole(r, from, 0); from != 0; from = nextHole(r, r.Cursor, 0) {
 		var got region.Grains
 		got, r.Cursor = squeeze(r, from, 0, want)
 		if got >= g {
 			list(r, from, got)
-			return carve(r, from, g)
+			return true
 		}
 		giveBack(r, from, got)
 	}
-	return 0
+	return false
 }
 
 // widen compacts the low end of the heap until the gap has want grains.
@@ -119,6 +167,10 @@ func Widen[M models.Model](r *region.Region[M], g region.Grains) bool {
 		return true
 	}
 	r.Compactions++
+	// Sliding would move all that is below the first holes, however far up they are.
+	if IsLong(r) {
+		Evacuate(r, g, math.MaxInt64)
+	}
 	ok, _ := widen(r, g)
 	if !ok && r.Pins > 0 {
 		Compact(r)
@@ -133,12 +185,13 @@ func Compact[M models.Model](r *region.Region[M]) {
 	if r.Holes() == 0 {
 		return
 	}
-	for from := nextHole(r, end); from != 0; from = nextHole(r, end) {
+	for from := nextHole(r, end, 0); from != 0; from = nextHole(r, end, 0) {
 		var got region.Grains
 		got, end = squeeze(r, from, 0, r.Holes())
 		list(r, from, got)
 	}
-	evacuate(r)
+	// The lowest blocks may fit the holes that pinned blocks hold open.
+	Evacuate(r, r.Gap()+r.Holes(), math.MaxInt64)
 }
 
 // Tidy compacts a heap that is nearly all holes. The frees that made them have
@@ -153,19 +206,5 @@ func Tidy[M models.Model](r *region.Region[M]) {
 		r.Bottom, r.Cursor = 0, 0
 	default:
 		Compact(r)
-	}
-}
-
-// evacuate moves the lowest blocks into the holes that pinned blocks hold open.
-func evacuate[M models.Model](r *region.Region[M]) {
-	for h := r.Header(r.Bottom); !h.IsPinned(); h = r.Header(r.Bottom) {
-		from, g := r.Bottom, h.Grains()
-		hole := find(r, g)
-		if hole == 0 {
-			return
-		}
-		shift(r, from, from.Above(g), carve(r, hole, g))
-		r.Taken -= g
-		giveBack(r, from, g+swallow(r, from.Above(g), r.Holes()))
 	}
 }

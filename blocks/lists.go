@@ -1,11 +1,3 @@
-// Package blocks is the heap of a memory: free lists, resizing and compaction.
-//
-// From the bottom to the top, the heap is an unbroken row of blocks and holes,
-// each behind a header that gives its length. Every hole of two grains or more
-// is in the doubly linked list of its size class; a hole of one grain has no
-// room for links, and waits for a neighbour. Small holes are not merged when
-// they are freed, since the next request is likely to be of the same size.
-// When no hole fits, blocks slide upwards until the holes between them are one.
 package blocks
 
 import (
@@ -133,6 +125,16 @@ func find[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
 	// The exact classes have no bits, to keep freeing quick.
 	for larger := r.Exact - 1; larger > g; larger-- {
 		if hole := r.Lists[larger]; hole != 0 {
+			return region.Offset(hole)
+		}
+	}
+	return 0
+}
+
+// anyHole returns the first hole of a list, or 0. Successive turns begin at different lists.
+func anyHole[M models.Model](r *region.Region[M], turn uint32) region.Offset {
+	for n, first := 0, int(turn*37%uint32(len(r.Lists))); n < len(r.Lists); n++ {
+		if hole := r.Lists[(first+n)%len(r.Lists)]; hole != 0 {
 			return region.Offset(hole)
 		}
 	}

@@ -76,11 +76,9 @@ func Grow[M models.Model](r *region.Region[M], i region.Index, n region.Size) bo
 	if !plenty && growBySliding(r, i, n) {
 		return true
 	}
-	if g <= r.Gap()+r.Holes() {
-		if to := Gather(r, g); to != 0 {
-			relocate(r, i, to, n)
-			return true
-		}
+	if g <= r.Gap()+r.Holes() && Gather(r, g) {
+		relocate(r, i, Take(r, g), n)
+		return true
 	}
 	return plenty && growBySliding(r, i, n)
 }

@@ -13,7 +13,7 @@ import (
 func Check[M models.Model](r *region.Region[M]) error {
 	inner := make([]uint32, r.High)
 	for i := range r.High {
-		if h := &r.Heads[i]; h.Count != 0 {
+		if h := &r.Heads[i]; !h.IsUnused() && !r.IsDying(i) {
 			if err := checkHead(r, h, inner); err != nil {
 				return fmt.Errorf("head %d (%v): %w", i, h.Kind(), err)
 			}
@@ -29,12 +29,12 @@ func Check[M models.Model](r *region.Region[M]) error {
 		}
 	}
 	for _, s := range r.Spills {
-		if s.Head >= r.High || r.Heads[s.Head].Count&region.CountMask[M]() != region.CountMask[M]() {
+		if s.Head >= r.High || !r.Heads[s.Head].IsFull() {
 			return fmt.Errorf("head %d has a spilled count, but no full count word", s.Head)
 		}
 	}
 	for i, references := range inner {
-		if count, exact := r.Count(region.Index(i)); exact && count < int64(references) {
+		if count, exact := r.Count(region.Index(i)); exact && count < int64(references) && !r.Condemned(region.Index(i)) {
 			return fmt.Errorf("head %d has a count of %d, but other heads hold %d references to it", i, count, references)
 		}
 	}
@@ -53,17 +53,16 @@ func checkHead[M models.Model](r *region.Region[M], h *region.Head[M], inner []u
 	if err := r.CheckLinks(h); err != nil {
 		return err
 	}
-	a, b, slots := r.Links(h)
-	for _, i := range [...]region.Index{a, b} {
-		if i != 0 {
-			inner[i]++
+	var condemned region.Index
+	r.EachTarget(h, func(i region.Index) {
+		if inner[i]++; r.Condemned(i) {
+			condemned = i
 		}
+	})
+	if condemned != 0 && (r.Cycle.Phase != region.Clearing || !isWeakHolder(h)) {
+		return fmt.Errorf("it is alive, and the collector has condemned head %d, which it refers to", condemned)
 	}
-	for _, v := range slots {
-		if i := region.Target(v); i != 0 {
-			inner[i]++
-		}
-	}
+	_, _, slots := r.Links(h)
 	switch h.Kind() {
 	case region.Destructible:
 		if r.Due == 0 && region.Cast[region.Preamble[M]](r.Block(h))[0].Next != 0 {
@@ -71,10 +70,8 @@ func checkHead[M models.Model](r *region.Region[M], h *region.Head[M], inner []u
 		}
 	case region.WeakRef:
 		return checkFlagged(r, h.Value(0))
-	case region.WeakMap:
-		return checkWeakTable(r, slots, 2)
-	case region.WeakSet:
-		return checkWeakTable(r, slots, 1)
+	case region.WeakMap, region.WeakSet:
+		return checkWeakTable(r, slots, strideOf(h))
 	}
 	return nil
 }

@@ -1,118 +1,171 @@
-// Package gc frees heads: at once when their count ends, and by marking when
-// they are in a cycle or only weakly referenced. It neither recurses nor
-// allocates, since it is needed most when nothing is free.
 package gc
 
 import (
+	"math"
+
 	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
 
-// Release drops a reference to head i, and frees all that dies with it. Heads
-// with a destructor are only queued.
-func Release[M models.Model](r *region.Region[M], i region.Index) {
-	if r.Deferred {
-		h := &r.Heads[i]
-		if !h.TryUncount() {
-			r.Uncount(i)
-		} else if !h.IsHeld() {
-			if r.Grace--; !r.Work.AddToLeaf(uint32(i)) {
-				r.Work.AddAbove(uint32(i))
-			}
-		}
-		return
-	}
-	if dead := drop(r, i, 0); dead != 0 {
-		freeFrom(r, dead)
-	}
-}
+// Work is an amount of the collector's work. Its unit is about one head or one slot.
+type Work = region.Work
 
-// drop takes a reference from head i. If that kills a head with links, it
-// becomes the next to be freed, or joins the work list if there already is one.
-func drop[M models.Model](r *region.Region[M], i, next region.Index) region.Index {
+// Unlimited is more work than any memory has.
+const Unlimited Work = math.MaxInt64 / 2
+
+// freeingWork is the work of freeing a head and its block.
+const freeingWork = 4
+
+// Release drops a reference to head i, and frees all that dies with it. Heads
+// with a destructor are only queued. With deferred counting, the head waits for Drain.
+func Release[M models.Model](r *region.Region[M], i region.Index) {
 	h := &r.Heads[i]
-	if !h.TryUncount() {
-		r.Uncount(i)
+	if !r.TryDrop(h) {
+		r.Drop(i)
 	}
 	switch {
 	case h.IsHeld():
-		if h.Kind().HasLinks() || h.IsWeak() {
-			r.Suspect = true
+		suspect(r, h)
+	case r.Deferrable:
+		if r.ZeroCountRoom--; !r.Work.AddToLeaf(uint32(i)) {
+			r.Work.AddAbove(uint32(i))
 		}
 	case !h.Kind().HasLinks():
 		Dispose(r, i)
-	case next == 0:
-		return i
 	default:
-		r.Work.Add(uint32(i))
+		free(r, i, Unlimited)
 	}
-	return next
 }
 
-// freeFrom frees a dead head, then the work list. Following one child directly
-// keeps a chain off the list. If the region is Stopping, the rest stays in the list.
-func freeFrom[M models.Model](r *region.Region[M], i region.Index) {
-	for i != 0 {
-		var next region.Index
-		if h := &r.Heads[i]; h.Kind().HasLinks() {
-			var a, b region.Index
-			var slots []region.Value
-			if h.IsObjectInRAM() {
-				a, slots = r.ObjectLinks(h)
-			} else {
-				a, b, slots = r.Links(h)
+// suspect notes that a head has outlived a reference, and so may be all that keeps itself alive.
+func suspect[M models.Model](r *region.Region[M], h *region.Head[M]) {
+	if !r.Suspect && (h.Kind().HasLinks() || h.IsWeak()) {
+		r.Suspect = true
+	}
+}
+
+// dropLater drops a reference to head i. If that is the last, the head waits for Drain.
+func dropLater[M models.Model](r *region.Region[M], i region.Index) {
+	if r.Drop(i); !r.Heads[i].IsHeld() {
+		r.Work.Add(uint32(i))
+	}
+}
+
+// HasDead reports whether Drain has anything to do.
+func HasDead[M models.Model](r *region.Region[M]) bool { return r.Freeing != 0 || !r.Work.Empty() }
+
+// Drain frees heads of the work list that have no count, and all that dies with
+// them, for as long as work lasts. It returns what is left of that. All references must be counted.
+func Drain[M models.Model](r *region.Region[M], work Work) Work { return free(r, 0, work) }
+
+// A stack keeps the next few heads of a walk out of the bitmap trees, which cost more.
+type stack struct {
+	heads [32]region.Index
+	depth uint
+}
+
+func (s *stack) push(i region.Index) bool {
+	if s.depth >= uint(len(s.heads)) {
+		return false
+	}
+	s.heads[s.depth] = i
+	s.depth++
+	return true
+}
+
+// pop returns 0 if s is empty.
+func (s *stack) pop() region.Index {
+	if s.depth == 0 {
+		return 0
+	}
+	s.depth--
+	return s.heads[s.depth%uint(len(s.heads))]
+}
+
+// free frees a dead head, or with 0 those of the work list. What a collection has left
+// in that list is not a release's to pay for, unless its own dead get in among them.
+func free[M models.Model](r *region.Region[M], i region.Index, work Work) Work {
+	var (
+		dead    stack
+		batch   region.Batch
+		targets []region.Index
+		at      region.Place
+	)
+	for drains := i == 0; ; i = dead.pop() {
+		switch {
+		case i != 0:
+		case !drains || work <= 0:
+			return work
+		case r.Freeing != 0:
+			i, at, r.Freeing = r.Freeing, r.FreeingAt, 0
+		default:
+			if i, work = takeDead(r, work); i == 0 {
+				return work
 			}
-			// A count that stays above 0 needs no call, once a collection is called for anyway.
-			if head := &r.Heads[a]; a != 0 && r.Suspect && head.IsShared() {
-				head.Count -= region.One
-			} else if a != 0 {
-				next = drop(r, a, next)
-			}
-			if b != 0 {
-				next = drop(r, b, next)
-			}
-			for _, v := range slots {
-				child := region.Target(v)
-				if child == 0 {
+		}
+		for h, more := &r.Heads[i], r.Heads[i].Kind().HasLinks(); more; more = at != 0 {
+			targets, at = r.Targets(h, at, &batch)
+			for _, child := range targets {
+				head := &r.Heads[child]
+				if r.Suspect && r.CanDropShared(head) {
+					head.DropShared()
 					continue
 				}
-				if head := &r.Heads[child]; r.Suspect && head.IsShared() {
-					head.Count -= region.One
-				} else {
-					next = drop(r, child, next)
+				if !r.TryDrop(head) {
+					r.Drop(child)
 				}
+				if work--; head.IsHeld() {
+					suspect(r, head)
+				} else if !head.Kind().HasLinks() {
+					Dispose(r, child)
+				} else if !dead.push(child) {
+					r.Work.Add(uint32(child))
+					drains = true
+				}
+			}
+			if at == 0 {
+				break
+			}
+			if work -= region.BatchSlots; work <= 0 {
+				r.Freeing, r.FreeingAt = i, at
+				return putOff(r, &dead)
 			}
 		}
 		Dispose(r, i)
-		if i = next; r.Stopping() {
-			if i != 0 {
-				r.Work.Add(uint32(i))
-			}
-			return
-		} else if i == 0 {
-			i = takeDead(r)
+		if work -= freeingWork; work <= 0 {
+			return putOff(r, &dead)
 		}
 	}
 }
 
-// Drain frees the heads of the work list that have no count. All references must be counted.
-func Drain[M models.Model](r *region.Region[M]) { freeFrom(r, takeDead(r)) }
+// putOff moves the dead of a stack to the work list, when no work is left.
+func putOff[M models.Model](r *region.Region[M], dead *stack) Work {
+	for i := dead.pop(); i != 0; i = dead.pop() {
+		r.Work.Add(uint32(i))
+	}
+	return 0
+}
 
-// takeDead returns a dead head from the work list, or 0. One that was deferred
-// may have been retained since, or freed by way of another.
-func takeDead[M models.Model](r *region.Region[M]) region.Index {
-	for !r.Work.Empty() {
+// takeDead returns a dead head from the work list, or 0. One that was deferred may
+// have been freed by way of another, or have been retained, and is then young.
+func takeDead[M models.Model](r *region.Region[M], work Work) (region.Index, Work) {
+	for ; work > 0 && !r.Work.Empty(); work-- {
 		i, done := r.Work.TakeFromLeaf()
 		if !done {
 			r.Work.TakeAbove()
 		}
-		if h := &r.Heads[i]; h.Count != 0 && !h.IsHeld() {
-			return region.Index(i)
+		switch h := &r.Heads[i]; {
+		case h.IsHeld():
+			if h.Kind().HasLinks() {
+				r.AddYoung(region.Index(i))
+			}
+		case !h.IsUnused():
+			return region.Index(i), work
 		}
 	}
-	return 0
+	return 0, work
 }
 
 // Dispose frees a dead head whose references have been dealt with.
@@ -131,12 +184,13 @@ func Dispose[M models.Model](r *region.Region[M], i region.Index) {
 		if block.IsPinned() {
 			r.Pins--
 		}
-		if g := region.GrainsFor[M](region.Size(block.Len)); g < r.Exact && g > 1 {
+		if g := region.GrainsFor[M](region.Size(block.Len)); g < r.Exact && g > 1 && len(r.Successors) == 0 {
 			list := r.List(g)
 			region.Link(block, r.At(*list), list, at, g)
 			r.Taken -= g
 		} else {
 			blocks.Free(r, region.Offset(at), g)
+			blocks.DropSuccessor(r, i)
 		}
 	}
 	heads.Free(r, i)
@@ -156,7 +210,7 @@ func enqueue[M models.Model](r *region.Region[M], i region.Index) {
 	h := &r.Heads[i]
 	slots, _ := r.Parts(h)
 	clear(slots)
-	h.Count = M(region.Destructible) | region.One
+	h.SetOnly(region.Destructible)
 	if r.Due == 0 {
 		r.Due = i
 	} else {

@@ -1,5 +1,3 @@
-// Package heads offers the multi-level bitmap that hands out the heads of a memory,
-// as an allocator of ids that works alone.
 package heads
 
 import (
@@ -34,9 +32,7 @@ func (b *Bitmap) Grow(capacity int) error {
 	if capacity < b.capacity || capacity > MaxIDs {
 		return fmt.Errorf("heads: a capacity of %d is not between %d and %d", capacity, b.capacity, MaxIDs)
 	}
-	storage := make([]uint32, bittree.Words(uint32(capacity)))
-	copy(storage, b.free.Leaves())
-	b.free.Rebuild(storage, uint32(capacity), uint32(b.capacity), uint32(b.capacity))
+	b.free.Resize(make([]uint32, bittree.Words(uint32(capacity))), uint32(capacity), true)
 	b.capacity = capacity
 	return nil
 }

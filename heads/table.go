@@ -17,7 +17,7 @@ func Take[M models.Model](r *region.Region[M]) region.Index {
 
 // Free gives head i back.
 func Free[M models.Model](r *region.Region[M], i region.Index) {
-	r.Heads[i].Count = 0
+	r.Heads[i].SetUnused()
 	r.Live--
 	if i+1 == r.High {
 		Lower(r)
@@ -31,8 +31,11 @@ func Free[M models.Model](r *region.Region[M], i region.Index) {
 // step down undoes one that a Take made, and a reserved head ends the walk.
 func Lower[M models.Model](r *region.Region[M]) {
 	high := r.High - 1
-	for r.Known(high-1).Count == 0 {
-		high--
+	for r.Known(high-1).IsUnused() && high > r.VacantEnd {
+		// The bitmap passes 32 heads at a time.
+		for high--; high%leafHeads == 0 && r.FreeHeads.Leaves()[high/leafHeads-1] == fullLeaf; {
+			high -= leafHeads
+		}
 	}
 	r.High = high
 }
@@ -40,12 +43,19 @@ func Lower[M models.Model](r *region.Region[M]) {
 // Resize makes the table n heads long and moves the bitmaps to its new end.
 // The heads that it loses must be free, and the gap must hold those it gains.
 func Resize[M models.Model](r *region.Region[M], n region.Index) {
-	kept, leaves := min(n, region.Index(len(r.Heads))), r.FreeHeads.Leaves()
+	length, marks := region.Index(len(r.Heads)), r.Marks.Words()
 	free, work := r.LayTable(n)
-	copy(free, leaves)
-	clear(r.Heads[kept:])
-	r.FreeHeads.Rebuild(free, uint32(n), uint32(kept), uint32(kept))
-	r.Work.Reset(work, uint32(n))
+	// Each bitmap may move over the next, so the foremost goes first.
+	if n <= length {
+		r.FreeHeads.Resize(free, uint32(n), true)
+		r.Work.Resize(work, uint32(n), false)
+		r.MoveYoung(marks)
+		return
+	}
+	r.MoveYoung(marks)
+	r.Work.Resize(work, uint32(n), false)
+	r.FreeHeads.Resize(free, uint32(n), true)
+	clear(r.Heads[length:])
 }
 
 // Check returns the first broken invariant of the table and its bitmaps.
@@ -53,22 +63,25 @@ func Check[M models.Model](r *region.Region[M]) error {
 	if err := r.FreeHeads.Check(uint32(len(r.Heads))); err != nil {
 		return fmt.Errorf("bitmap of free heads: %w", err)
 	}
-	if err := r.Work.Check(0); err != nil {
+	if err := r.Work.Check(uint32(len(r.Heads))); err != nil {
 		return fmt.Errorf("work list: %w", err)
 	}
-	var live, high region.Index
+	live, high, vacancies := region.Index(0), r.VacantEnd, r.Vacancies
 	for i := range region.Index(len(r.Heads)) {
-		switch h := &r.Heads[i]; {
-		case r.FreeHeads.Has(uint32(i)) != (h.Count == 0):
+		if len(vacancies) > 0 && i == vacancies[0].To {
+			vacancies = vacancies[1:]
+		}
+		switch h, vacant := &r.Heads[i], len(vacancies) > 0 && i >= vacancies[0].From; {
+		case vacant && !h.IsUnused(), r.FreeHeads.Has(uint32(i)) != (h.IsUnused() && !vacant):
 			return fmt.Errorf("head %d has the count word %#x, and the bitmap disagrees", i, h.Count)
-		case h.Count == 0:
+		case h.IsUnused():
 			continue
 		case h.Kind().Type() == models.TypeUndefined && (r.Watch == nil || !h.IsFree()):
 			return fmt.Errorf("head %d has the unknown kind %d", i, uint8(h.Kind()))
-		case !h.IsHeld():
+		case !h.IsHeld() && !r.Work.Has(uint32(i)) && i != r.Freeing:
 			return fmt.Errorf("head %d is live with a count of 0", i)
 		}
-		live, high = live+1, i+1
+		live, high = live+1, max(high, i+1)
 	}
 	if live != r.Live || high != r.High {
 		return fmt.Errorf("the table has %d live heads below %d, but records %d below %d", live, high, r.Live, r.High)

@@ -180,7 +180,7 @@ func (s specimens) tryImage(t *testing.T, md model, data []byte) bool {
 		return accepted(nil, err)
 	}
 	(*image.Image)(im).Usage()
-	// Beside the zoo, its keys have twins.
+	// Beside the zoo, its keys have a second identity.
 	options := headroom.Options{Budget: fuzzBudget, User: im, Engine: s.engine}
 	if im.Info().Space == models.EngineROM {
 		options.User, options.Engine = s.user, im

@@ -65,7 +65,7 @@ func TestTheSameGraphGivesTheSameBytes(t *testing.T) {
 		w = md.new(t)
 		same(t, "with collections between the calls", bytes.Equal(build(w, w.Collect), want), true)
 		w = md.new(t)
-		w.inside.SetProbe(func() core.Fate { return core.Shake })
+		w.inside.SetProbe(func() core.Fate { return core.MoveAll })
 		same(t, "with no slack", bytes.Equal(build(w, func() {}), want), true)
 		im := must(rom.FromBytes(want))
 		same(t, "from the image itself", bytes.Equal(must(md.new(t, im).Image(im.Root(), objects.ImageOptions{})), want), true)

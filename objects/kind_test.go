@@ -169,9 +169,9 @@ func TestEveryConstructorSurvivesMovesAndFailures(t *testing.T) {
 	eachModel(t, func(t *testing.T, md model) {
 		calm := md.new(t)
 		want := calm.describe(calm.zoo())
-		shaken := md.new(t)
-		shaken.inside.SetProbe(func() core.Fate { return core.Shake })
-		same(t, "shaken", shaken.describe(shaken.zoo()), want)
+		moved := md.new(t)
+		moved.inside.SetProbe(func() core.Fate { return core.MoveAll })
+		same(t, "moved", moved.describe(moved.zoo()), want)
 
 		im := calm.image(calm.zoo(), objects.ImageOptions{})
 		root := im.Root()
@@ -192,7 +192,7 @@ func TestEveryConstructorSurvivesMovesAndFailures(t *testing.T) {
 					if asked++; asked > granted {
 						return core.Fail
 					}
-					return core.Shake
+					return core.MoveAll
 				})
 				v, err := call(w)
 				w.Release(v)

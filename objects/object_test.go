@@ -318,7 +318,7 @@ func TestADestructorMayAllocateInTheMiddleOfACall(t *testing.T) {
 			ok(w.Set(array, models.Int(n%2*1000*n+n/2), block))
 			w.Release(block)
 		}
-		w.inside.SetProbe(func() core.Fate { return core.Shake })
+		w.inside.SetProbe(func() core.Fate { return core.MoveAll })
 		ok(w.SetLen(array, 0))
 		same(w.t, "destroyed", destroyed, 50)
 	})

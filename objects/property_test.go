@@ -32,9 +32,9 @@ type machine struct {
 }
 
 type weather struct {
-	name        string
-	budget      int
-	shake, fail bool
+	name          string
+	budget        int
+	moveAll, fail bool
 }
 
 var calm = weather{name: "calm", budget: roomyBudget}
@@ -99,13 +99,13 @@ func (m *machine) attempt(call func() error) error {
 	for granted := 0; ; granted++ {
 		var probe core.Probe
 		asked, alone := 0, m.IntN(4) == 0
-		if m.weather.shake || m.weather.fail {
+		if m.weather.moveAll || m.weather.fail {
 			probe = func() core.Fate {
 				if asked++; m.weather.fail && (asked == granted+1 || asked > granted && !alone) {
 					return core.Fail
 				}
-				if m.weather.shake {
-					return core.Shake
+				if m.weather.moveAll {
+					return core.MoveAll
 				}
 				return core.Proceed
 			}
@@ -358,7 +358,7 @@ var spaces = map[string]func(m *machine, weather weather){
 		m.open(weather, user, nil)
 		m.thaw(user, root)
 	},
-	"twins": func(m *machine, weather weather) {
+	"aliased keys": func(m *machine, weather weather) {
 		engine, engineRoot := m.prepare(objects.ImageOptions{Engine: true})
 		user, root := m.prepare(objects.ImageOptions{})
 		m.open(weather, user, engine)
@@ -381,7 +381,7 @@ var spaces = map[string]func(m *machine, weather weather){
 func TestRandomCallsAgreeWithTheOracle(t *testing.T) {
 	weathers := []weather{
 		calm,
-		{name: "shaken", budget: roomyBudget, shake: true},
+		{name: "moved", budget: roomyBudget, moveAll: true},
 		{name: "failing", budget: roomyBudget, fail: true},
 		{name: "1KiB", budget: 1 << 10},
 		{name: "6KiB", budget: 6 << 10},

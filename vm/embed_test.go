@@ -397,7 +397,7 @@ func TestEmbeddingSurvivesEachFailure(t *testing.T) {
 			}
 		}
 		allocations := 0
-		try("shaken", func() core.Fate { allocations++; return core.Shake }, false)
+		try("moved", func() core.Fate { allocations++; return core.MoveAll }, false)
 		eachFailure(allocations, func(name string, probe core.Probe) { try(name, probe, true) })
 	})
 }

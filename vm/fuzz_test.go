@@ -96,7 +96,7 @@ func checkScript(t *testing.T, source string, variant uint16) {
 		n := 0
 		probe = func() core.Fate {
 			if n++; n > amount && n < amount+300 {
-				return core.Shake
+				return core.MoveAll
 			}
 			return core.Proceed
 		}

@@ -101,6 +101,7 @@ func (m *VM) dropDeadHandles(knownAlive int) {
 
 func (m *VM) graph() *heapgraph.Graph {
 	defer runtime.KeepAlive(m)
+	m.inner.Reconcile()
 	return heapgraph.Build(m.inner.View(), m.held())
 }
 

@@ -57,8 +57,8 @@ func testLoading(t *testing.T, model Model, file, source string) {
 	}
 
 	// What has been loaded while every block kept moving must be right.
-	s := loadScript(t, model, file, func() core.Fate { return core.Shake })
+	s := loadScript(t, model, file, func() core.Fate { return core.MoveAll })
 	if _, outcome, damage := s.try(t.Context(), nil); outcome != nil || damage != nil {
-		t.Errorf("shaken: %v", errors.Join(outcome, damage))
+		t.Errorf("moved: %v", errors.Join(outcome, damage))
 	}
 }

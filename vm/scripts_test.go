@@ -208,7 +208,7 @@ func testScript(t *testing.T, s *script) {
 		}
 	}
 	mustPass("plain", nil)
-	mustPass("shaken", func() core.Fate { return core.Shake })
+	mustPass("moved", func() core.Fate { return core.MoveAll })
 	allocations := 0
 	mustPass("counted", func() core.Fate { allocations++; return core.Proceed })
 

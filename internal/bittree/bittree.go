@@ -27,6 +27,8 @@ type Tree struct {
 	// needs a descent only when it empties a leaf.
 	first uint32
 	depth uint32
+	// Members are below capacity.
+	capacity uint32
 	// Where each level begins in words, and where the last ends. With 8 entries, level%8 needs no bounds check.
 	start [8]uint32
 }
@@ -43,39 +45,80 @@ func Words(capacity uint32) (total uint32) {
 	}
 }
 
-// Reset makes t an empty set in the first Words(capacity) words of storage.
-func (t *Tree) Reset(storage []uint32, capacity uint32) {
-	t.Rebuild(storage, capacity, 0, capacity)
-}
-
-// Rebuild makes t a set in storage, whose leaves already say which numbers
-// below kept are members. Those from members up to capacity are added.
-func (t *Tree) Rebuild(storage []uint32, capacity, kept, members uint32) {
-	*t = Tree{words: storage[:Words(capacity)]}
+// Lay makes t an empty set in the first Words(capacity) words of storage, which must be zero before its first use.
+func (t *Tree) Lay(storage []uint32, capacity uint32) {
+	*t = Tree{words: storage[:Words(capacity)], capacity: capacity}
 	for n := wordsAbove(capacity); ; n = wordsAbove(n) {
 		t.start[t.depth+1] = t.start[t.depth] + n
-		t.depth++
-		if n == 1 {
+		if t.depth++; n == 1 {
 			break
 		}
 	}
-	clear(t.words[(kept+31)/32:])
+	t.first = t.start[1] - 1
+}
+
+// Reset is Lay for storage that holds anything.
+func (t *Tree) Reset(storage []uint32, capacity uint32) {
+	t.Lay(storage, capacity)
+	clear(t.words)
+}
+
+// Resize moves t to storage with another capacity, and keeps the members below that.
+// With fill, the numbers that it gains are members. The storage may overlap the
+// present one, if it begins no lower for a larger capacity and no higher for a smaller.
+func (t *Tree) Resize(storage []uint32, capacity uint32, fill bool) {
+	old, kept := *t, min(t.capacity, capacity)
+	t.Lay(storage, capacity)
+	// The second level is moved too, as far as it stays the same: making it anew would read every leaf.
+	leaves, same := (kept+31)/32, kept/(32*32)
+	if old.depth < 2 || t.depth < 2 {
+		same = 0
+	}
+	oldSecond, second := old.words[old.start[1]:][:same], t.words[t.start[1]:][:same]
+	if capacity > old.capacity {
+		copy(second, oldSecond)
+		copy(t.words, old.words[:leaves])
+	} else {
+		copy(t.words, old.words[:leaves])
+		copy(second, oldSecond)
+	}
+	clear(t.words[leaves:t.start[1]])
+	clear(t.words[t.start[1]+same:])
 	if kept%32 != 0 {
 		t.words[kept/32] &^= ^uint32(0) >> (kept % 32)
 	}
-	for i := members; i < capacity; i = i&^31 + 32 {
+	for i := kept; fill && i < capacity; i = i&^31 + 32 {
 		t.words[i/32] |= ^uint32(0) >> (i % 32) &^ (^uint32(0) >> (capacity - i&^31))
 	}
-	for level := uint32(1); level < t.depth; level++ {
-		above := t.level(level)
-		for i, word := range t.level(level - 1) {
-			if word != 0 {
+	for level, from := uint32(1), 32*same; level < t.depth; level, from = level+1, 0 {
+		above, below := t.level(level), t.level(level-1)
+		for i := from; int(i) < len(below); i++ {
+			if below[i] != 0 {
 				above[i/32] |= firstBit >> (i % 32)
 			}
 		}
 	}
-	t.first = t.start[1] - 1
-	if root := t.words[len(t.words)-1]; root != 0 {
+	t.findFirst()
+}
+
+// SetLeaves gives the leaves from one up to another the same word.
+func (t *Tree) SetLeaves(from, to, word uint32) {
+	for leaf := from; leaf < to; leaf++ {
+		t.words[leaf] = word
+	}
+	for level := uint32(1); level < t.depth; level, from, to = level+1, from/32, (to+31)/32 {
+		above, below := t.level(level), t.level(level-1)
+		for i := from; i < to; i++ {
+			if above[i/32] &^= firstBit >> (i % 32); below[i] != 0 {
+				above[i/32] |= firstBit >> (i % 32)
+			}
+		}
+	}
+	t.findFirst()
+}
+
+func (t *Tree) findFirst() {
+	if t.first = t.start[1] - 1; t.words[len(t.words)-1] != 0 {
 		t.descend(t.depth-1, 0)
 	}
 }

@@ -22,10 +22,11 @@ func (m *Memory[M]) Alloc(kind region.Kind, n region.Size) (region.Index, error)
 // AllocUninit is Alloc without the zeroing. Slots must be set before the next call.
 func (m *Memory[M]) AllocUninit(kind region.Kind, n region.Size) (region.Index, error) {
 	r := &m.r
-	if kind.HasLinks() {
-		m.credit -= n + region.Size(unsafe.Sizeof(r.Heads[0]))
+	cost := n + region.Size(unsafe.Sizeof(r.Heads[0]))
+	if m.fuel -= cost; kind.HasLinks() {
+		m.credit -= cost
 	}
-	if n < region.Size(m.quick) && !r.FreeHeads.Empty() && r.Taken >= r.TidyBelow && r.Grace >= 0 && (m.credit >= 0 || !r.Suspect) {
+	if n < region.Size(m.quick) && !r.FreeHeads.Empty() && r.Taken >= r.TidyBelow && r.ZeroCountRoom >= 0 && m.fuel >= 0 {
 		if n == 0 {
 			return m.commit(kind, 0, 0), nil
 		}
@@ -40,7 +41,11 @@ func (m *Memory[M]) AllocUninit(kind region.Kind, n region.Size) (region.Index, 
 func (m *Memory[M]) commit(kind region.Kind, at region.Offset, n region.Size) region.Index {
 	r := &m.r
 	i := heads.Take(r)
-	r.Heads[i] = region.Head[M]{Count: M(kind) | region.One, First: M(at)}
+	h := &r.Heads[i]
+	h.SetOnly(kind)
+	if h.First, h.Second = M(at), 0; kind.HasLinks() {
+		r.AddYoung(i)
+	}
 	if at != 0 {
 		*r.Header(at) = region.Header[M]{Owner: M(i), Len: M(n)}
 	}
@@ -55,15 +60,16 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 	h := &r.Heads[i]
 	at := region.Offset(h.First)
 	old := region.Size(r.Header(at).Len)
+	m.fuel -= max(n-old, 0)
 	switch {
 	case n == old:
 	case n == 0:
 		m.poisonTail(at, 0)
 		blocks.Free(r, at, region.GrainsFor[M](old))
 		h.First = 0
-	case at != 0 && n <= region.Size(m.quick) && blocks.Resize(r, i, n):
+	case at != 0 && n <= region.Size(m.quick) && (m.fuel >= 0 || n < old) && blocks.Resize(r, i, n):
 		r.NotePeak()
-	case at == 0 && n < region.Size(m.quick) && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
+	case at == 0 && n < region.Size(m.quick) && m.fuel >= 0 && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
 	case n < old: // The memory is probed or checked.
 		m.poisonTail(at, n)
 		blocks.Resize(r, i, n)
@@ -90,6 +96,8 @@ func (m *Memory[M]) SwapBlocks(a, b region.Index) {
 	r := &m.r
 	r.Heads[a].First, r.Heads[b].First = r.Heads[b].First, r.Heads[a].First
 	for _, i := range [...]region.Index{a, b} {
+		r.Rearrange(&r.Heads[i], region.Anywhere)
+		blocks.DropSuccessor(r, i)
 		if at := r.Heads[i].First; at != 0 && at < region.TopBit[M]() {
 			r.Header(region.Offset(at)).Owner = M(i)
 		}

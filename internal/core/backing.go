@@ -39,6 +39,8 @@ type backing struct {
 	borrowed bool
 	// checked is set when they are poisoned as the region leaves them.
 	checked bool
+	// vacating is set once they have had to be a mapping, for the sake of vacant heads.
+	vacating bool
 }
 
 func (b *backing) release() error {
@@ -86,7 +88,7 @@ func (m *Memory[M]) preferHugePages() {
 // the extent stays as it is: the caller finds that there is no room, and says so.
 func (m *Memory[M]) expand(extent region.Size) {
 	r := &m.r
-	switch extent = min(extent, r.Budget); {
+	switch extent = min(extent, r.Ceiling()); {
 	case extent <= r.Extent:
 	case extent > region.Size(len(r.Bytes)):
 		_ = m.move(extent, false)
@@ -105,6 +107,8 @@ func (m *Memory[M]) commitEnds(mapping *osmem.Mapping, extent region.Size) error
 func (m *Memory[M]) wantsMapping(size region.Size, fixed bool) bool {
 	// A stale slice keeps Go's bytes, and so their poison, where a mapping would be gone.
 	switch {
+	case m.backing.vacating && m.checks == nil:
+		return true
 	case !osmem.Supported || m.r.Budget <= smallBudget || m.checks != nil && !fixed:
 		return false
 	case m.probe != nil:
@@ -115,7 +119,7 @@ func (m *Memory[M]) wantsMapping(size region.Size, fixed bool) bool {
 
 // spaceFor returns how much address space an extent should have.
 func (m *Memory[M]) spaceFor(extent region.Size) region.Size {
-	budget := m.r.Budget
+	budget := m.r.Ceiling()
 	switch {
 	case extent <= doubledUpTo:
 		return min(budget, max(2*extent, leastMapping))
@@ -129,14 +133,14 @@ func (m *Memory[M]) spaceFor(extent region.Size) region.Size {
 
 // leastSpaceFor gives lengths that differ by whole huge pages, which lets the system move whole page tables.
 func (m *Memory[M]) leastSpaceFor(extent region.Size) region.Size {
-	return m.r.Budget - (m.r.Budget-extent)&^(osmem.HugePage-1)
+	return m.r.Ceiling() - (m.r.Ceiling()-extent)&^(osmem.HugePage-1)
 }
 
 // reserve returns a mapping for an extent, and makes do with less address space if the system is short of it.
 func (m *Memory[M]) reserve(extent region.Size, fixed bool) (mapping *osmem.Mapping, err error) {
 	reserve, sizes := osmem.Reserve, []region.Size{m.spaceFor(extent), m.leastSpaceFor(extent)}
 	if fixed {
-		reserve, sizes = osmem.ReserveForGood, []region.Size{m.r.Budget}
+		reserve, sizes = osmem.ReserveForGood, []region.Size{m.r.Ceiling()}
 	}
 	for _, size := range sizes {
 		if mapping, err = reserve(int(size)); err == nil {
@@ -153,9 +157,9 @@ func (m *Memory[M]) reserve(extent region.Size, fixed bool) (mapping *osmem.Mapp
 func (m *Memory[M]) move(extent region.Size, fixed bool) (err error) {
 	r, old, size := &m.r, m.backing, extent
 	if fixed {
-		size = r.Budget
+		size = r.Ceiling()
 	}
-	next := backing{settled: old.settled, fixed: fixed, checked: m.checks != nil}
+	next := backing{settled: old.settled, fixed: fixed, checked: m.checks != nil, vacating: old.vacating}
 	var bytes []byte
 	if m.wantsMapping(size, fixed) {
 		if next.mapping, err = m.reserve(extent, fixed); err != nil {
@@ -233,7 +237,7 @@ func (m *Memory[M]) Pin(i region.Index) error {
 	if r.Header(at).IsPinned() {
 		return fmt.Errorf("%w, and pins do not nest", ErrPinned)
 	}
-	if region.Size(len(r.Bytes)) < r.Budget {
+	if region.Size(len(r.Bytes)) < r.Ceiling() {
 		if err := m.move(r.Extent, true); err != nil {
 			return err
 		}

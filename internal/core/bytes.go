@@ -21,7 +21,7 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	list := r.List(g)
 	at := *list
 	taken := r.Taken + g
-	if at == 0 && g > r.Gap() || taken < r.TidyBelow || region.Offset(at) > r.Limit {
+	if at == 0 && (g > r.Gap() || m.fuel < 0) || taken < r.TidyBelow || region.Offset(at) > r.Limit {
 		return m.allocBytesSlowly(n, zero)
 	}
 	i, done := r.FreeHeads.TakeFromLeaf()
@@ -31,6 +31,7 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 		*list = block.Next
 		r.Taken = taken
 	} else {
+		m.fuel -= region.Size(n)
 		at = M(r.Bump(g))
 		block = r.At(at)
 	}
@@ -40,7 +41,8 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	}
 	block.Header = region.Header[M]{Owner: M(i), Len: M(n)}
 	h := r.Known(region.Index(i))
-	h.Count, h.First, h.Second = M(region.Bytes)|region.One, at, M(n)
+	h.SetOnly(region.Bytes)
+	h.First, h.Second = at, M(n)
 	r.Live++
 	high := r.High
 	if region.Index(i) >= high {
@@ -89,7 +91,7 @@ func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
 func (m *Memory[M]) ReleaseChecked(v Value) {
 	r := &m.r
 	i := region.BlockIndex(v)
-	if uint(i) >= uint(len(r.Unwatched)) || r.Unwatched[i].Count != M(region.Bytes)|region.One {
+	if uint(i) >= uint(len(r.Unwatched)) || !r.Unwatched[i].IsOnly(region.Bytes) {
 		m.releaseSlowly(v)
 		return
 	}
@@ -100,7 +102,7 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 		return
 	}
 	g := region.GrainsFor[M](region.Size(n))
-	h.Count = 0
+	h.SetUnused()
 	r.Taken -= g
 	r.Live--
 	list := r.List(g)

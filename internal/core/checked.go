@@ -61,6 +61,7 @@ type cause struct {
 
 // StartChecks makes m checked, for good. What it holds counts as allocated by the caller.
 func (m *Memory[M]) StartChecks() {
+	m.endSteps()
 	r, here := &m.r, callers.Here()
 	c := &checks{records: make([]record, r.High), ownersKnown: true, compactions: r.Compactions}
 	for i, inner := range retain.Inner(r) {
@@ -170,7 +171,7 @@ func (m *Memory[M]) noteDeath(i region.Index) {
 	c, h := m.checks, &m.r.Heads[i]
 	rec := &c.records[i]
 	if h.IsFree() {
-		if h.Count |= region.One; m.closing {
+		if h.SetOnly(h.Kind()); m.closing {
 			return // Close has to finish, and may be running because of this very panic.
 		}
 		panic(fmt.Sprintf("headroom: %v was released once too often: it was freed while a value still held it%s", rec.value, c.history(i)))
@@ -295,7 +296,7 @@ func (m *Memory[M]) Sites() ([]Site, error) {
 
 // Retainers returns what keeps each value alive.
 func (m *Memory[M]) Retainers() *retain.Forest {
-	if m.checks != nil {
+	if m.Settle(); m.checks != nil {
 		m.mustPassAudit()
 	}
 	return retain.Search(&m.r)

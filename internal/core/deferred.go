@@ -9,7 +9,7 @@ import (
 
 // Roots is a VM, whose registers and temporaries hold references without
 // counting them. Nothing is freed while they are uncounted: a head whose count
-// ends waits in the work list. Now and then, and whenever room is short, the
+// ends waits in the zero-count table. Now and then, and whenever room is short, the
 // roots are counted, and what is still without a count is freed. Blocks move
 // only then, but for one that is being resized.
 type Roots interface {
@@ -17,7 +17,7 @@ type Roots interface {
 	Uncounted() [2][]uint64
 	// StackSize returns how much of the global stack's block is in use. The VM has all of it.
 	StackSize() region.Size
-	// Collecting is called before a collection, which may free shapes and keys.
+	// Collecting is called when shapes and keys that only a cache knows may be freed.
 	Collecting()
 	// Starved is called before an allocation fails, and reports whether it has released anything.
 	Starved() bool
@@ -25,9 +25,12 @@ type Roots interface {
 	Moved()
 }
 
-// leastGrace is how many heads may wait to be freed: enough to pay for counting
+// leastZeroCounts is how many heads may wait to be freed: enough to pay for counting
 // the roots, and few enough to be in the cache still.
-const leastGrace = 512
+const leastZeroCounts = 512
+
+// leastAllocation is about the bytes of a small object.
+const leastAllocation = 32
 
 // Defer starts deferred counting, for good. While stop is set, an allocation that
 // has more to do than take free room may give up, with ErrStopped.
@@ -39,16 +42,20 @@ func (m *Memory[M]) Defer(roots Roots, stop *atomic.Bool) {
 // Exactly calls f with all references counted and all dead heads freed.
 func (m *Memory[M]) Exactly(f func()) {
 	if m.r.Deferred {
-		m.countRoots()
+		m.countRoots(gc.Unlimited)
 		defer m.uncountRoots()
 	}
 	f()
+	m.drain(gc.Unlimited)
 }
 
-func (m *Memory[M]) countRoots() {
+// countRoots counts them, and frees the dead: as many as have come since the last time, and work more.
+func (m *Memory[M]) countRoots(work region.Work) {
 	r := &m.r
 	m.notify(true)
+	var rootCount region.Work
 	for _, roots := range m.roots.Uncounted() {
+		rootCount += region.Work(len(roots))
 		for _, root := range roots {
 			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 && !r.Heads[i].TryRetain() {
 				r.Retain(i)
@@ -56,25 +63,27 @@ func (m *Memory[M]) countRoots() {
 		}
 	}
 	// A root can drop a cycle with no count changing.
-	r.Deferred, r.Grace, r.Suspect = false, 0, true
-	gc.Drain(r)
-	m.runDestructors()
+	r.Deferred, r.ZeroCountRoom, r.Suspect = false, 0, true
+	m.drain(work + region.Work(m.granted-m.fuel) + 2*rootCount)
 }
 
 func (m *Memory[M]) uncountRoots() {
 	r := &m.r
 	m.roots.Moved()
 	r.Deferred, r.Stop = true, nil
-	grace := leastGrace
+	// A step that is due sooner than that cuts it short.
+	room := int(min(leastZeroCounts, m.fuel/leastAllocation))
 	for _, roots := range m.roots.Uncounted() {
-		grace += len(roots)
+		room += len(roots)
 		for _, root := range roots {
 			if i := region.Target(Value(root)); root>>32 == 0 && i != 0 {
 				gc.Release(r, i)
 			}
 		}
 	}
-	r.Grace = int32(grace)
+	if r.ZeroCountRoom = int32(room); m.eager != 0 {
+		r.ZeroCountRoom = 0
+	}
 	m.notify(false)
 }
 

@@ -92,7 +92,8 @@ func (m *Memory[M]) destroyAll() {
 			m.destroyAll()
 		}
 	}()
-	m.destructing = false
+	m.destructing, m.held = false, true
+	m.Settle()
 	m.runDestructors()
 	for i := region.Reserved; i < m.r.High; i++ {
 		if h := &m.r.Heads[i]; h.Kind() == region.Destructible && h.Second != 0 {

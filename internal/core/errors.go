@@ -40,10 +40,10 @@ func (m *Memory[M]) exhausted(q request) error {
 		reason = fmt.Sprintf(", but all %d heads of the %s model are in use", limits.MaxHeads, limits.Name)
 	case grains > region.MaxGrains[M]():
 		reason = fmt.Sprintf(", but the heap of the %s model has only %d left", limits.Name, (region.MaxGrains[M]()-region.Size(r.Taken))*region.GrainSize[M]())
-	case grains > r.Room(r.Budget, heads):
+	case grains > r.Room(r.Ceiling(), heads):
 	case r.Pins > 0:
 		reason = fmt.Sprintf(", but %d pinned blocks divide them", r.Pins)
-	case r.Extent < r.Budget:
+	case r.Extent < r.Ceiling():
 		reason = ", but the system gives no more"
 	}
 	return fmt.Errorf("%w: asked for %s; %s%s%s", ErrOutOfMemory, asked, m.left(), reason, m.costOfChecks())

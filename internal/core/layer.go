@@ -1,6 +1,7 @@
 package core
 
 import (
+	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -16,6 +17,8 @@ type Layer struct {
 	Merge func()
 	// Dispose is the LayerDestructor.
 	Dispose func(data []byte)
+	// Atoms lets a young collection free interned values.
+	Atoms gc.Atoms
 }
 
 // SetLayer attaches the object layer, unless the memory has one.
@@ -32,7 +35,7 @@ func (m *Memory[M]) SetLayer(l Layer) bool {
 
 // CollectCycles is the collection that any allocation may start. It reports whether anything died.
 func (m *Memory[M]) CollectCycles() (freed bool) {
-	m.Exactly(func() { freed = m.r.Suspect && m.collect() })
+	m.Exactly(func() { freed = m.mayHaveGarbage() && m.collect() })
 	return freed
 }
 
@@ -53,6 +56,21 @@ func (m *Memory[M]) InDestructor() bool { return m.destructing }
 // Retain adds a reference to v.
 func (m *Memory[M]) Retain(v Value) { m.r.RetainValue(v) }
 
+// Touch is the collector's barrier, for a reference that is read from a weak holder or that
+// moves from one head to another with no change of count. It reports false for a value that is dead.
+func (m *Memory[M]) Touch(v Value) bool { return m.r.TouchValue(v) }
+
+// Rearrange is the collector's barrier, for values that move by at most a distance within the block of head i.
+func (m *Memory[M]) Rearrange(i region.Index, distance region.Place) {
+	m.r.Rearrange(&m.r.Heads[i], distance)
+}
+
+// IsDying reports whether the collector has begun to free head i.
+func (m *Memory[M]) IsDying(i region.Index) bool { return m.r.IsDying(i) }
+
+// AddYoung has the next young collection try head i.
+func (m *Memory[M]) AddYoung(i region.Index) { m.r.AddYoung(i) }
+
 // Kind returns the kind of head i.
 func (m *Memory[M]) Kind(i region.Index) region.Kind { return m.r.Head(i).Kind() }
 
@@ -63,9 +81,7 @@ func (m *Memory[M]) SetKind(i region.Index, kind region.Kind) { m.r.Heads[i].Set
 func (m *Memory[M]) IsStone(i region.Index) bool { return m.r.Head(i).IsStone() }
 
 // Exclusive reports whether head i is in RAM, is not stone and has one reference.
-func (m *Memory[M]) Exclusive(i region.Index) bool {
-	return m.r.Head(i).Count&^(region.StoneBit-1) == region.One
-}
+func (m *Memory[M]) Exclusive(i region.Index) bool { return m.r.Head(i).IsExclusive() }
 
 // Second returns the second data word of head i.
 func (m *Memory[M]) Second(i region.Index) uint32 { return uint32(m.r.Head(i).Second) }
@@ -96,14 +112,8 @@ func (m *Memory[M]) SetShape(i, shape region.Index) { m.r.Heads[i].Second = regi
 
 // Pair returns the two objects of an accessor.
 func (m *Memory[M]) Pair(i region.Index) (first, second Value) {
-	object := func(packed M) Value {
-		if packed == 0 {
-			return models.Undefined
-		}
-		return region.Ref(models.TypeObject, region.Unpack(packed))
-	}
 	h := m.r.Head(i)
-	return object(h.First), object(h.Second)
+	return region.PackedObject(h.First), region.PackedObject(h.Second)
 }
 
 // SetPair stores two objects or undefined, with no change of counts, in an accessor.

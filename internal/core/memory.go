@@ -31,9 +31,14 @@ type Memory[M models.Model] struct {
 	quick, short uint
 	backing      backing
 
-	// A collection is due when the weight reaches collectAt, or when credit, the
-	// bytes that may yet be allocated with links, runs out.
-	collectAt, credit region.Size
+	pacer
+	// atomEpoch counts the times that atoms may have died.
+	atomEpoch uint32
+
+	onPressure func(need int) bool
+	asking     bool
+	// loading is set while a snapshot is read, whose heads are taken in order.
+	loading bool
 
 	destructors []func(*Memory[M], Value)
 	destructing bool
@@ -91,8 +96,7 @@ func New[M models.Model](budget int, buffer []byte, images Images) (*Memory[M], 
 	r.Format()
 	heads.Resize(r, region.Index(min(firstHeads, region.Size(region.Reserved)+r.Budget/256)))
 	for _, kind := range reservedKinds {
-		// A full count with no spill entry makes a head immortal.
-		r.Heads[heads.Take(r)] = region.Head[M]{Count: M(kind) | region.CountMask[M]()}
+		r.Heads[heads.Take(r)] = region.Head[M]{Count: region.Immortal[M](kind)}
 	}
 	r.Peak = r.Weight()
 	m.SetProbe(nil)
@@ -108,7 +112,9 @@ func (m *Memory[M]) Fork() (*Memory[M], error) {
 	if m.Closed() {
 		return nil, ErrClosed
 	}
-	fork := &Memory[M]{r: m.r, collectAt: m.collectAt, credit: m.credit, destructors: slices.Clone(m.destructors)}
+	fork := &Memory[M]{r: m.r, pacer: m.pacer, destructors: slices.Clone(m.destructors)}
+	fork.r.Successors, fork.r.Vacancies = slices.Clone(m.r.Successors), slices.Clone(m.r.Vacancies)
+	fork.held, fork.backing.vacating = false, m.backing.vacating
 	if fork.SetProbe(nil); m.checks != nil {
 		fork.watch(m.checks.clone())
 	}
@@ -162,7 +168,7 @@ func checkReserved[M models.Model](r *region.Region[M]) error {
 		return errors.New("a reserved head is free")
 	}
 	for i, kind := range reservedKinds {
-		if _, exact := r.Count(region.Index(i)); exact || r.Heads[i].Count != M(kind)|region.CountMask[M]() {
+		if _, exact := r.Count(region.Index(i)); exact || r.Heads[i].Count != region.Immortal[M](kind) {
 			return fmt.Errorf("reserved head %d is overwritten", i)
 		}
 	}
@@ -176,8 +182,8 @@ var reservedKinds = [region.Reserved]region.Kind{
 
 // Used returns the bytes that m would take if it were compacted and trimmed.
 func (m *Memory[M]) Used() region.Size {
-	return m.r.Footprint(m.r.High, region.Size(m.r.Taken-m.r.FreedGrains))
+	return m.r.Footprint(m.r.High, region.Size(m.r.Taken-m.r.FreedGrains)) - m.r.Vacant
 }
 
 // Peak returns the highest that Used has been.
-func (m *Memory[M]) Peak() region.Size { return m.r.Footprint(0, 0) + (m.r.Peak+1)/2 }
+func (m *Memory[M]) Peak() region.Size { return m.r.Footprint(0, 0) + (m.r.Peak+1)/2 - m.r.Vacant }

@@ -7,16 +7,16 @@ import (
 )
 
 // An Observer follows a memory that has Roots, and may only read it. It is called
-// at each crest: just before the dead are freed, when all links are sound. It is
+// at each local peak: just before the dead are freed, when all links are sound. It is
 // called again once room has been made, when a new block may not be filled yet.
-type Observer func(crest bool)
+type Observer func(atPeak bool)
 
 // Observe installs an observer, or removes it. The quick paths never look for one.
 func (m *Memory[M]) Observe(o Observer) { m.observer = o }
 
-func (m *Memory[M]) notify(crest bool) {
+func (m *Memory[M]) notify(atPeak bool) {
 	if m.observer != nil {
-		m.observer(crest)
+		m.observer(atPeak)
 	}
 }
 
@@ -29,6 +29,7 @@ func (m *Memory[M]) Freeze(earlier []byte) (frozen *Memory[M], bytes []byte) {
 	copy(bytes, low)
 	copy(bytes[len(bytes)-len(high):], high)
 	frozen = &Memory[M]{r: m.r, images: m.images}
+	frozen.r.Successors = nil
 	frozen.r.Attach(bytes, size)
 	return frozen, bytes
 }

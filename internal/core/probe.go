@@ -16,7 +16,7 @@ type Fate uint8
 const (
 	Proceed Fate = iota
 	Fail         // as if the budget were spent
-	Shake        // collect, trim and move every block first
+	MoveAll      // collect, trim and move every block first
 )
 
 // SetProbe installs a probe, or removes it. With one, no call takes a quick path.
@@ -34,17 +34,17 @@ func (m *Memory[M]) SetProbe(p Probe) {
 // consultProbe reports whether an allocation may go on.
 func (m *Memory[M]) consultProbe(growing region.Index) bool {
 	fate := m.probe()
-	if fate == Shake {
+	if fate == MoveAll {
 		m.collect()
 		m.trimSlack(growing)
-		m.shake()
+		m.moveAll()
 	}
 	return fate != Fail
 }
 
-// shake moves the whole region, and spoils the old bytes, so that a slice kept
+// moveAll moves the whole region, and spoils the old bytes, so that a slice kept
 // across an allocation reads and writes the wrong place.
-func (m *Memory[M]) shake() {
+func (m *Memory[M]) moveAll() {
 	r := &m.r
 	blocks.Compact(r)
 	if r.Pins > 0 || m.backing.mapping != nil || m.backing.borrowed {

@@ -48,10 +48,11 @@ func (m *Memory[M]) confine(i region.Index) {
 	r, h := &m.r, &m.r.Heads[i]
 	if g := m.grainsOf(h); g != 0 {
 		m.Unpin(i)
-		h.Count, h.Second = M(region.Freed)|region.One, 0
+		h.SetOnly(region.Freed)
+		h.Second = 0
 		r.FreedGrains += g
 	} else {
-		h.Count = M(region.Free) | region.One
+		h.SetOnly(region.Free)
 	}
 	region.Poison(m.freedBytes(h))
 	r.FreedHeads++
@@ -214,7 +215,7 @@ func (m *Memory[M]) fitsWithoutFreedHeads(q request) bool {
 		high = max(high, r.Live-r.FreedHeads+1)
 	}
 	_, grains := m.needs(q)
-	return grains <= r.Room(r.Budget, high)
+	return grains <= r.Room(r.Ceiling(), high)
 }
 
 // growElsewhere gives a growing block new bytes and puts its old ones in

@@ -7,11 +7,11 @@ import (
 )
 
 // AllocUncounted is the quick path of Alloc for a VM, which is about to put the
-// head in a register: it has no count, and waits in the work list. The block has
+// head in a register: it has no count, and waits in the zero-count table. The block has
 // n zero bytes. Nothing moves, and 0 means that something would have to.
 func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.Index, *region.Hole[M]) {
 	r := &m.r
-	if n > m.short || m.short == 0 || r.Grace < 0 || r.FreeHeads.Empty() {
+	if n > m.short || m.short == 0 || r.ZeroCountRoom < 0 || r.FreeHeads.Empty() {
 		return 0, nil
 	}
 	var at M
@@ -38,13 +38,15 @@ func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.I
 		block.Header = region.Header[M]{Owner: M(i), Len: M(n)}
 	}
 	h := r.Known(region.Index(i))
-	h.Count, h.First, h.Second = M(kind), at, second
+	h.SetUncounted(kind)
+	h.First, h.Second = at, second
 	r.Live++
 	r.High = max(r.High, region.Index(i)+1)
 	r.NotePeak()
-	r.Grace--
-	if kind.HasLinks() {
-		m.credit -= region.Size(n) + region.Size(unsafe.Sizeof(*h))
+	r.ZeroCountRoom--
+	cost := region.Size(n) + region.Size(unsafe.Sizeof(*h))
+	if m.fuel -= cost; kind.HasLinks() {
+		m.credit -= cost
 	}
 	if !done {
 		r.FreeHeads.TakeAbove()
@@ -58,11 +60,11 @@ func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.I
 // AllocHead is the quick path of Alloc for a kind with no block and no links. It returns 0 if it cannot be taken.
 func (m *Memory[M]) AllocHead(kind region.Kind) region.Index {
 	r := &m.r
-	if m.short == 0 || r.Grace < 0 || r.FreeHeads.Empty() {
+	if m.short == 0 || r.ZeroCountRoom < 0 || r.FreeHeads.Empty() {
 		return 0
 	}
 	i, done := r.FreeHeads.TakeFromLeaf()
-	r.Known(region.Index(i)).Count = M(kind) | region.One
+	r.Known(region.Index(i)).SetOnly(kind)
 	r.Live++
 	r.High = max(r.High, region.Index(i)+1)
 	if r.NotePeak(); !done {

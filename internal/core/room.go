@@ -9,14 +9,10 @@ import (
 )
 
 const (
-	// A collection is due when the memory has grown by this factor since the last,
-	growthFactor = 2
-	// or when this many times its size has been allocated with links,
-	churnFactor = 8
-	// but not for fewer bytes than this, which is not worth a pass.
-	leastGarbage = 32 << 10
 	// A table grows by half, or by an eighth where that is over manyHeads: new heads take RAM at once.
 	manyHeads = 2 << 10
+	// But clearing more than mostHeads at once would be a pause, and so would evacuating the blocks in the way of more than mostWidened.
+	mostHeads, mostWidened = 128 << 10, 16 << 10
 )
 
 // A request is for a new head with a block of size bytes, or to give that size
@@ -39,7 +35,7 @@ func (m *Memory[M]) needs(q request) (heads region.Index, grains region.Size) {
 		grains += region.Size(region.GrainsFor[M](q.size))
 	}
 	if !q.resizes() {
-		heads = max(heads, r.Live+1)
+		heads = max(heads, r.Live+r.VacantHeads+1)
 	} else if at := region.Offset(r.Heads[q.head].First); at != 0 {
 		grains -= region.Size(r.Header(at).Grains())
 	}
@@ -48,7 +44,7 @@ func (m *Memory[M]) needs(q request) (heads region.Index, grains region.Size) {
 
 // place meets a request by any means, and fails only if it does not fit once
 // cycles are collected, the heap is compacted and the table is trimmed.
-func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
+func (m *Memory[M]) place(q request, kind region.Kind) (_ region.Index, err error) {
 	r := &m.r
 	switch {
 	case m.Closed():
@@ -56,9 +52,10 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 	case q.size > region.Size(^M(0)):
 		return 0, m.tooLong(q.size, "bytes")
 	}
+	defer m.notePause(m.startWatch(), &err)
 	if r.Deferred {
 		r.Stop = m.stop
-		m.countRoots()
+		m.countRoots(stepWork)
 		defer m.uncountRoots()
 	}
 	if r.Stopping() {
@@ -71,21 +68,21 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 	if m.probe != nil && !m.consultProbe(q.head) {
 		return 0, m.exhausted(q)
 	}
-	if r.Suspect && (m.credit < 0 || r.Weight() >= m.collectAt) {
-		m.collect()
+	if !m.Closed() {
+		m.pace()
 	}
-	if r.Taken < r.TidyBelow {
-		blocks.Tidy(r)
-	}
-	for trimmed := false; !m.Closed(); {
+	for tried := (remedies{}); !m.Closed(); {
 		if r.Stopping() {
 			return 0, ErrStopped
 		}
 		if q.resizes() && m.outlineOf(q.head) != before {
-			panic("headroom: a destructor released, resized or pinned the block that was being resized")
+			panic("headroom: a destructor or the pressure handler released, resized or pinned the block that was being resized")
 		}
 		if q.resizes() && region.Size(len(r.Block(&r.Heads[q.head]))) >= q.size {
 			return q.head, nil
+		}
+		if !tried.plea.refused && m.isCrowded(q) && m.plead(&tried.plea, q) {
+			continue
 		}
 		if m.checks != nil {
 			if i, ok := m.arrangeChecked(q, kind); ok {
@@ -94,20 +91,54 @@ func (m *Memory[M]) place(q request, kind region.Kind) (region.Index, error) {
 		} else if i, ok := m.arrange(q, kind); ok {
 			return i, nil
 		}
-		switch {
-		case r.Stopping():
-			return 0, ErrStopped
-		case r.Suspect && m.collect():
-		case !trimmed:
-			trimmed = true
-			m.trimSlack(q.head)
-		case m.roots != nil && m.roots.Starved():
-			m.runDestructors()
-		default:
+		if !r.Stopping() && !m.remedy(q, &tried) && !r.Stopping() && !m.Closed() {
 			return 0, m.exhausted(q)
 		}
 	}
 	return 0, ErrClosed
+}
+
+// remedies is what has been tried for one request.
+type remedies struct {
+	plea                              plea
+	young, finished, trimmed, vacated bool
+}
+
+// remedy tries the cheapest way that is left to make room, and reports whether there was one.
+func (m *Memory[M]) remedy(q request, tried *remedies) bool {
+	switch r := &m.r; {
+	case gc.HasDead(r):
+		m.drain(4*stepWork + region.Work(q.size))
+	case r.Cycle.Phase >= region.Clearing:
+		m.advance(4*stepWork + region.Work(q.size))
+	case len(r.Successors) > 0:
+		m.dropSuccessors()
+	case m.plead(&tried.plea, q):
+	case m.Closed():
+	case !tried.young && r.Suspect && r.Live > leastForYoung && m.checks == nil && gc.CanCollectYoung(r):
+		tried.young = true
+		m.collectYoung(gc.Unlimited)
+	case !tried.finished && r.Cycle.Phase != region.Idle:
+		// What is left of it is less than a blocking collection.
+		for tried.finished = true; r.Cycle.Phase != region.Idle && r.Cycle.Phase < region.Clearing && !r.Stopping(); {
+			m.advance(4 * stepWork)
+		}
+	case m.mayHaveGarbage() && m.collect():
+		tried.vacated = false
+	case m.Closed():
+	case !tried.trimmed:
+		tried.trimmed = true
+		m.trimSlack(q.head)
+	case !tried.vacated && !m.loading:
+		tried.vacated = true
+		m.vacate(0)
+	case m.roots != nil && m.roots.Starved():
+		tried.vacated = false
+		m.runDestructors()
+	default:
+		return false
+	}
+	return true
 }
 
 // outline is what must stay the same about a block while room is made for it to grow.
@@ -129,8 +160,11 @@ func (m *Memory[M]) outlineOf(i region.Index) outline {
 // arrange meets a request if it fits as things are, moving whatever has to move.
 func (m *Memory[M]) arrange(q request, kind region.Kind) (region.Index, bool) {
 	r := &m.r
+	if r.VacantHeads > 0 && !q.resizes() && r.Live+r.VacantHeads == r.High {
+		m.reoccupy(q)
+	}
 	needHeads, needGrains := m.needs(q)
-	if int(needHeads) > models.LimitsOf[M]().MaxHeads || needGrains > r.Room(r.Budget, needHeads) {
+	if int(needHeads) > models.LimitsOf[M]().MaxHeads || needGrains > r.Room(r.Ceiling(), needHeads) {
 		return 0, false
 	}
 	if !m.accommodate(r.Footprint(max(needHeads, region.Index(len(r.Heads))), needGrains)) && needGrains > r.Room(r.Extent, needHeads) {
@@ -170,9 +204,10 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 	if q.size > 0 {
 		g := region.GrainsFor[M](q.size)
 		if at = blocks.Take(r, g); at == 0 {
-			if at = blocks.Gather(r, g); at == 0 {
+			if !blocks.Gather(r, g) {
 				return 0, false
 			}
+			at = blocks.Take(r, g)
 		}
 	}
 	if !q.resizes() {
@@ -188,10 +223,13 @@ func (m *Memory[M]) fitTable(needHeads region.Index, needGrains region.Size) boo
 	r := &m.r
 	length := region.Index(len(r.Heads))
 	spare := region.Index(min((r.Extent-r.Footprint(needHeads, needGrains))*2/region.HeadWeight[M](), 1<<30))
-	if length >= needHeads && length-needHeads <= spare/2 {
+	if length >= needHeads && length-needHeads <= max(spare/2, min(spare, length/256)) {
 		return true
 	}
-	n := needHeads + min(spare/4, max(min(needHeads/2, manyHeads), needHeads/8, firstHeads))
+	n := needHeads + min(spare/4, max(min(needHeads/2, manyHeads), needHeads/8, firstHeads), max(mostHeads, needHeads/128))
+	if inGap := region.Size(r.Gap()) * 2 * region.GrainSize[M]() / region.HeadWeight[M](); blocks.IsLong(r) {
+		n = max(needHeads, region.Index(min(region.Size(n), region.Size(length)+inGap+mostWidened)))
+	}
 	n = min(n, region.Index(models.LimitsOf[M]().MaxHeads))
 	if n > length && !m.widenFor(n) {
 		if n = needHeads; !m.widenFor(n) {
@@ -208,70 +246,4 @@ func (m *Memory[M]) fitTable(needHeads region.Index, needGrains region.Size) boo
 // widenFor makes the gap long enough for the table to grow to n heads.
 func (m *Memory[M]) widenFor(n region.Index) bool {
 	return blocks.Widen(&m.r, region.Grains(region.Size(m.r.Limit)-m.r.Room(m.r.Extent, n)))
-}
-
-// collect frees cycles and runs destructors, and reports whether anything died.
-func (m *Memory[M]) collect() bool {
-	live := m.Live()
-	if m.roots != nil {
-		m.roots.Collecting()
-	}
-	if m.checks != nil {
-		m.collectChecked()
-	} else {
-		if stop := m.r.Stop; m.OwesCollection() {
-			m.r.Stop = nil
-			defer func() { m.r.Stop = stop }()
-		}
-		if m.abandoned++; !gc.Collect(&m.r) {
-			return false
-		}
-		m.abandoned = 0
-	}
-	m.scheduleCollection()
-	m.runDestructors()
-	return m.Live() < live
-}
-
-func (m *Memory[M]) scheduleCollection() {
-	weight := m.r.Weight()
-	m.collectAt = max(growthFactor*weight, weight+2*leastGarbage)
-	m.credit = churnFactor * max(weight/2, leastGarbage)
-}
-
-// Collect frees all that is unreachable, and gives back slack.
-func (m *Memory[M]) Collect() {
-	for again := true; again; {
-		again = m.collect() && m.r.Suspect
-	}
-	if !m.Closed() {
-		if m.layer.Merge != nil {
-			m.layer.Merge()
-		}
-		m.trimSlack(newHead)
-	}
-}
-
-// trimSlack shortens the blocks that were given room to grow, but not the one that is growing.
-func (m *Memory[M]) trimSlack(growing region.Index) {
-	if size := 4 * region.Size(m.r.Heads[region.StackHead].Second); growing != region.StackHead {
-		if m.roots != nil {
-			size = m.roots.StackSize()
-		}
-		_ = m.Resize(region.StackHead, size) // Shrinking cannot fail.
-	}
-	if m.layer.Trim != nil {
-		m.layer.Trim(growing)
-	}
-}
-
-// Compact closes the holes, trims the table and gives the system what that frees.
-func (m *Memory[M]) Compact() {
-	if m.checks != nil {
-		m.dropFreedBlocks(0)
-		defer m.renew()
-	}
-	blocks.Compact(&m.r)
-	heads.Resize(&m.r, m.r.High)
-	m.shrink()
 }

@@ -103,6 +103,14 @@ func (m *Memory[M]) releaseIfOpen(v Value) {
 	}
 }
 
+// Pop takes the top value off the global stack, which must have one, and gives its reference to the caller.
+func (m *Memory[M]) Pop() Value {
+	stack := m.Stack()
+	m.r.Heads[region.StackHead].Second--
+	m.r.TouchValue(stack[len(stack)-1])
+	return stack[len(stack)-1]
+}
+
 // Truncate releases all but the lowest depth values of the global stack, topmost first.
 func (m *Memory[M]) Truncate(depth int) {
 	stack := m.Stack()

@@ -65,6 +65,7 @@ func (m *Memory[M]) saved(i region.Index) (h region.Head[M], block []byte, hasBl
 // Snapshot writes m to w.
 func (m *Memory[M]) Snapshot(w io.Writer) error {
 	r := &m.r
+	m.Settle()
 	switch {
 	case m.Closed():
 		return ErrClosed
@@ -188,7 +189,17 @@ func readSnapshotHeader[M models.Model](in io.Reader, images Images) (header sna
 // suspect yet, so the collector never sees the unchecked contents.
 func (m *Memory[M]) load(in *bufio.Reader, header snapshotHeader) error {
 	r := &m.r
+	// The free heads are held until the end, unless room is short: then their long runs are vacated.
 	var free []region.Index
+	m.loading, m.held = true, true
+	defer func() { m.loading, m.held = false, false }()
+	withRoom := func(allocate func() error) error {
+		err := allocate()
+		for errors.Is(err, ErrOutOfMemory) && m.vacateHeld(&free) {
+			err = allocate()
+		}
+		return err
+	}
 	record := make([]byte, 16)
 	for i := range region.Index(header.Heads) {
 		if _, err := io.ReadFull(in, record[:m.Limits().HeadSize]); err != nil {
@@ -196,13 +207,16 @@ func (m *Memory[M]) load(in *bufio.Reader, header snapshotHeader) error {
 		}
 		h := region.Cast[region.Head[M]](record)[0]
 		if i >= region.Reserved {
-			if _, err := m.Alloc(region.Bits, 0); err != nil {
+			if err := withRoom(func() error {
+				_, err := m.Alloc(region.Bits, 0)
+				return err
+			}); err != nil {
 				return err
 			}
 		} else if h.Count != r.Heads[i].Count || h.Kind().HasBlock() && h.First != 0 {
 			return fmt.Errorf("%w: the snapshot's reserved head %d is overwritten", image.ErrDamaged, i)
 		}
-		if h.Count == 0 {
+		if h.IsUnused() {
 			free = append(free, i)
 			continue
 		}
@@ -211,7 +225,7 @@ func (m *Memory[M]) load(in *bufio.Reader, header snapshotHeader) error {
 				return err
 			}
 			size := region.Size(binary.LittleEndian.Uint32(record))
-			if err := m.loadBlock(in, i, size); err != nil {
+			if err := m.loadBlock(in, i, size, withRoom); err != nil {
 				return err
 			}
 			if h.First = r.Heads[i].First; i == region.StackHead && size != 4*region.Size(h.Second) {
@@ -240,13 +254,13 @@ func (m *Memory[M]) load(in *bufio.Reader, header snapshotHeader) error {
 }
 
 // loadBlock grows a block as its bytes arrive, so that a false length takes no RAM.
-func (m *Memory[M]) loadBlock(in io.Reader, i region.Index, size region.Size) error {
+func (m *Memory[M]) loadBlock(in io.Reader, i region.Index, size region.Size, withRoom func(func() error) error) error {
 	if size > region.Size(^M(0)) {
 		return fmt.Errorf("%w: the snapshot has a block of %d bytes", image.ErrDamaged, size)
 	}
 	for have := region.Size(0); have < size; {
 		next := min(size, max(4*have, 1<<20))
-		if err := m.Resize(i, next); err != nil {
+		if err := withRoom(func() error { return m.Resize(i, next) }); err != nil {
 			return err
 		}
 		if _, err := io.ReadFull(in, m.Block(i)[have:]); err != nil {

@@ -91,7 +91,7 @@ func (m *Memory[M]) Copy(i region.Index) (region.Index, error) {
 		to.First = from.First
 	}
 	if kind.HasLinks() {
-		r.RetainLinks(to)
+		r.RetainLinks(to, new(region.Batch))
 	}
 	return copied, nil
 }
@@ -99,26 +99,15 @@ func (m *Memory[M]) Copy(i region.Index) (region.Index, error) {
 // Links calls visit with each reference that head i holds, in any space.
 func (m *Memory[M]) Links(i region.Index, visit func(Value)) {
 	h := m.r.Head(i)
-	var inline [2]Value
-	values := inline[:]
-	switch kind := h.Kind(); {
-	case !kind.HasLinks():
-	case kind == region.Accessor:
-		inline[0], inline[1] = m.Pair(i)
-	case kind&^region.NotASCII == region.Prefix:
-		inline[0] = region.Ref(models.TypeNativeBlock, region.Index(h.First))
-	case kind.HasBlock():
-		if kind == region.Object {
-			visit(region.Ref(models.TypeNativeBlock, region.Unpack(h.Second)))
-		}
-		values, _ = m.r.Parts(h)
-	default:
-		inline[0], inline[1] = h.Value(0), h.Value(1)
-		values = inline[:region.HeadValues[M]()]
+	if !h.Kind().HasLinks() {
+		return
 	}
-	for _, v := range values {
-		if v.IsRef() {
-			visit(v)
+	a, b, slots := m.r.Links(h)
+	for _, values := range [...][]Value{{a, b}, slots} {
+		for _, v := range values {
+			if v.IsRef() {
+				visit(v)
+			}
 		}
 	}
 }
@@ -155,7 +144,9 @@ func (m *Memory[M]) Stone(v Value) error {
 	}
 	for _, v := range reached {
 		if i := m.Current(v); i < region.UserROM {
-			m.r.Heads[i].Count |= region.StoneBit
+			// The collector does not trace stone, though it may have tallied these links.
+			m.r.EachTarget(&m.r.Heads[i], func(target region.Index) { m.r.Touch(target) })
+			m.r.Heads[i].SetStone()
 		}
 	}
 	return nil

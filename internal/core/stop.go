@@ -27,9 +27,6 @@ const (
 // Stopping reports whether the VM of m has been told to stop.
 func (m *Memory[M]) Stopping() bool { return m.stop != nil && m.stop.Load() }
 
-// OwesCollection reports whether the next collection will run to its end, whatever happens.
-func (m *Memory[M]) OwesCollection() bool { return m.abandoned == mostAbandoned }
-
 // warm touches the pages of free bytes, and reports whether it got through them.
 func (m *Memory[M]) warm(free []byte) bool {
 	if m.r.Stop == nil || len(free) < bulk {

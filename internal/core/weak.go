@@ -12,7 +12,7 @@ import (
 // MarkWeak flags the head of v as weakly referenced.
 func (m *Memory[M]) MarkWeak(v Value) {
 	if i := region.Target(v); i != 0 {
-		m.r.Heads[i].Count |= region.TopBit[M]()
+		m.r.Heads[i].SetWeak()
 		// Its other references may have gone before it had the bit.
 		m.r.Suspect = true
 	}
@@ -29,6 +29,14 @@ func (m *Memory[M]) NewWeak(target Value) (Value, error) {
 	m.r.Heads[i].SetValue(0, target)
 	m.MarkWeak(target)
 	return region.Ref(models.TypeNativeHead, i), nil
+}
+
+// WeakTarget lends the target of the weak reference at head i, or returns undefined.
+func (m *Memory[M]) WeakTarget(i region.Index) Value {
+	if target := m.r.Heads[i].Value(0); m.r.TouchValue(target) {
+		return target
+	}
+	return models.Undefined
 }
 
 // weakMap is a view of a WeakMap's block: a power-of-two table with linear
@@ -60,7 +68,7 @@ func home(key Value, mask uint32) uint32 {
 // checkWeakMaps returns an error unless find would come to every entry of every weak map.
 func checkWeakMaps[M models.Model](r *region.Region[M]) error {
 	for i := range r.High {
-		if r.Heads[i].Kind() != region.WeakMap || r.Heads[i].First == 0 {
+		if r.Heads[i].Kind() != region.WeakMap || r.Heads[i].First == 0 || r.IsDying(i) {
 			continue
 		}
 		table, seen := region.Cast[region.Entry](r.Block(&r.Heads[i]))[1:], map[Value]bool{}
@@ -100,6 +108,15 @@ func (w weakMap) find(key Value) (entry *region.Entry, found bool) {
 	}
 }
 
+// put fills the place that find has returned for a new key.
+func (w weakMap) put(place *region.Entry, e region.Entry) {
+	if place.Key == models.Undefined {
+		*w.used() += step
+	}
+	*w.live() += step
+	*place = e
+}
+
 // MapLen returns the number of entries in the weak map of head i.
 func (m *Memory[M]) MapLen(i region.Index) int {
 	if w := m.weakMap(i); len(w) > 0 {
@@ -124,23 +141,29 @@ func (m *Memory[M]) MapSet(i region.Index, key, v Value) error {
 	// Making room may collect, and either may be held only weakly.
 	r.RetainValue(key)
 	r.RetainValue(v)
-	for {
+	for tended := false; ; {
 		if w := m.weakMap(i); len(w) > 0 {
 			e, found := w.find(key)
 			if found {
 				old := e.Value
 				e.Value = v
+				m.mirror(i, key, e)
 				m.Release(key)
 				m.Release(old)
 				return nil
 			}
-			if e.Key == models.None || 4*(int(w.used().Uint())+1) <= 3*(len(w)-1) {
-				if e.Key == models.Undefined {
-					*w.used() += step
-				}
-				*w.live() += step
-				*e = region.Entry{Key: key, Value: v}
+			// While it is rebuilt in slices, a table may fill to seven eighths.
+			used, places := int(w.used().Uint())+1, len(w)-1
+			if 4*used > 3*places && !tended && m.IsSliced(i) || !tended && r.SuccessorOf(i) != nil {
+				tended = true
+				m.tend(i)
+				continue
+			}
+			if e.Key == models.None || 4*used <= 3*places || 8*used <= 7*places && m.IsSliced(i) {
+				w.put(e, region.Entry{Key: key, Value: v})
+				m.mirror(i, key, e)
 				m.MarkWeak(key)
+				m.weakEntries++
 				return nil
 			}
 		}
@@ -152,9 +175,53 @@ func (m *Memory[M]) MapSet(i region.Index, key, v Value) error {
 	}
 }
 
-// rehash moves the entries of a weak map to a table that they fill at most by half.
+// placesFor returns the length of a table that the entries of a weak map fill at most by half.
+func (m *Memory[M]) placesFor(i region.Index) int { return max(4, 1<<bits.Len(uint(2*m.MapLen(i)))) }
+
+// tend does a slice of the rebuilding of a weak map.
+func (m *Memory[M]) tend(i region.Index) {
+	s, block := m.Successor(i)
+	if s == nil {
+		// It has room for all that the table itself can still take.
+		places := max(m.placesFor(i), len(m.weakMap(i))/2&^1)
+		m.BeginSuccessor(i, 8*(1+region.Size(places)), 0)
+		return
+	}
+	if !m.ZeroSuccessor(s) {
+		return
+	}
+	next, left := weakMap(region.Cast[region.Entry](block)), m.weakMap(i)[1+s.Read:]
+	if s.Read == 0 {
+		*next.live(), *next.used() = models.Int(0), models.Int(0)
+	}
+	for _, e := range left[:min(len(left), int(m.Slice()))] {
+		if s.Read++; e.Key.IsRef() {
+			place, _ := next.find(e.Key)
+			next.put(place, e)
+		}
+	}
+	if len(left) <= int(m.Slice()) {
+		m.Succeed(s)
+	}
+}
+
+// mirror repeats a change of the entry of a key in the successor of a weak map, if that has copied it.
+func (m *Memory[M]) mirror(i region.Index, key Value, e *region.Entry) {
+	s, block := m.Successor(i)
+	if s == nil || region.PositionIn(m.weakMap(i)[1:], e) >= s.Read {
+		return
+	}
+	next := weakMap(region.Cast[region.Entry](block))
+	if place, found := next.find(key); !found {
+		next.put(place, *e)
+	} else if *place = *e; e.Key == models.None {
+		*next.live() -= step
+	}
+}
+
+// rehash moves the entries of a weak map to a new table at once.
 func (m *Memory[M]) rehash(i region.Index) error {
-	entries := func() int { return max(4, 1<<bits.Len(uint(2*m.MapLen(i)))) }
+	entries := func() int { return m.placesFor(i) }
 	size := entries()
 	temporary, err := m.Alloc(region.Slots, 8*(1+region.Size(size)))
 	if err != nil {
@@ -198,6 +265,8 @@ func (m *Memory[M]) MapDelete(i region.Index, key Value) bool {
 		old := *e
 		*e = region.Entry{Key: models.None}
 		*w.live() -= step
+		m.mirror(i, key, e)
+		m.weakEntries--
 		if i := region.Target(old.Key); i != 0 {
 			gc.Release(&m.r, i)
 		}

@@ -141,48 +141,6 @@ func (r *Region[M]) Parts(h *Head[M]) (slots []Value, raw []byte) {
 	return Cast[Value](block)[:n:n], block[min(SlotBytes[M](n), Size(len(block))):]
 }
 
-// Links returns all that h refers to: up to two RAM heads named in the head
-// itself, 0 for none, and the values of its block. Its kind must have links.
-func (r *Region[M]) Links(h *Head[M]) (a, b Index, slots []Value) {
-	switch k := h.Kind(); {
-	case h.IsObjectInRAM():
-		a, slots = r.ObjectLinks(h)
-		return a, 0, slots
-	case k-Slots < Shape-Slots && h.First <= ^M(0)>>1:
-		return 0, 0, r.At(h.First).Slots(h.Second)
-	case k == Object:
-		return ramIndex(h.Second), 0, Cast[Value](r.Block(h))
-	case k.HasBlock():
-		slots, _ = r.Parts(h)
-		return 0, 0, slots
-	case k == Accessor:
-		return ramIndex(h.First), ramIndex(h.Second), nil
-	case k >= Prefix:
-		return Index(h.First), 0, nil
-	case HeadValues[M]() == 2:
-		b = Target(h.Value(1))
-	}
-	return Target(h.Value(0)), b, nil
-}
-
-// IsObjectInRAM reports whether ObjectLinks serves for h.
-func (h *Head[M]) IsObjectInRAM() bool {
-	return Kind(h.Count&kindMask) == Object && h.First <= ^M(0)>>1
-}
-
-// ObjectLinks is the commonest case of Links, small enough to be inlined in the collector's loops.
-func (r *Region[M]) ObjectLinks(h *Head[M]) (shape Index, slots []Value) {
-	block := r.At(h.First)
-	return ramIndex(h.Second), block.Slots(block.Len / 4)
-}
-
-func ramIndex[M models.Model](packed M) Index {
-	if packed > ^M(0)>>1 {
-		return 0
-	}
-	return Index(packed)
-}
-
 // Cast returns as many whole Ts as b holds. T must have no pointers.
 func Cast[T any](b []byte) []T {
 	// In bounds: the result is never longer than b.
@@ -191,6 +149,11 @@ func Cast[T any](b []byte) []T {
 		return nil // Not even a pointer to a T may pass the end.
 	}
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b))/unsafe.Sizeof(t))
+}
+
+// PositionIn returns the index of an item of a slice.
+func PositionIn[T any](items []T, item *T) uint32 {
+	return uint32((uintptr(unsafe.Pointer(item)) - uintptr(unsafe.Pointer(unsafe.SliceData(items)))) / unsafe.Sizeof(*item))
 }
 
 // Image is the heads and blocks of a mounted ROM. In both models its offsets

@@ -60,44 +60,10 @@ func Unpack[M models.Model](word M) Index {
 	return Index(word>>14)<<26 | Index(word&(^M(0)>>2))
 }
 
-// Head is one entry of the head table. From the top bit down, Count holds the
-// weak bit, the reference count, the stone bit and the Kind.
+// Head is one entry of the head table. count.go has the layout of Count.
 type Head[M models.Model] struct {
 	Count, First, Second M
 }
-
-const (
-	// StoneBit marks a head that is immutable and that the collector does not trace.
-	StoneBit = 32
-	// One is a single reference in a count word.
-	One = 64
-)
-
-// TopBit is the weak bit of a count word, the pin bit of a block's owner, and
-// the bit that all ROM offsets have.
-func TopBit[M models.Model]() M { return ^(^M(0) >> 1) }
-
-// CountMask selects the references in a count word. With all of these bits set
-// the true count is in the spill table, or is lost and the head immortal.
-func CountMask[M models.Model]() M { return ^M(0) >> 1 &^ (One - 1) }
-
-// Kind returns the layout of h.
-func (h *Head[M]) Kind() Kind { return Kind(h.Count & kindMask) }
-
-// SetKind changes the layout of h.
-func (h *Head[M]) SetKind(k Kind) { h.Count = h.Count&^kindMask | M(k) }
-
-// IsFree reports whether h is no value's head: it is unused, or in quarantine.
-func (h *Head[M]) IsFree() bool { return h.Kind() == Free || h.Kind() == Freed }
-
-// IsStone reports whether h is immutable.
-func (h *Head[M]) IsStone() bool { return h.Count&StoneBit != 0 }
-
-// IsWeak reports whether h may be weakly referenced.
-func (h *Head[M]) IsWeak() bool { return h.Count > ^M(0)>>1 }
-
-// IsHeld reports whether h has a count above zero.
-func (h *Head[M]) IsHeld() bool { return h.Count<<1 >= One<<1 }
 
 // HeadValues is how many values a head alone holds.
 func HeadValues[M models.Model]() int { return int(unsafe.Sizeof(M(0)) / 2) }

@@ -56,8 +56,6 @@ const (
 
 	NotASCII Kind = 1
 	Interned Kind = 2
-
-	kindMask = 31
 )
 
 // TableHeader is the size of the raw header of a Shape or a Dictionary.

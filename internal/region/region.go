@@ -5,8 +5,8 @@
 //
 // The state is the heap's free lists and the spill table. The bitmaps are the
 // free heads, the collector's work list and its marks. Nothing in the region is
-// an address: a Region is the fixed-size handle that says where each part is,
-// and checks the bounds of every access.
+// an address: a Region is the fixed-size handle that says where each part is.
+// Its accessors check bounds, but for those of unchecked.go, which serve the fast paths.
 package region
 
 import (
@@ -47,18 +47,28 @@ type Region[M models.Model] struct {
 
 	// Suspect is set when a cycle or a weak target may have become garbage.
 	Suspect bool
-	// Deferred is set while some references are not counted. A head whose count
-	// ends then only joins the work list, and Grace goes down by one.
-	// Deferrable is set in a memory that has such references at times.
+	// Deferrable is set in a memory with deferred reference counting, and Deferred
+	// while its roots are not counted. There a head whose count ends only joins the
+	// work list, which is then the zero-count table, and ZeroCountRoom goes down by one.
 	Deferred, Deferrable bool
-	Grace                int32
+	ZeroCountRoom        int32
+	// dropSpan is how many count words a drop needs no more than a subtraction for.
+	dropSpan M
 	// Stop, if not nil, is a flag that another goroutine may set to have long work given up.
 	Stop *atomic.Bool
 	// Due is the queue of dead heads whose destructors have not run.
 	Due, LastDue Index
 	Spills       []Spill
-	Work         bittree.Tree // empty between calls, unless Deferred
-	Marks        bitset.BitSet
+	// Work has the heads that may be dead and have yet to be freed. Freeing, if not 0, is a
+	// dead one whose links have been dropped up to FreeingAt.
+	Work      bittree.Tree
+	Freeing   Index
+	FreeingAt Place
+	Marks     bitset.BitSet
+	Young     Young
+	Cycle     Cycle
+	// Successors is the large hash tables that are being rebuilt.
+	Successors []Successor
 
 	ROM [2]Image[M] // user, engine
 
@@ -67,8 +77,15 @@ type Region[M models.Model] struct {
 	// generous budget from spreading over all of it.
 	Extent Size
 	state  Size
+	// Vacancies is the runs of free heads whose pages the system has back, in order. They have
+	// VacantHeads in all and end at VacantEnd, which High stays above. Vacant bytes of them do not count.
+	Vacancies              []Run
+	VacantHeads, VacantEnd Index
+	Vacant                 Size
 
 	Collections, Compactions int64
+	// Clearings counts the collections that could clear weak references.
+	Clearings int64
 
 	// Watch, in a checked memory, is given each dead head instead of its being freed.
 	Watch func(Index)
@@ -79,6 +96,9 @@ type Region[M models.Model] struct {
 	FreedHeads  Index
 	FreedGrains Grains
 }
+
+// A Run is the heads from one index up to another.
+type Run struct{ From, To Index }
 
 const (
 	// MinBudget holds the state, the reserved heads and a few small blocks.
@@ -126,6 +146,12 @@ func (r *Region[M]) Footprint(heads Index, blocks Size) Size {
 	return r.state + TableSize[M](heads) + (blocks+sentinelGrains)*GrainSize[M]()
 }
 
+// Ceiling is the most that the extent may be.
+func (r *Region[M]) Ceiling() Size { return r.Budget + r.Vacant }
+
+// TableStart is the position of the first head in Bytes.
+func (r *Region[M]) TableStart() Size { return r.state }
+
 // MaxGrains is the most that blocks may take: offsets keep their top bit for the prefix.
 func MaxGrains[M models.Model]() Size { return Size(^M(0)>>1) + 1 - sentinelGrains }
 
@@ -153,6 +179,7 @@ func (r *Region[M]) Gap() Grains { return Grains(r.Limit - r.Bottom) }
 // Init plans an empty region for the budget. Attach must follow.
 func (r *Region[M]) Init(budget Size) {
 	r.Budget, r.state = budget, stateSize(budget)
+	r.SetPhase(Idle)
 	for exactBits := uint8(7); ; exactBits-- {
 		r.Exact, r.SplitBits = 1<<exactBits, min(exactBits-1, 3)
 		// At least a quarter of the state is left for the spill table.
@@ -201,8 +228,9 @@ func (r *Region[M]) Attach(bytes []byte, extent Size) {
 func (r *Region[M]) Format() {
 	clear(r.Bytes[:r.state])
 	*r.Header(0) = Header[M]{Owner: ^M(0)}
-	free, _ := r.LayTable(0)
+	free, work := r.LayTable(0)
 	r.FreeHeads.Reset(free, 0)
+	r.Work.Reset(work, 0)
 }
 
 // LayTable makes the table n heads long, without writing to it, and returns

@@ -17,7 +17,7 @@ import (
 // layouts and links of all heads must have passed their own checks.
 func Check[M models.Model](r *region.Region[M]) error {
 	for i := range r.High {
-		if h := &r.Heads[i]; h.Count != 0 {
+		if h := &r.Heads[i]; !h.IsUnused() && !r.IsDying(i) {
 			if err := CheckHead(r, h); err != nil {
 				return fmt.Errorf("head %d (%v): %w", i, h.Kind(), err)
 			}

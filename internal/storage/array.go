@@ -161,6 +161,7 @@ func (h *Heap) cutScattered(scattered region.Index, from, to uint32) {
 		return
 	}
 	h.passed += int64(len(h.Dictionary(scattered).Entries))
+	h.DropSuccessor(scattered)
 	for n := range h.Dictionary(scattered).Entries {
 		d := h.Dictionary(scattered)
 		old := d.Entries[n]

@@ -73,11 +73,61 @@ type atomTable struct {
 	places []Value
 }
 
-func (h *Heap) atomTable(i region.Index) (t atomTable) {
-	if block := h.Block(i); len(block) > 0 {
+func (h *Heap) atomTable(i region.Index) atomTable { return atomsIn(h.Block(i)) }
+
+func atomsIn(block []byte) (t atomTable) {
+	if len(block) > 0 {
 		t = atomTable{&region.Cast[region.MapHeader](block)[0], region.Cast[Value](block)[2:]}
 	}
 	return t
+}
+
+// add puts an atom in a table that has room, and returns its place.
+func (t atomTable) add(v Value, hash uint32) *Value {
+	place := t.vacancy(hash)
+	if *place == models.Undefined {
+		t.Used = models.Int(t.Used.Int() + 1)
+	}
+	*place, t.Live = v, models.Int(t.Live.Int()+1)
+	return place
+}
+
+// placeOf returns where an atom is, or nil.
+func (t atomTable) placeOf(v Value, hash uint32) *Value {
+	for ; len(t.places) > 0; hash++ {
+		if place := &t.places[hash&uint32(len(t.places)-1)]; *place == v {
+			return place
+		} else if *place == models.Undefined {
+			break
+		}
+	}
+	return nil
+}
+
+func (t atomTable) remove(place *Value) { *place, t.Live = models.None, models.Int(t.Live.Int()-1) }
+
+// youngAtoms is a Heap as a gc.Atoms.
+type youngAtoms Heap
+
+func (y *youngAtoms) IsAtom(i region.Index) bool {
+	h := (*Heap)(y)
+	kind := h.Kind(i)
+	v := region.Ref(kind.Type(), i)
+	if v.Type() == models.TypeString && kind < region.String|region.Interned {
+		return false
+	}
+	return (kind == region.Shape || schema.Internable(v)) && h.atomTable(region.AtomsHead).placeOf(v, h.secretHash(h.contentOf(v))) != nil
+}
+
+func (y *youngAtoms) Unintern(i region.Index) {
+	h := (*Heap)(y)
+	t, v := h.atomTable(region.AtomsHead), h.Ref(i)
+	hash := h.secretHash(h.contentOf(v))
+	place := t.placeOf(v, hash)
+	if next, copied := h.copiedAtoms(place); copied {
+		next.remove(next.placeOf(v, hash))
+	}
+	t.remove(place)
 }
 
 // vacancy returns the first place from a hash on that has no atom.
@@ -104,7 +154,7 @@ func (h *Heap) searchRAM(c content, hash uint32) Value {
 		case v == models.Undefined:
 			return v
 		case v.Type() != c.t, public != 0 && h.Hash(v) != public:
-		case h.contentIn(v, scratch[:0]).equal(c):
+		case h.contentIn(v, scratch[:0]).equal(c) && h.Touch(v):
 			return v
 		}
 	}
@@ -132,17 +182,22 @@ func (h *Heap) findAtom(c content) Value {
 // addAtom makes v, which is in RAM and has no atom yet, the atom for its content.
 func (h *Heap) addAtom(v Value, hash uint32) error {
 	t := h.atomTable(region.AtomsHead)
-	if t.MapHeader == nil || 4*(t.Used.Int()+1) > 3*len(t.places) {
+	// While it is rebuilt in slices, the table may fill to seven eighths.
+	eighths := 6
+	if t.MapHeader != nil && 8*(t.Used.Int()+1) > eighths*len(t.places) && h.IsSliced(region.AtomsHead) {
+		h.tendAtoms()
+		t, eighths = h.atomTable(region.AtomsHead), 7
+	}
+	if t.MapHeader == nil || 8*(t.Used.Int()+1) > eighths*len(t.places) {
 		if err := h.rebuildAtoms(); err != nil {
 			return err
 		}
 		t = h.atomTable(region.AtomsHead)
 	}
-	place := t.vacancy(hash)
-	if *place == models.Undefined {
-		t.Used = models.Int(t.Used.Int() + 1)
+	if next, copied := h.copiedAtoms(t.add(h.Retain(v), hash)); copied {
+		next.add(v, hash)
 	}
-	*place, t.Live = h.Retain(v), models.Int(t.Live.Int()+1)
+	h.AddYoung(region.IndexOf(v))
 	h.MarkWeak(v)
 	if v.Type() == models.TypeString {
 		h.SetKind(region.IndexOf(v), h.KindOf(v)|region.Interned)
@@ -237,8 +292,8 @@ func (h *Heap) inRAM(v Value) (Value, error) {
 	return region.Ref(models.TypeString, i), err
 }
 
-// twin returns the atom with the content of key in an image, or key if it has none.
-func (h *Heap) twin(key Value, im *image.Image) Value {
+// atomIn returns the atom with the content of key in an image, or key if it has none.
+func (h *Heap) atomIn(key Value, im *image.Image) Value {
 	if !schema.Internable(key) {
 		return key
 	}
@@ -248,16 +303,16 @@ func (h *Heap) twin(key Value, im *image.Image) Value {
 
 // trueKey returns the identity of a key that was read from a table.
 func (h *Heap) trueKey(key Value) Value {
-	if h.twins && key.Space() == models.UserROM {
-		return h.twin(key, h.images[1])
+	if h.aliasedKeys && key.Space() == models.UserROM {
+		return h.atomIn(key, h.images[1])
 	}
 	return key
 }
 
 // keyIn returns what a key is called in the table at head i.
 func (h *Heap) keyIn(i region.Index, key Value) Value {
-	if h.twins && i&^region.PositionMask == region.UserROM && key.Space() == models.EngineROM {
-		return h.twin(key, h.images[0])
+	if h.aliasedKeys && i&^region.PositionMask == region.UserROM && key.Space() == models.EngineROM {
+		return h.atomIn(key, h.images[0])
 	}
 	return key
 }

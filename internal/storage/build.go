@@ -140,8 +140,8 @@ func (b *builder) once(from Value, kind region.Kind, c content) (Value, bool) {
 func (b *builder) moveContent(v Value, kind region.Kind) Value {
 	h, i := b.h, region.IndexOf(v)
 	if b.linked {
-		if twin := h.twin(v, h.images[1]); twin != v {
-			return b.move(twin)
+		if atom := h.atomIn(v, h.images[1]); atom != v {
+			return b.move(atom)
 		}
 	}
 	if kind >= region.String {

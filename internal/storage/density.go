@@ -103,9 +103,11 @@ func (h *Heap) mergeElements(i region.Index, slot int) {
 		}
 	}
 	if e.scattered != 0 {
+		h.DropSuccessor(e.scattered)
 		d := h.Dictionary(e.scattered)
 		for n := range d.Entries {
 			if entry := &d.Entries[n]; entry.FitsChunk() {
+				h.Touch(entry.Value)
 				values[entry.Key.Int()-low] = entry.Value
 				entry.Key, entry.Value = models.None, models.Undefined
 				d.Live--

@@ -26,6 +26,7 @@ func (h *Heap) NewDictionary(capacity int) (region.Index, error) {
 // relay lays out a dictionary with no deleted entries for a capacity, in a block of that size.
 func (h *Heap) relay(i region.Index, capacity int) {
 	h.passed += int64(capacity)
+	h.DropSuccessor(i)
 	block, values := h.Counted(i)
 	region.Cast[schema.DictionaryHeader](block)[0].Capacity = uint32(capacity)
 	clear(block[region.TableHeader+4*values:])
@@ -51,6 +52,7 @@ func (h *Heap) resizeDictionary(i region.Index, capacity int) error {
 	}
 	block, values := h.Counted(i)
 	entries := region.Cast[schema.Entry](block[region.TableHeader:])[:values/schema.EntryValues]
+	h.Rearrange(i, region.Anywhere)
 	entries = slices.DeleteFunc(entries, func(e schema.Entry) bool { return e.Key == models.None })
 	h.SetSecond(i, uint32(schema.EntryValues*len(entries)))
 	h.shrink(i, schema.TableSize(capacity))
@@ -58,13 +60,18 @@ func (h *Heap) resizeDictionary(i region.Index, capacity int) error {
 	return nil
 }
 
-// Lookup returns the entry of a key in the dictionary at head i, or nil.
+// Lookup returns the entry of a key in the dictionary at head i, or nil. It may be written
+// until the next Lookup. One who writes to entries that were found in another way must first call DropSuccessor.
 func (h *Heap) Lookup(i region.Index, key Value) *schema.Entry {
-	if h.twins {
+	if h.aliasedKeys {
 		key = h.keyIn(i, key)
 	}
 	block, values := h.Counted(i)
-	return schema.FindInDictionary(block, values, key, &h.lastFound)
+	e := schema.FindInDictionary(block, values, key, &h.lastFound)
+	if h.lending && e != nil {
+		h.lend(i, key)
+	}
+	return e
 }
 
 // Entries returns the header and the entries of the dictionary at head i.
@@ -85,7 +92,12 @@ func (h *Heap) Put(i region.Index, key, meta, v Value) error {
 
 // Add is Put for a key that the dictionary does not have.
 func (h *Heap) Add(i region.Index, key, meta, v Value) error {
-	if d, entries := h.Entries(i); len(entries) == int(d.Capacity) {
+	d, entries := h.Entries(i)
+	if d.Capacity >= leastTended && h.IsSliced(i) {
+		h.tend(i)
+		d, entries = h.Entries(i)
+	}
+	if len(entries) == int(d.Capacity) {
 		// Slack is given up by halves, so that filling the budget stays linear.
 		live := int(d.Live)
 		for spare := max(live/2, min(live, 256)) + 2; ; spare /= 2 {
@@ -114,7 +126,7 @@ func (h *Heap) appendEntry(i region.Index, e schema.Entry) {
 }
 
 // Drop deletes the entry of a key from a dictionary that can be written. A
-// tombstone keeps its place until most entries are tombstones.
+// tombstone keeps its place until most entries are tombstones. Blocks may move.
 func (h *Heap) Drop(i region.Index, key Value) bool {
 	e := h.Lookup(i, key)
 	if e == nil {
@@ -125,8 +137,14 @@ func (h *Heap) Drop(i region.Index, key Value) bool {
 	d, _ := h.Entries(i)
 	d.Live--
 	h.slack = true
+	if d.Capacity >= leastTended && h.IsSliced(i) {
+		h.tend(i)
+		d, _ = h.Entries(i)
+	}
 	if live := int(d.Live); live < int(d.Capacity)/4 {
-		_ = h.resizeDictionary(i, 2*live) // It does not grow.
+		if s, _ := h.Successor(i); s == nil {
+			_ = h.resizeDictionary(i, 2*live) // It does not grow.
+		}
 	}
 	h.Release(old.Key)
 	h.Release(old.Value)

@@ -84,6 +84,7 @@ func (h *Heap) Splice(i region.Index, at, removed, added int) (bool, error) {
 	}
 	values := h.Chunk(chunk)
 	if !slides {
+		h.Rearrange(chunk, region.Place(max(added, removed)))
 		end := place + added + copy(values[place+added:], values[place+removed:length])
 		fill(values[place : place+added])
 		h.SetSecond(chunk, uint32(end))
@@ -92,6 +93,7 @@ func (h *Heap) Splice(i region.Index, at, removed, added int) (bool, error) {
 	}
 	skipped := place + removed - added
 	if skipped > length/2 {
+		h.Rearrange(chunk, region.Place(skipped))
 		h.SetSecond(chunk, uint32(copy(values, values[skipped:])))
 		skipped, h.slack = 0, true
 	}
@@ -111,6 +113,7 @@ func (h *Heap) openFront(i region.Index, slot, places int) error {
 	}
 	if err == nil {
 		values := h.Chunk(chunk)
+		h.Rearrange(chunk, region.Place(places))
 		copy(values[places:], values)
 		fill(values[:places])
 		h.SetSlot(sparse, schema.SparseBase, models.Int(h.Slot(sparse, schema.SparseBase).Int()-places))

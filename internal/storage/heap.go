@@ -46,6 +46,19 @@ type Memory interface {
 	ShareBlock(i, rom region.Index)
 	ReleaseHead(i region.Index)
 	MarkWeak(v Value)
+	AddYoung(i region.Index)
+	Touch(v Value) bool
+	Rearrange(i region.Index, distance region.Place)
+	IsDying(i region.Index) bool
+
+	IsSliced(table region.Index) bool
+	Slice() uint32
+	Successor(table region.Index) (*region.Successor, []byte)
+	HasSuccessors() bool
+	BeginSuccessor(table region.Index, size, zeroFrom region.Size) bool
+	ZeroSuccessor(s *region.Successor) bool
+	Succeed(s *region.Successor)
+	DropSuccessor(table region.Index)
 
 	Ref(i region.Index) Value
 	Current(v Value) region.Index
@@ -80,12 +93,14 @@ type Heap struct {
 	images core.Images
 	// seed is the secret that places keys in this memory's hash tables.
 	seed uint64
-	// twins is set when a user image was built without the mounted engine, so
+	// aliasedKeys is set when a user image was built without the mounted engine, so
 	// that a key may have one identity in each. The engine's is the true one.
-	twins bool
+	aliasedKeys bool
 	// slack is set when a block may have room to spare, and scattered when an
 	// integer key may be outside its object's dense elements.
 	slack, scattered bool
+	// lending is set when a dictionary may have a successor.
+	lending bool
 	// passed counts the places that passes over whole tables and chunks have
 	// visited. It has to stay in proportion to the calls that were made.
 	passed int64
@@ -107,12 +122,12 @@ func Attach[M models.Model](m *core.Memory[M], dispose func(data []byte)) (*Heap
 	if m.Closed() {
 		return nil, core.ErrClosed
 	}
-	h := &Heap{Memory: m, limits: m.Limits(), images: m.Images(), slack: true, scattered: true}
+	h := &Heap{Memory: m, limits: m.Limits(), images: m.Images(), slack: true, scattered: true, lending: true}
 	h.small, _ = h.Memory.(*core.Memory[models.Small])
 	h.large, _ = h.Memory.(*core.Memory[models.Large])
 	h.smallRegion, _ = any(m.Region()).(*region.Region[models.Small])
 	h.largeRegion, _ = any(m.Region()).(*region.Region[models.Large])
-	if !m.SetLayer(core.Layer{Trim: h.trim, Merge: h.merge, Dispose: dispose}) {
+	if !m.SetLayer(core.Layer{Trim: h.trim, Merge: h.merge, Dispose: dispose, Atoms: (*youngAtoms)(h)}) {
 		return nil, errors.New("headroom: the memory already has an object layer")
 	}
 	// A fork or a restored memory has tables under its old seed.
@@ -121,7 +136,7 @@ func Attach[M models.Model](m *core.Memory[M], dispose func(data []byte)) (*Heap
 	}
 	h.seed = m.Data(region.SeedHead)
 	if user := h.images[0]; user != nil && h.images[1] != nil {
-		h.twins = user.Info().Engine != h.images[1].Info().ID
+		h.aliasedKeys = user.Info().Engine != h.images[1].Info().ID
 	}
 	return h, nil
 }

@@ -49,7 +49,7 @@ func (h *Heap) DraftOf(i region.Index) Draft {
 }
 
 func (h *Heap) trueKeys(entries []schema.Entry) {
-	for n := 0; h.twins && n < len(entries); n++ {
+	for n := 0; h.aliasedKeys && n < len(entries); n++ {
 		e := &entries[n]
 		if e.Key = h.trueKey(e.Key); e.Flags()&schema.Setter != 0 {
 			e.Value = h.trueKey(e.Value)

@@ -35,7 +35,7 @@ func Links[M models.Model](r *region.Region[M], from region.Index, visit func(to
 		return
 	}
 	a, b, slots := r.Links(h)
-	for n, to := range [...]region.Index{a, b} {
+	for n, to := range [...]region.Index{region.Target(a), region.Target(b)} {
 		if h.Kind() == region.Object { // It is the shape.
 			n = NoSlot
 		}

@@ -73,8 +73,8 @@ func (r *Recorder) Sample(now int64) {
 	r.credit += creditPerSample
 }
 
-// Crest says that the use may fall after the last sample, and that the memory can be surveyed.
-func (r *Recorder) Crest() {
+// LocalPeak says that the use may fall after the last sample, and that the memory can be surveyed.
+func (r *Recorder) LocalPeak() {
 	cost := r.last.heads + int64(r.cells)
 	switch {
 	case r.Highest == nil, r.last.used > r.Highest.Used+r.Highest.Used/mapGrowth:
@@ -86,7 +86,7 @@ func (r *Recorder) Crest() {
 	r.Highest = r.survey()
 }
 
-// Finish is the last Crest, which is not passed over if it is the highest.
+// Finish is the last LocalPeak, which is not passed over if it is the highest.
 func (r *Recorder) Finish() {
 	if r.tick(); r.Highest == nil || r.last.used > r.Highest.Used {
 		r.Highest = r.survey()
@@ -121,9 +121,9 @@ func (r *Recorder) survey() *Map {
 func FollowDeferred[M models.Model](r *Recorder, m *core.Memory[M], census func(*Census)) {
 	r.start = time.Now()
 	r.Follow(Of(m, census))
-	m.Observe(func(crest bool) {
-		if r.tick(); crest {
-			r.Crest()
+	m.Observe(func(atPeak bool) {
+		if r.tick(); atPeak {
+			r.LocalPeak()
 		}
 	})
 }

@@ -50,7 +50,7 @@ func TestMapsOfALargeMemoryAreFewAndNearThePeak(t *testing.T) {
 	for now := range int64(100_000) {
 		g.used++
 		r.Sample(now)
-		if r.Crest(); r.Highest.Used < g.used-g.used/mapGrowth {
+		if r.LocalPeak(); r.Highest.Used < g.used-g.used/mapGrowth {
 			t.Fatalf("the map is of %d bytes, at a peak of %d", r.Highest.Used, g.used)
 		}
 	}

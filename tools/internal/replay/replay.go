@@ -121,7 +121,7 @@ func play[M models.Model](events source, budget, host int, verify bool, recorder
 			return Result{}, err
 		}
 		if recorder != nil && event.Op != mtrace.Alloc {
-			recorder.Crest()
+			recorder.LocalPeak()
 		}
 		if err = p.step(event); recorder != nil {
 			recorder.Sample(number)

@@ -17,7 +17,7 @@ func (m *Machine) adopt(n *node, v Value, err error) *node {
 		return nil
 	}
 	n.value = v
-	m.oracle.add(n)
+	m.add(n)
 	m.roots = append(m.roots, n)
 	m.settle()
 	return n
@@ -201,6 +201,9 @@ func (m *Machine) unpin(s Step) {
 					break
 				}
 			}
+		}
+		if n.dying {
+			return
 		}
 		m.inspect(n)
 		n.pinned, n.address = false, nil

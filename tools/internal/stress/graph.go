@@ -59,7 +59,7 @@ func (m *Machine) load(s Step) {
 		return
 	}
 	m.inspect(holder)
-	if n := m.oracle.at(holder.slots[choose(s.Variant, len(holder.slots))]); n != nil && n.isShareable() {
+	if n := m.lent(holder, s.Variant); n != nil {
 		m.take(n)
 	}
 }
@@ -194,7 +194,7 @@ func (m *Machine) allocWeak(s Step) {
 	granted := m.granted(err, demand{head: true})
 	if granted {
 		n := &node{value: v, kind: weakRef, slots: []Value{target.value}}
-		o.add(n)
+		m.add(n)
 		o.link(target.value)
 		m.roots = append(m.roots, n)
 		m.inspect(n)
@@ -246,7 +246,10 @@ func (m *Machine) mapAndKey(s Step, wantPresent bool) (*node, Value) {
 	case table == nil || key == nil:
 		return nil, 0
 	case wantPresent && len(table.slots) > 0:
-		return table, table.slots[2*choose(s.Y, len(table.slots)/2)]
+		// A map does not lend its keys, so the program must hold this one.
+		if present := m.oracle.at(table.slots[2*choose(s.Y, len(table.slots)/2)]); present.held > 0 {
+			return table, present.value
+		}
 	}
 	return table, key.value
 }

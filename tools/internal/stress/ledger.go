@@ -66,7 +66,7 @@ func (l *ledger) tableCost(entries int) size {
 
 // cost returns the exact price of the block of n, if it has one of its own.
 func (l *ledger) cost(n *node) size {
-	if !n.isBlock() {
+	if n.kind != block {
 		return 0
 	}
 	return l.blockCost(l.length(len(n.slots), len(n.bytes), n.destructor))

@@ -52,8 +52,11 @@ type Machine struct {
 	destructor headroom.Destructor
 	destroyed  []funeral // in the present call
 
-	empty      headroom.Stats
-	stats      headroom.Stats // after the last call
+	empty headroom.Stats
+	stats headroom.Stats // after the last call
+	// inside and followed, a number of collections, are from when the oracle last caught up.
+	inside     Inside
+	followed   int64
 	tally      Tally
 	sinceAudit size // steps
 	noise      *rand.PCG
@@ -152,19 +155,15 @@ type demand struct {
 	heap size // the most that blocks grow by
 }
 
-// granted follows a call that may allocate. It brings the oracle up to the
-// moment of the allocation, and reports whether that took place.
+// granted follows a call that may allocate. It reports whether that took place.
 func (m *Machine) granted(err error, d demand) bool {
 	stats := m.memory.Stats()
 	if err != nil && (!errors.Is(err, headroom.ErrOutOfMemory) || errors.Is(err, headroom.ErrSize)) {
 		violate("a valid request failed: %v", err)
 	}
 	// A memory that refuses must have no garbage, whether or not it saw a need to collect.
-	if err != nil || stats.Collections != m.stats.Collections {
+	if m.stats.Collections = stats.Collections; err != nil {
 		m.oracle.collect()
-		m.stats.Collections = stats.Collections
-	}
-	if err != nil {
 		m.tally.Refusals++
 		m.oracle.stackRoom = len(m.oracle.stack)
 		// An operand that only the call held has died since, so the bytes that are free now were not then.
@@ -178,19 +177,32 @@ func (m *Machine) granted(err error, d demand) bool {
 // fits reports whether the memory has promised to meet d.
 func (m *Machine) fits(d demand, stats headroom.Stats) bool {
 	o := &m.oracle
-	heads := len(o.nodes)
+	in := m.memory.Inside()
+	heads := in.High
 	if d.head {
-		heads = o.headsWithOneMore()
+		heads = max(heads, reservedHeads+o.live+in.VacantHeads+1)
 	}
 	return o.pins == 0 && heads <= o.limits.MaxHeads &&
 		m.heapUsed(stats)+d.heap <= o.maxHeap() &&
-		d.heap+o.headsCost(heads)-o.headsCost(len(o.nodes)) <= size(stats.Free)
+		d.heap+o.headsCost(heads)-o.headsCost(in.High) <= size(stats.Free)
 }
 
-// heapUsed is the part of Used that is neither heads nor fixed.
+// heapUsed is the part of Used that is neither heads, nor bookkeeping, nor fixed.
 func (m *Machine) heapUsed(stats headroom.Stats) size {
-	o := &m.oracle
-	return size(stats.Used-m.empty.Used) - o.headsCost(len(o.nodes)) + o.headsCost(reservedHeads)
+	o, in := &m.oracle, m.memory.Inside()
+	return size(stats.Used-m.empty.Used) - in.Side + in.Vacant - o.headsCost(in.High) + o.headsCost(reservedHeads)
+}
+
+// add records an allocation that the program holds once.
+func (m *Machine) add(n *node) {
+	in := m.memory.Inside()
+	if m.hasCollected(m.memory.Stats(), in) {
+		m.follow(n.value)
+	}
+	if o := &m.oracle; int(n.value.Uint()) >= o.headsWithOneMore() && in.VacantHeads+m.inside.VacantHeads == 0 {
+		violate("an allocation returned %v, though a lower head must be free", n.value)
+	}
+	m.oracle.add(n)
 }
 
 // rejected follows a call that had to fail with want, and to change nothing.

@@ -1,6 +1,6 @@
 // Package stress tests a memory against an oracle: a plain Go model of what
 // must be alive, what each allocation must hold and what it all must cost. The
-// oracle shares no code with the allocator and uses only its public API.
+// oracle shares no code with the allocator.
 //
 // A [Machine] applies each [Step] to both and compares them. [Run] feeds one
 // from a seeded [Workload]; property tests draw steps of their own.
@@ -8,6 +8,7 @@ package stress
 
 import (
 	"bytes"
+	"io"
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/models"
@@ -53,11 +54,20 @@ type Memory interface {
 
 	Collect()
 	Compact()
+	Step() bool
+	Snapshot(w io.Writer) error
 	Check() error
 	Stats() headroom.Stats
 	Close() error
 
-	// These two name the interface where headroom.Memory names itself.
+	// These are not public.
+	Stone(v Value) error
+	StepAlways(work int)
+	Inside() Inside
+	FateOf(v Value) Fate
+
+	// These name the interface where headroom.Memory names itself.
+	Restore(snapshot io.Reader) (Memory, error)
 	Fork() (Memory, error)
 	RegisterDestructor(destroy func(Memory, Value)) headroom.Destructor
 }
@@ -85,6 +95,10 @@ func adapt[M models.Model](m *headroom.Memory[M], err error) (Memory, error) {
 }
 
 func (a adapter[M]) Fork() (Memory, error) { return adapt(a.Memory.Fork()) }
+
+func (adapter[M]) Restore(snapshot io.Reader) (Memory, error) {
+	return adapt(headroom.Restore[M](snapshot, headroom.Options{}))
+}
 
 func (a adapter[M]) RegisterDestructor(destroy func(Memory, Value)) headroom.Destructor {
 	return a.Memory.RegisterDestructor(func(m *headroom.Memory[M], v Value) { destroy(adapter[M]{m}, v) })

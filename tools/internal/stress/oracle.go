@@ -24,6 +24,9 @@ type node struct {
 	// and a weak map its keys and values in turn.
 	slots      []Value
 	destructor bool
+	stone      bool
+	// dying is set once the memory has found it to be garbage. It is then left to the memory to free.
+	dying bool
 
 	count int // all references
 	held  int // those from outside the graph: the program's and the stack's
@@ -37,9 +40,10 @@ type node struct {
 	waiting []Value // while marking: weak map values that are reached if this key is
 }
 
-func (n *node) hasSlots() bool { return n.kind <= headOnly && len(n.slots) > 0 }
-func (n *node) isBlock() bool  { return n.kind == block }
-func (n *node) isMap() bool    { return n.kind == weakMap }
+func (n *node) hasSlots() bool     { return n.isChangeable() && len(n.slots) > 0 }
+func (n *node) isChangeable() bool { return n.kind <= headOnly && !n.stone }
+func (n *node) isBlock() bool      { return n.kind == block && !n.stone }
+func (n *node) isMap() bool        { return n.kind == weakMap }
 
 // find returns the position in slots of a weak map's key, or -1.
 func (n *node) find(key Value) int {
@@ -98,11 +102,8 @@ func (o *oracle) add(n *node) {
 		violate("an allocation returned %v", n.value)
 	case o.at(n.value) != nil:
 		violate("an allocation returned %v, which must still be alive", n.value)
-	case i >= o.headsWithOneMore():
-		violate("an allocation returned %v, though a lower head must be free", n.value)
-	case i == len(o.nodes):
-		o.nodes = append(o.nodes, nil)
 	}
+	o.nodes = append(o.nodes, make([]*node, max(0, i+1-len(o.nodes)))...)
 	o.nodes[i], n.count, n.held = n, 1, 1
 	o.live++
 	o.charge(n, +1)
@@ -135,7 +136,7 @@ func (o *oracle) unlink(values ...Value) {
 	for {
 		for _, v := range values {
 			n := o.at(v)
-			if n == nil {
+			if n == nil || n.dying {
 				continue
 			}
 			if n.count--; n.count == 0 {
@@ -183,31 +184,44 @@ func (o *oracle) store(slot *Value, v Value) {
 	o.unlink(old)
 }
 
-// collect leaves exactly what is reachable.
+// collect leaves exactly what is reachable, and the cycles of stone with all that they hold.
 func (o *oracle) collect() {
-	if !o.mayHaveGarbage {
-		return
-	}
-	o.mayHaveGarbage = false
-	o.mark()
-	for n := range o.each {
-		if !n.marked {
-			o.remove(n)
+	for o.mayHaveGarbage {
+		o.mayHaveGarbage = false
+		o.mark(true)
+		for n := range o.each {
+			if !n.marked {
+				o.remove(n)
+				o.mayHaveGarbage = o.mayHaveGarbage || n.stone
+			}
 		}
+		for n := range o.each {
+			o.clearDead(n)
+		}
+		o.recount()
+	}
+}
+
+// recount makes the counts anew, and clears the marks.
+func (o *oracle) recount() {
+	for n := range o.each {
 		n.marked, n.waiting, n.count = false, nil, n.held
 	}
 	for n := range o.each {
-		o.clearDead(n)
 		for _, v := range n.slots {
 			o.link(v)
 		}
 	}
 }
 
-func (o *oracle) mark() {
+// mark marks what the program can reach and, with fromStone, what any stone can.
+func (o *oracle) mark(fromStone bool) {
 	for n := range o.each {
 		if n.held > 0 {
 			o.reach(n.value)
+		}
+		if n.stone && fromStone {
+			o.reach(n.slots...)
 		}
 	}
 	for n := o.nextWork(); n != nil; n = o.nextWork() {

@@ -1,7 +1,6 @@
 package stress
 
 import (
-	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/internal/region"
 )
@@ -10,7 +9,7 @@ import (
 type surveyed interface{ source() survey.Source }
 
 func (a adapter[M]) source() survey.Source {
-	m := (*core.Memory[M])(a.Memory)
+	m := a.core()
 	return survey.Of(m, func(c *survey.Census) {
 		c.Add(region.StackHead, "global stack")
 		for i := region.Reserved; i < m.High(); i++ {
@@ -41,6 +40,6 @@ func (m *Machine) record(r *survey.Recorder, now int64) error {
 			r.Follow(memory.source())
 		}
 		r.Sample(now)
-		r.Crest()
+		r.LocalPeak()
 	})
 }

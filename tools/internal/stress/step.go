@@ -1,6 +1,7 @@
 package stress
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/headroom/headroom/models"
@@ -57,6 +58,10 @@ const (
 	OpCheck
 	OpForkAside // fork, and close the fork
 	OpFork      // fork, close the original and carry on in the fork
+	OpStep
+	OpStepAlways // from now on, take a step of an incremental collection at every allocation
+	OpStone
+	OpSnapshot // restore a snapshot, and close the copy
 
 	OpCount
 )
@@ -98,6 +103,10 @@ var operations = [OpCount]struct {
 	OpCheck:          {"Check", func(m *Machine, _ Step) { m.audit() }},
 	OpForkAside:      {"Fork", (*Machine).forkAside},
 	OpFork:           {"Fork and carry on", (*Machine).fork},
+	OpStep:           {"Step", (*Machine).step},
+	OpStepAlways:     {"step at every allocation", (*Machine).stepAlways},
+	OpStone:          {"Stone", (*Machine).stone},
+	OpSnapshot:       {"Snapshot and Restore", (*Machine).snapshot},
 }
 
 func (op Op) String() string {
@@ -139,11 +148,26 @@ func (n *node) isShareable() bool { return n.count < popular }
 func (m *Machine) referent(choice, variant uint32) *node {
 	n := m.pick(choice, (*node).isShareable)
 	if n != nil && variant%4 == 3 && len(n.slots) > 0 {
-		if child := m.oracle.at(n.slots[choose(variant/4, len(n.slots))]); child != nil && child.isShareable() {
-			return child
-		}
+		return cmp.Or(m.lent(n, variant/4), n)
 	}
 	return n
+}
+
+// lent returns what a root lends from one of its slots, or nil. A weak map lends the value of a key that the program holds.
+func (m *Machine) lent(holder *node, choice uint32) *node {
+	i := choose(choice, len(holder.slots))
+	switch holder.kind {
+	case weakRef:
+		verify(m.memory, holder)
+	case weakMap:
+		if i |= 1; m.oracle.at(holder.slots[i-1]).held == 0 {
+			return nil
+		}
+	}
+	if n := m.oracle.at(holder.slots[i]); n != nil && n.isShareable() {
+		return n
+	}
+	return nil
 }
 
 // operand returns a value to store: mostly a reference, sometimes a constant.

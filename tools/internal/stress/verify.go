@@ -34,6 +34,11 @@ func (m *Machine) onDestroy(memory Memory, v Value) {
 // settle ends every call: it compares the statistics and the destructors that ran.
 func (m *Machine) settle() {
 	o, before, now := &m.oracle, m.stats, m.memory.Stats()
+	in := m.memory.Inside()
+	if now.Collections == before.Collections && m.hasCollected(now, in) {
+		m.follow(models.Undefined)
+	}
+	m.inside = in
 	heap := m.heapUsed(now)
 	least, most := o.blocks+o.stackCost(len(o.stack)), o.blocks+o.stackCost(o.stackRoom)+o.tables
 	switch {
@@ -41,6 +46,8 @@ func (m *Machine) settle() {
 		violate("%d allocations are alive, want %d", now.Live, o.live)
 	case now.Collections != before.Collections:
 		violate("a call that cannot allocate collected")
+	case in.High != len(o.nodes) && in.VacantHeads == 0:
+		violate("%d heads are charged, want %d", in.High, len(o.nodes))
 	case heap < least || heap > most:
 		rest := size(now.Used) - heap
 		violate("Used is %d, want %d to %d", now.Used, rest+least, rest+most)
@@ -84,12 +91,13 @@ func (m *Machine) verifyFunerals(due []*node, closing bool) {
 
 // verify compares all that can be read of one allocation.
 func verify(memory Memory, n *node) {
-	switch n.kind {
-	case weakRef:
+	switch {
+	case n.dying:
+	case n.kind == weakRef:
 		if got, ok := memory.WeakTarget(n.value); got != n.slots[0] || ok != got.IsRef() {
 			violate("the weak reference %v gives %v and %t, want %v", n.value, got, ok, n.slots[0])
 		}
-	case weakMap:
+	case n.kind == weakMap:
 		if got := memory.WeakMapLen(n.value); got != len(n.slots)/2 {
 			violate("the weak map %v has %d entries, want %d", n.value, got, len(n.slots)/2)
 		}

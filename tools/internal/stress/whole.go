@@ -59,7 +59,7 @@ func (m *Machine) invert(memory Memory) {
 	}
 }
 
-// retire moves the blocks of a memory that has a twin and closes it, neither of which the twin may notice.
+// retire moves the blocks of a memory that has a fork and closes it, neither of which the fork may notice.
 func (m *Machine) retire(memory Memory) {
 	memory.Compact()
 	m.close(memory)

@@ -63,6 +63,16 @@ func Workloads() []Workload {
 			OpResize: 400, OpResizeSlots: 100, OpResizeRest: 200, OpSetSlot: 150, OpRing: 20, OpRelease: 200,
 			OpPush: 60, OpTruncateStack: 10, OpAllocWeak: 20, OpAllocWeakMap: 5, OpWeakMapSet: 30, OpForkAside: 1,
 		},
+	}, {
+		Name: "steps", roots: 60, share: 256,
+		weights: [OpCount]uint16{
+			OpAlloc: 150, OpAllocUninit: 50, OpAllocSlots: 400, OpAllocBlock: 300, OpAllocHead: 30, OpAllocHeadSlots: 100, OpAllocRest: 1,
+			OpResize: 60, OpResizeSlots: 100, OpRetain: 50, OpRelease: 1000, OpCrowd: 1, OpSetSlot: 2000, OpLoad: 600, OpRing: 80,
+			OpPush: 300, OpPop: 250, OpSetStackSlot: 60, OpTruncateStack: 4,
+			OpAllocWeak: 150, OpAllocWeakMap: 15, OpWeakMapSet: 500, OpWeakMapDelete: 60, OpChain: 20,
+			OpPin: 15, OpUnpin: 20, OpCollect: 1, OpCompact: 6, OpCheck: 4, OpForkAside: 3, OpFork: 3,
+			OpStep: 200, OpStepAlways: 20, OpStone: 40, OpSnapshot: 4,
+		},
 	}}
 }
 

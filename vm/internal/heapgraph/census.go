@@ -28,6 +28,9 @@ func Census(view *js.View, c *survey.Census) {
 		}
 	}
 	for i := region.Reserved; i < heap.High(); i++ {
+		if heap.IsDying(i) {
+			continue
+		}
 		switch heap.Kind(i) {
 		case region.Object:
 			shape, slots := heap.ObjectAt(i)

@@ -36,14 +36,7 @@ func (m memoryOfModel[M]) heldOutside(known func(region.Index) bool) (held []reg
 	r := m.r
 	inside := make([]uint32, r.High)
 	for i := range r.High {
-		if h := &r.Heads[i]; h.Kind().HasLinks() {
-			a, b, slots := r.Links(h)
-			inside[a]++
-			inside[b]++
-			for _, v := range slots {
-				inside[region.Target(v)]++
-			}
-		}
+		r.EachTarget(&r.Heads[i], func(target region.Index) { inside[target]++ })
 	}
 	for i := region.Reserved; i < r.High; i++ {
 		// A count that has stuck keeps its head for good.

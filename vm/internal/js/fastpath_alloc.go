@@ -70,7 +70,7 @@ func makeArray[M models.Model](vm *VM, m *core.Memory[M], values []Val) Val {
 	}
 	array, slots := makeObject(m, vm.arrayShape, 2)
 	if array != Empty {
-		r.Known(chunk).Count += region.One
+		r.Known(chunk).SetOnly(region.Elements)
 		*slotAt(slots, schema.LengthSlot) = Value(len(values))<<4 | Value(models.TypeInt)
 		*slotAt(slots, elementsSlot) = region.Ref(models.TypeNativeBlock, chunk)
 	}

@@ -28,7 +28,7 @@ func denseOf[M models.Model](vm *VM, r *region.Region[M], o Val) (d dense[M]) {
 	if d.length = slotAt(slots, schema.LengthSlot); d.length.IsRef() || part&ramMask != ramPart {
 		return dense[M]{}
 	}
-	if d.chunk = r.Known(part.Index()); d.chunk.Count == M(region.Sparse)|region.One {
+	if d.chunk = r.Known(part.Index()); d.chunk.IsOnly(region.Sparse) {
 		sparse := r.At(d.chunk.First)
 		part, d.base = Val(*slotAt(sparse, schema.SparseDense)), slotAt(sparse, schema.SparseBase)
 		if part&ramMask != ramPart || d.base.Int() > 0 || *slotAt(sparse, schema.SparseScattered) != models.Undefined {
@@ -36,7 +36,7 @@ func denseOf[M models.Model](vm *VM, r *region.Region[M], o Val) (d dense[M]) {
 		}
 		d.chunk = r.Known(part.Index())
 	}
-	if d.chunk.Count != M(region.Elements)|region.One {
+	if !d.chunk.IsOnly(region.Elements) {
 		return dense[M]{}
 	}
 	return d
@@ -139,6 +139,7 @@ func shiftDense[M models.Model](vm *VM, r *region.Region[M], array Val) Value {
 	first := values[0]
 	switch {
 	case len(values) <= mostShifted:
+		r.Rearrange(d.chunk, 1)
 		copy(values, values[1:])
 		d.chunk.Second--
 	case d.base != nil && d.first() < len(values):

@@ -22,7 +22,7 @@ func partOf[M models.Model](r *region.Region[M], o Val) Value {
 // chunkOf returns the head of a part if it is Elements in RAM, or nil.
 func chunkOf[M models.Model](r *region.Region[M], part Value) *region.Head[M] {
 	if part&(1<<31|15) == Value(models.TypeNativeBlock) {
-		if h := r.Known(region.Index(part >> 4)); h.Count&(2*region.StoneBit-1) == M(region.Elements) {
+		if h := r.Known(region.Index(part >> 4)); h.IsMutable(region.Elements) {
 			return h
 		}
 	}
@@ -87,13 +87,13 @@ func storeElement[M models.Model](vm *VM, m *core.Memory[M], o Val, n uint32, v 
 	if Val(part)&ramMask != ramPart {
 		return storeTyped(r, o, n, v)
 	}
-	if h := r.Known(region.IndexOf(part)); h.Count == M(region.Sparse)|region.One && int32(n) >= 0 {
+	if h := r.Known(region.IndexOf(part)); h.IsOnly(region.Sparse) && int32(n) >= 0 {
 		if sparse := r.At(h.First); *slotAt(sparse, schema.SparseScattered) == models.Undefined {
 			part, place = *slotAt(sparse, schema.SparseDense), n-uint32(slotAt(sparse, schema.SparseBase).Int())
 		}
 	}
 	chunk := chunkOf(r, part)
-	if chunk == nil || chunk.Count != M(region.Elements)|region.One {
+	if chunk == nil || !chunk.IsOnly(region.Elements) {
 		return false
 	}
 	block, h := r.At(chunk.First), r.Known(o.Index())

@@ -61,8 +61,8 @@ func storeProperty[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k
 		if h.Second = M(next); !r.Known(next).TryRetain() {
 			r.Retain(next)
 		}
-		if id < region.UserROM && !r.Known(id).TryUncount() {
-			r.Uncount(id)
+		if id < region.UserROM && !r.TryDrop(r.Known(id)) {
+			r.Drop(id)
 		}
 	}
 	return true

@@ -62,7 +62,7 @@ func needsHead(f float64) bool {
 // isSoleDouble reports whether v is a double that only one slot holds. No register
 // refers to a double's head, so that one can be overwritten.
 func isSoleDouble[M models.Model](r *region.Region[M], v Value) bool {
-	return unsafe.Sizeof(M(0)) == 4 && v&(1<<31|15) == Value(models.TypeDouble) && r.Known(region.Index(v>>4)).Count == M(region.Double)|region.One
+	return unsafe.Sizeof(M(0)) == 4 && v&(1<<31|15) == Value(models.TypeDouble) && r.Known(region.Index(v>>4)).IsOnly(region.Double)
 }
 
 // widen is load, but gives Empty for an accessor.

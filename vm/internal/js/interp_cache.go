@@ -297,8 +297,8 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 			break
 		}
 	}
-	collections := vm.Collections()
-	if vm.DefineData(o, k, Val(boxed), Plain); collections != vm.Collections() || vm.shapeOf(o) == id {
+	epoch := vm.memory.AtomEpoch()
+	if vm.DefineData(o, k, Val(boxed), Plain); epoch != vm.memory.AtomEpoch() || vm.shapeOf(o) == id {
 		return true
 	}
 	// Watching comes last, since defining may have forgotten the key.

@@ -390,11 +390,11 @@ reload:
 			}
 			// Once the shape has changed, storing must not need an allocation.
 			if slot = slotAt(slots, e.place); e.data != 0 {
-				if v >= intTag && !fitsValue(v) || id < region.UserROM && !r.Known(id).IsShared() || !r.Known(region.Index(e.data)).TryRetain() {
+				if v >= intTag && !fitsValue(v) || id < region.UserROM && !r.CanDropShared(r.Known(id)) || !r.Known(region.Index(e.data)).TryRetain() {
 					goto other
 				}
 				if h.Second = M(e.data); id < region.UserROM {
-					r.Known(id).Count -= region.One
+					r.Known(id).DropShared()
 				}
 			}
 		}
@@ -412,11 +412,11 @@ reload:
 			default:
 				goto other
 			}
-			if old != 0 && !r.Known(old).IsShared() || target != 0 && !r.Known(target).TryRetain() {
+			if old != 0 && !r.CanDropShared(r.Known(old)) || target != 0 && !r.Known(target).TryRetain() {
 				goto other
 			}
 			if *slot = stored; old != 0 {
-				r.Known(old).Count -= region.One
+				r.Known(old).DropShared()
 			}
 			continue
 		}

@@ -331,8 +331,8 @@ func (vm *VM) definePrivate(a []Val) {
 		}
 		v = vm.own(vm.heap.NewAccessor(Value(getter), Value(setter)))
 	}
-	before, collections := vm.shapeOf(o), vm.Collections()
-	if vm.DefineData(o, k, v, flags); cached && collections == vm.Collections() {
+	before, epoch := vm.shapeOf(o), vm.memory.AtomEpoch()
+	if vm.DefineData(o, k, v, flags); cached && epoch == vm.memory.AtomEpoch() {
 		vm.noteAddition(&vm.defines, o, k, before)
 	}
 }

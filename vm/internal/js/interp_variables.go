@@ -66,6 +66,7 @@ func (vm *VM) findGlobal(dictionary region.Index, k Key) *schema.Entry {
 		return nil
 	}
 	if dictionary < region.UserROM {
+		vm.heap.DropSuccessor(dictionary)
 		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(dictionary), uint32(n * schema.EntryValues)})
 	} else {
 		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(d.Entries[n].Value), constant})

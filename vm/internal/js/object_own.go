@@ -90,9 +90,9 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 	}
 	before := vm.shapeOf(o)
 	vm.changing(o, k)
-	collections := vm.Collections()
+	epoch := vm.memory.AtomEpoch()
 	vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
-	if !cached || collections != vm.Collections() {
+	if !cached || epoch != vm.memory.AtomEpoch() {
 		return
 	}
 	if before != vm.shapeOf(o) {

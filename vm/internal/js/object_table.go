@@ -85,6 +85,7 @@ func (vm *VM) TableSet(table, key, v Val) {
 	if serial == models.MaxUint {
 		// Iterators that are open across this may skip entries.
 		serial = 0
+		vm.heap.DropSuccessor(entries)
 		for d := vm.heap.Dictionary(entries); int(serial) < len(d.Entries); serial++ {
 			d.Entries[serial].Meta = models.Uint(serial + 1)
 		}

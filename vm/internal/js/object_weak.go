@@ -72,4 +72,9 @@ func (vm *VM) NewWeak(target Val) Val { return vm.own(vm.memory.NewWeak(Value(ta
 
 // Deref returns the target of a NewWeak, or undefined once it has been collected.
 // One that was made at build time is a record of its target.
-func (vm *VM) Deref(weak Val) Val { return vm.keep(vm.heap.Slot(weak.Index(), 0)) }
+func (vm *VM) Deref(weak Val) Val {
+	if isBaked(weak) {
+		return vm.keep(vm.heap.Slot(weak.Index(), 0))
+	}
+	return vm.keep(vm.memory.WeakTarget(weak.Index()))
+}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
@@ -46,6 +47,13 @@ type memory interface {
 	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
 	Collect()
+	Settle()
+	Step(begin bool) bool
+	StepAlways(work region.Work)
+	AtomEpoch() uint32
+	Clearings() int64
+	LongestPause() time.Duration
+	WeakTarget(i region.Index) Value
 	Check() error
 	Close() error
 	SetProbe(p core.Probe)
@@ -214,13 +222,19 @@ func (vm *VM) Running() bool { return vm.depth > 0 }
 func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }
 
 // Reconcile makes the deferred counts exact, and so frees what the zero-count table holds in vain.
-func (vm *VM) Reconcile() { vm.memory.Exactly(func() {}) }
+func (vm *VM) Reconcile() { vm.memory.Exactly(vm.memory.Settle) }
 
 // Check returns the first broken invariant of the memory.
 func (vm *VM) Check() (err error) {
 	vm.memory.Exactly(func() { err = vm.memory.Check() })
 	return err
 }
+
+// Idle does a step of the memory's work, and reports whether there is more. With begin, it may start a collection.
+func (vm *VM) Idle(begin bool) bool { return vm.memory.Step(begin) }
+
+// StepAlways is for tests: it has the memory take a step of some work at every allocation.
+func (vm *VM) StepAlways(work region.Work) { vm.memory.StepAlways(work) }
 
 // SetProbe installs a probe in the memory.
 func (vm *VM) SetProbe(p core.Probe) { vm.memory.SetProbe(p) }
@@ -229,6 +243,7 @@ func (vm *VM) SetProbe(p core.Probe) { vm.memory.SetProbe(p) }
 type Stats struct {
 	Live, Budget, Used, Free, Peak int
 	Collections, Compactions       int64
+	LongestPause                   time.Duration
 }
 
 // Stats describes the memory, after freeing what counts alone show to be dead.
@@ -236,7 +251,7 @@ func (vm *VM) Stats() Stats {
 	m := vm.memory
 	m.Exactly(func() {})
 	budget, collections, compactions := m.Counters()
-	return Stats{m.Live(), int(budget), int(m.Used()), int(m.Free()), int(m.Peak()), collections, compactions}
+	return Stats{m.Live(), int(budget), int(m.Used()), int(m.Free()), int(m.Peak()), collections, compactions, m.LongestPause()}
 }
 
 // DropRoots lets go of all that the VM holds, its changes to built-ins included,

@@ -2,11 +2,8 @@ package js
 
 import "github.com/headroom/headroom/models"
 
-// Collections returns how many collections there have been. Only one clears weak references.
-func (vm *VM) Collections() int64 {
-	_, collections, _ := vm.memory.Counters()
-	return collections
-}
+// Clearings returns how many collections have cleared weak references.
+func (vm *VM) Clearings() int64 { return vm.memory.Clearings() }
 
 // cached returns the weak table in a root, made if need be.
 func (vm *VM) cached(root Root) Val {

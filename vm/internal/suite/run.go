@@ -20,8 +20,8 @@ import (
 // Options say how tests are run.
 type Options struct {
 	Small bool
-	// Shake collects, and moves every block, at every allocation.
-	Shake   bool
+	// MoveAll collects, and moves every block, at every allocation.
+	MoveAll bool
 	Budget  int
 	Timeout time.Duration // of one run of one test
 	Workers int
@@ -101,8 +101,8 @@ func (w *worker) once(t *testCase, strict bool) (err error) {
 		return fmt.Errorf("harness: %w", err)
 	}
 	defer func() { err = errors.Join(err, vm.Close()) }()
-	if w.Shake {
-		vm.SetProbe(func() core.Fate { return core.Shake })
+	if w.MoveAll {
+		vm.SetProbe(func() core.Fate { return core.MoveAll })
 	}
 	source := t.source
 	if strict {

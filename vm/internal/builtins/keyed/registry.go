@@ -111,7 +111,7 @@ func finalize(vm *js.VM, c js.Call) js.Val {
 
 func queueFinalizations(vm *js.VM) {
 	// So few bits are stored without allocating.
-	if now := js.Int(vm.Collections() % (1 << 27)); now != vm.Root(sweptAt) {
+	if now := js.Int(vm.Clearings() % (1 << 27)); now != vm.Root(sweptAt) {
 		if _, threw := vm.Try(func() { sweepRegistries(vm) }); !threw {
 			vm.SetRoot(sweptAt, now)
 		}

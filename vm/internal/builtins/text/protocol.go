@@ -187,17 +187,17 @@ const (
 
 func regExpMatchAll(vm *js.VM, c js.Call) js.Val {
 	rx, s := vm.RequireObject(c.This), vm.ToString(c.Arg(0))
-	var twin, letters js.Val
+	var matcher, letters js.Val
 	if hasOwnSpecies(vm, rx) {
-		twin, letters = vm.Clone(rx), flagLetters(vm, rx)
+		matcher, letters = vm.Clone(rx), flagLetters(vm, rx)
 	} else {
 		species := vm.SpeciesConstructor(rx, regExpConstructor)
 		letters = flagLetters(vm, rx)
-		twin = vm.Construct(species, species, rx, letters)
+		matcher = vm.Construct(species, species, rx, letters)
 	}
-	setLastIndex(vm, twin, js.Int(vm.ToLength(getLastIndex(vm, rx))))
+	setLastIndex(vm, matcher, js.Int(vm.ToLength(getLastIndex(vm, rx))))
 	iterator := vm.NewInstance(js.ClassRegExpIterator, vm.Const(regExpIteratorPrototype), regExpIteratorSlots)
-	vm.SetSlot(iterator, iteratingRegExp, twin)
+	vm.SetSlot(iterator, iteratingRegExp, matcher)
 	vm.SetSlot(iterator, iteratingSubject, s)
 	vm.SetSlot(iterator, iteratingFlags, letters)
 	return iterator

@@ -8,7 +8,7 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// The steps of the allocator's quick paths, each small enough for Go to inline.
+// The steps of the allocator's fast paths, each small enough for Go to inline.
 // They check no bounds, which costs a tenth of an allocation: their offsets
 // come from heads and from the list roots, which no caller's slice covers.
 
@@ -125,23 +125,7 @@ func (h *Hole[M]) Slots(n M) []Value {
 	return (*[min(math.MaxInt, 1<<32) / 4]Value)(unsafe.Pointer(&h.Next))[:n:n]
 }
 
-// TryRetain adds a reference to h, unless its count is full or about to be. Then Retain must follow.
-func (h *Head[M]) TryRetain() bool {
-	if h.Count<<1 >= ^M(0)&^(4*One-1) {
-		return false
-	}
-	h.Count += One
-	return true
+// word returns the nth 32 bits of the block that h begins.
+func (h *Hole[M]) word(n uint32) *uint32 {
+	return (*uint32)(unsafe.Add(unsafe.Pointer(&h.Next), 4*uintptr(n)))
 }
-
-// TryUncount takes a reference from h, unless its count is full. Then Uncount must follow.
-func (h *Head[M]) TryUncount() bool {
-	if h.Count<<1 >= ^M(0)&^(2*One-1) {
-		return false
-	}
-	h.Count -= One
-	return true
-}
-
-// IsShared reports whether h has a count above one that is not full.
-func (h *Head[M]) IsShared() bool { return h.Count<<1-4*One < ^M(0)&^(2*One-1)-4*One }

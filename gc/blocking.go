@@ -10,23 +10,27 @@ import (
 // count is held from outside. Stone is not traced, so what stone refers to
 // keeps that count.
 //
-// Suspect is left set if another collection may find more. If the region is
-// Stopping before the sweep, nothing is freed and the result is false.
+// The work list must be empty, and no incremental collection under way. Suspect is left
+// set if another collection may find more. If the region is Stopping before the sweep,
+// nothing is freed and the result is false.
 func Collect[M models.Model](r *region.Region[M]) bool {
+	r.Young = region.Young{}
 	if end := subtract(r); end < r.High {
 		abandon(r, end)
 		return false
 	}
 	r.Marks.ClearAll()
+	var batch region.Batch
 	for i := range r.High {
 		if r.Heads[i].IsHeld() && !r.Marks.Test(uint(i)) {
-			if r.Marks.Set(uint(i)); !markFrom(r, i) {
+			if r.Marks.Set(uint(i)); !markFrom(r, i, &batch) {
 				abandon(r, r.High)
 				return false
 			}
 		}
 	}
 	r.Collections++
+	r.Clearings++
 	r.Suspect = false
 	// Before a map is looked at again, the entries of dead keys must be cleared.
 	for i := range r.High {
@@ -47,11 +51,12 @@ func abandon[M models.Model](r *region.Region[M], end region.Index) {
 			wake(r, i, true)
 		}
 	}
+	var batch region.Batch
 	for i := range r.High {
 		if h := &r.Heads[i]; traced(h) && i < end {
-			restore(r, h)
+			restore(r, h, &batch)
 		} else if traced(h) && isWeakHolder(h) {
-			clearDead(r, h, false)
+			clearDead(r, h)
 		}
 	}
 }
@@ -65,39 +70,36 @@ func traced[M models.Model](h *region.Head[M]) bool { return h.Kind().HasLinks()
 // subtract takes away the references between heads, and clears the weak bits,
 // which marking uses and the sweep sets anew. It returns the head at which it ended.
 func subtract[M models.Model](r *region.Region[M]) region.Index {
+	var batch region.Batch
 	for i := range r.High {
 		if i%region.StopStride == 0 && r.Stopping() {
 			return i
 		}
 		h := &r.Heads[i]
-		h.Count &^= region.TopBit[M]()
-		if !traced(h) {
-			continue
+		if h.IsWeak() { // A vacant head must not be written.
+			h.ClearWeak()
 		}
-		var a, b region.Index
-		var slots []region.Value
-		if h.IsObjectInRAM() {
-			a, slots = r.ObjectLinks(h)
-		} else {
-			a, b, slots = r.Links(h)
-			if h.Kind() == region.WeakMap || h.Kind() == region.WeakSet {
-				subtractTable(r, slots)
-				continue
-			}
-		}
-		if a != 0 && !r.Heads[a].TryUncount() {
-			r.Uncount(a)
-		}
-		if b != 0 {
-			r.Uncount(b)
-		}
-		for _, v := range slots {
-			if child := region.Target(v); child != 0 && !r.Heads[child].TryUncount() {
-				r.Uncount(child)
-			}
+		if traced(h) {
+			subtractLinks(r, h, &batch)
 		}
 	}
 	return r.High
+}
+
+// subtractLinks takes the references of h from the counts, and returns the work of that.
+func subtractLinks[M models.Model](r *region.Region[M], h *region.Head[M], batch *region.Batch) Work {
+	work := Work(1)
+	for targets, at := r.Targets(h, 0, batch); ; targets, at = r.Targets(h, at, batch) {
+		for _, child := range targets {
+			if !r.Heads[child].TrySubtract() {
+				r.Subtract(child)
+			}
+		}
+		if at == 0 {
+			return work + Work(len(targets))
+		}
+		work += region.BatchSlots
+	}
 }
 
 // shade marks head i, if it is one. If there is more to do for it, it becomes
@@ -118,7 +120,7 @@ func shade[M models.Model](r *region.Region[M], i, next region.Index) region.Ind
 }
 
 // markFrom marks all that the marked head i reaches, unless the region is Stopping.
-func markFrom[M models.Model](r *region.Region[M], i region.Index) bool {
+func markFrom[M models.Model](r *region.Region[M], i region.Index, batch *region.Batch) bool {
 	for !r.Stopping() {
 		var next region.Index
 		h := &r.Heads[i]
@@ -130,22 +132,16 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index) bool {
 		case kind == region.WeakMap:
 			next = scanMap(r, h, next)
 		default:
-			var a, b region.Index
-			var slots []region.Value
-			if h.IsObjectInRAM() {
-				a, slots = r.ObjectLinks(h)
-			} else {
-				a, b, slots = r.Links(h)
-			}
-			if a != 0 && !r.Marks.Test(uint(a)) || b != 0 {
-				next = shade(r, b, shade(r, a, next))
-			}
-			for n, v := range slots {
-				if n%region.StopStride == region.StopStride-1 && r.Stopping() {
-					return false
+			for targets, at := r.Targets(h, 0, batch); ; targets, at = r.Targets(h, at, batch) {
+				for _, child := range targets {
+					if !r.Marks.Test(uint(child)) {
+						next = shade(r, child, next)
+					}
 				}
-				if child := region.Target(v); child != 0 {
-					next = shade(r, child, next)
+				if at == 0 {
+					break
+				} else if r.Stopping() {
+					return false
 				}
 			}
 		}
@@ -168,14 +164,13 @@ func takeWork[M models.Model](r *region.Region[M]) region.Index {
 
 // sweep frees the unmarked heads and gives the marked ones their counts back.
 func sweep[M models.Model](r *region.Region[M]) {
+	var batch region.Batch
 	for i := range r.High {
 		switch h := &r.Heads[i]; {
-		case h.Count == 0:
+		case h.IsUnused():
 		case r.Marks.Test(uint(i)):
-			if h.Kind() == region.Object && !h.IsStone() {
-				r.RetainLinks(h)
-			} else if traced(h) {
-				restore(r, h)
+			if traced(h) {
+				restore(r, h, &batch)
 			}
 		case h.IsStone():
 			// Its references were not subtracted, so it is released once counts are whole.
@@ -184,13 +179,12 @@ func sweep[M models.Model](r *region.Region[M]) {
 			Dispose(r, i)
 		}
 	}
-	Drain(r)
+	Drain(r, Unlimited)
 }
 
-func restore[M models.Model](r *region.Region[M], h *region.Head[M]) {
+func restore[M models.Model](r *region.Region[M], h *region.Head[M], batch *region.Batch) {
 	if isWeakHolder(h) {
-		clearDead(r, h, true)
-	} else {
-		r.RetainLinks(h)
+		clearDead(r, h)
 	}
+	r.RetainLinks(h, batch)
 }
