@@ -12,7 +12,6 @@ import (
 	"io"
 	"reflect"
 
-	"github.com/dustin/go-humanize"
 	"golang.org/x/text/encoding"
 
 	"github.com/headroom/headroom/internal/jsondata"
@@ -59,7 +58,7 @@ func (f *File) Feed(sink plain.Sink, stream io.Reader) error {
 			f.Warn(f.named(warning))
 		}
 		if r.unlisted > 0 {
-			f.Warn(f.named(fmt.Errorf("and %s more", humanize.Comma(r.unlisted))))
+			f.Warn(f.named(fmt.Errorf("and %d more", r.unlisted)))
 		}
 	}
 	return nil

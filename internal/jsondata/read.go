@@ -32,7 +32,7 @@ const (
 )
 
 // ErrTooLong is the error of a text over MaxSize.
-var ErrTooLong = fmt.Errorf("the text is over the limit of %d GiB", MaxSize>>30)
+var ErrTooLong = errors.New("the text is over the limit of 2 GiB")
 
 // MaxWarnings is how many are listed.
 const MaxWarnings = 10

@@ -204,7 +204,7 @@ func (t *Table) chooseTypes() error {
 			if err := t.checkPoints(c, commas); err != nil {
 				return err
 			}
-		case c.filled > 0 && !c.code && (elsewhere || 2*c.numbers > c.filled):
+		case c.filled > 0 && !c.code && c != t.key && (elsewhere || 2*c.numbers > c.filled):
 			t.warnf(c.other.line, "the column %s is text because of %s; %s, and %s confirms text", excerpt(c.name), excerpt(c.other.cell), t.remedy(c), t.spell.Set("text", c.name))
 		}
 	}

@@ -33,11 +33,14 @@ func (t *Table) findHeader() error {
 	if at > 0 {
 		_, first, _ := rows[0].filled()
 		t.warnf(rows[0].line, "%s and all else above the header on line %d is left out; %s confirms that", excerpt(rows[0].cells[first]), t.header.line, confirm)
-	} else if len(below) > 1 && below[0].afterGap && !below[1].afterGap && (len(t.header.cells) == 1 && !isNumeric(below[0].cells[0]) || namesNumbers(below[0], below[1:])) {
-		t.warnf(t.header.line, "this line is read as the header, though an empty row follows; %s confirms that, and %s makes it a title", confirm, t.headerOption(below[0]))
+	}
+	if len(below) > 1 && (namesNumbers(below[0], below[1:]) && !t.hasNull(below[0]) || len(t.header.cells) == 1 && below[0].afterGap && !below[1].afterGap && !isNumeric(below[0].cells[0])) {
+		t.warnf(t.header.line, "this line is read as the header, though line %d looks like one too; %s confirms that, and %s makes it a title", below[0].line, confirm, t.headerOption(below[0]))
 	}
 	return nil
 }
+
+func (t *Table) hasNull(r row) bool { return slices.ContainsFunc(r.cells, t.isNull) }
 
 func (t *Table) headerOption(r row) string { return t.spell.Set("header-line", strconv.Itoa(r.line)) }
 
@@ -56,6 +59,10 @@ func headerAmong(rows []row) (header int) {
 		usual, _ := usualWidth(below)
 		fits := usual >= to || len(below) == 0 && r.afterGap
 		if widest == 0 || count > widest && (titles && (usual > 1 || fits) || fits && (r.afterGap || namesNumbers(r, below))) {
+			header = n
+		}
+		// Above one column, a title is no narrower than the header.
+		if n == 1 && titles && count == 1 && r.afterGap && len(below) > 0 && !below[0].afterGap && namesNumbers(r, below) {
 			header = n
 		}
 		// A lone name further right may follow a column of labels, which has none.
@@ -201,5 +208,10 @@ func (t *Table) column(option, name string) (*column, error) {
 	if len(names) > mostListed {
 		names = append(names[:mostListed], "...")
 	}
-	return nil, errorf(max(t.header.line, t.firstLine), "%s names %s, but the columns are %s", t.spell.Option(option), excerpt(name), strings.Join(names, ", "))
+	listed := strings.Join(names, ", ")
+	rows := t.sample()
+	if at := slices.IndexFunc(rows, func(r row) bool { return slices.Contains(r.cells, name) }); at >= 0 && name != "*" && len(t.options.Columns) == 0 {
+		listed += "; if the line that has it is the header, give " + t.headerOption(rows[at])
+	}
+	return nil, errorf(max(t.header.line, t.firstLine), "%s names %s, but the columns are %s", t.spell.Option(option), excerpt(name), listed)
 }

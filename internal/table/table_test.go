@@ -114,6 +114,7 @@ func TestOneColumn(t *testing.T) {
 		{text: "name,\nbolt,\n", table: "name: 'bolt'"},
 		{text: "# Stock\nname\nbolt\n", table: "name: 'bolt'", messages: "1:...line 2"},
 		{text: "Stock\n\nname\nbolt\n", table: "Stock: 'name'; 'bolt'", messages: "--header-line 3 makes it a title"},
+		{text: "Stock\n\nn\n1\n2\n", table: "n: 1; 2", messages: "left out; --header-line 3"},
 		{text: "name\n", table: "name: "},
 	})
 }
@@ -132,6 +133,8 @@ func TestHeaders(t *testing.T) {
 		{text: "Stock, May\na,b,c\nx,y,z\n", messages: "2:...header on line 1 has only 2...--header-line"},
 		{text: "\"Best\" stock\n" + body + "Total,3.5\n", table: parts, options: Options{HeaderLine: 2, LastLine: 4}},
 		{text: body, messages: "9: --header-line", options: Options{HeaderLine: 9}},
+		{text: "Made,today\n" + body, table: "Made today: 'name' 'n'; 'bolt' '1'; 'nut' '2.5'", messages: "1:...--header-line 2 makes it a title"},
+		{text: "Made,today\na,b\nx,y\n", messages: `"Made", "today"; if...--header-line 2`, options: Options{Key: "a"}},
 		{text: "#id,name\n1,x\n", table: "#id name: 1 'x'"},
 		{text: "#,name\n1,x\n", table: "# name: 1 'x'"},
 		{text: "# of parts,name\n1,x\n", table: "# of parts name: 1 'x'"},

@@ -2,7 +2,6 @@ package textfile
 
 import (
 	"encoding/binary"
-	"fmt"
 	"io"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -15,7 +14,11 @@ const (
 	byteOrderMark = 0xfeff
 )
 
-var errHalfUnit = fmt.Errorf("the UTF-16 text ends in the middle of a character: %w", io.ErrUnexpectedEOF)
+type halfUnitError struct{}
+
+func (halfUnitError) Error() string { return "the UTF-16 text ends in the middle of a character" }
+
+func (halfUnitError) Unwrap() error { return io.ErrUnexpectedEOF }
 
 // utf16Decoder turns UTF-16 into WTF-8. The decoder of x/text would put U+FFFD in place of damage.
 type utf16Decoder struct {
@@ -28,7 +31,7 @@ func (d utf16Decoder) Transform(dst, src []byte, atEOF bool) (written, read int,
 		rest := src[read:]
 		switch {
 		case len(rest) < unitSize && atEOF:
-			return written, read, errHalfUnit
+			return written, read, halfUnitError{}
 		case len(rest) < unitSize:
 			return written, read, transform.ErrShortSrc
 		case len(dst)-written < utf8.UTFMax:

@@ -8,8 +8,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/headroom/headroom/internal/datafile"
 	"github.com/headroom/headroom/internal/image"
@@ -34,7 +32,10 @@ func declareInputFlags(all *pflag.FlagSet) *inputFlags {
 		f.file.Format, err = datafile.ParseFormat(name)
 		return err
 	})
-	flags.Func("encoding", "the encoding's `NAME`, such as windows-1252, for a text that is not Unicode", f.setEncoding)
+	flags.Func("encoding", "the encoding's `NAME`, such as windows-1252, for a text that is not Unicode", func(name string) (err error) {
+		f.file.Encoding, err = findEncoding(name)
+		return err
+	})
 	t := &f.file.Table
 	flags.StringVar(&t.Key, "key", "", "for a table, make an object by this `COLUMN`, and not an array")
 	flags.Func("delimiter", "for a table, the `CHAR` between cells, or tab (default: detected)", characterSetter(&t.Delimiter))
@@ -49,19 +50,6 @@ func declareInputFlags(all *pflag.FlagSet) *inputFlags {
 	flags.Func("thousands", "for a table, the `CHAR` between groups of digits, or space", characterSetter(&t.Thousands))
 	all.AddFlagSet(flags)
 	return f
-}
-
-func (f *inputFlags) setEncoding(name string) error {
-	// The web's names are those that editors and spreadsheets show, but for the spelling.
-	for _, spelling := range [...]string{name, strings.NewReplacer("_", "-", " ", "-").Replace(name), strings.ReplaceAll(name, "-", "")} {
-		if found, err := htmlindex.Get(spelling); err == nil {
-			if f.file.Encoding = found; found == unicode.UTF8 {
-				f.file.Encoding = nil
-			}
-			return nil
-		}
-	}
-	return errors.New("want a name such as windows-1252, windows-1251, iso-8859-2, macintosh, shift_jis, gbk or utf-16le")
 }
 
 // characterSetter parses a flag that is one character, or the name of one that is hard to type.

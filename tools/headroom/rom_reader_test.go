@@ -158,9 +158,14 @@ func TestScriptROMReader(t *testing.T) {
 	}
 	token := regexp.MustCompile(`"(?:[^"\\]|\\.)*"|<[^>]*>|[-\d][-+.e\d]*|.`)
 
-	t.Run("unused and in C++", func(t *testing.T) {
+	t.Run("warnings", func(t *testing.T) {
 		const twice = "#include \"hrom.h\"\n#include \"hrom.h\"\nint main(void) { return 0; }\n"
 		run(t, twice, strings.Fields("gcc -std=c99 -ffreestanding -c -o unused.o"+strict+" -x c -")...)
+		// Some warnings come only with optimisation.
+		const used = "#include \"hrom.h\"\nhrom_value (*get)(hrom_value, const char *) = hrom_get;\nuint32_t (*len)(hrom_value) = hrom_len;\n"
+		for _, level := range []string{"-Os", "-O2", "-O3"} {
+			run(t, used, strings.Fields("gcc -std=c99 -c -o used.o "+level+strict+" -x c -")...)
+		}
 		if _, err := exec.LookPath("g++"); err == nil {
 			run(t, twice, strings.Fields("g++ -std=c++11 -fsyntax-only"+strict+" -x c++ -")...)
 		}

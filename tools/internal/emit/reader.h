@@ -151,6 +151,7 @@ static inline unsigned hrom_find_head_(const unsigned char *image, uint32_t bits
   uint32_t position = (bits >> 4) - HROM_USER_, offset, units;
   const unsigned char *at;
   unsigned word, kind;
+  head->block = image;
   head->size = head->count = 0;
   if ((bits & 15) <= HROM_NONE_ || position >= hrom_u32_(image + HROM_HEADS_)) return 0;
   word = image[HROM_WORD_];
