@@ -101,6 +101,12 @@ func (a trial) hasColumns() bool {
 	return !isNumber
 }
 
+// showsHeader reports whether all rows split evenly from some row on, which has no comma.
+func (a trial) showsHeader() bool {
+	first := a.firstSplit()
+	return first >= 0 && a.even > 1 && a.even == len(a.rows)-first && !strings.Contains(strings.Join(a.rows[first].cells, ""), ",")
+}
+
 // findDialect settles the delimiter and the quotes, after which rows cannot fail.
 func (t *Table) findDialect(tabs bool) error {
 	start := bytes.Clone(t.text[:min(len(t.text), sampleSize)])
@@ -153,6 +159,9 @@ func (t *Table) guessDelimiter(start []byte) (trial, error) {
 	}
 	slices.SortStableFunc(trials, func(a, b trial) int { return b.compare(a) })
 	best, next := trials[0], trials[1]
+	if best.delimiter == ',' && next.delimiter != '|' && next.showsHeader() {
+		return next, nil // The commas are those of titles and of numbers.
+	}
 	if best.compare(next) == 0 && best.delimiter == ';' && next.delimiter == ',' && !t.options.DecimalComma && best.hasColumns() && next.hasColumns() {
 		return best, errorf(best.rows[best.firstSplit()].line, "both commas and semicolons could part the cells: give %s or %s", t.delimiterOption(','), t.delimiterOption(';'))
 	}

@@ -125,6 +125,7 @@ func TestHeaders(t *testing.T) {
 		{text: "Stock\n" + body, table: parts, messages: `1: "Stock"...left out; --header-line 2`},
 		{text: "Stock,\n,\nMay,\n" + body, table: parts, messages: "--header-line 4"},
 		{text: "Stock, May\n\nname;n\nbolt;1\nnut;2.5\n", table: parts, messages: "--header-line 3"},
+		{text: "Stock, May\nBy me, today\nname;n\nbolt;1,0\nnut;2,5\n", table: "name n: 'bolt' 1.0; 'nut' 2.5", messages: "--header-line 3", options: Options{DecimalComma: true}},
 		{text: "# Made: today\n# By: me\n" + body, table: parts, messages: "--header-line 3"},
 		{text: "# Made: Monday, May 1, 2024\n" + body, table: parts, messages: "--header-line 2"},
 		{text: "Made,today\nBy,me\n\na,b,c\nx,y,z\n", table: "a b c: 'x' 'y' 'z'", messages: "--header-line 4"},
