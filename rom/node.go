@@ -142,23 +142,18 @@ func (n Node) Len() (length int) {
 // The keys may be kept: they are copied, dozens to an allocation.
 func (n Node) All() iter.Seq2[string, Node] {
 	return func(yield func(string, Node) bool) {
-		var (
-			cursor imagedata.Cursor
-			batch  [imagedata.BatchLen]plain.Member
-			keys   imagedata.KeyText
-		)
-		for n.start(&cursor); cursor.Left() > 0; {
-			for members := cursor.Next(batch[:]); len(members) > 0; {
-				text, spelled := keys.Spell(n.reader, members)
-				for i, m := range members[:spelled] {
-					if n.check(); !yield(text[keys.Ends[i]:keys.Ends[i+1]], Node{reader: n.reader, place: place{m.Value, n.value}}) {
-						return
-					}
+		// This is kept small enough to be inlined, with the body of the caller's loop.
+		var batch imagedata.Batch
+		for n.start(&batch.Cursor); ; {
+			members := batch.Advance()
+			for i, m := range members {
+				if n.check(); !yield(batch.Text[batch.Ends[i]:batch.Ends[i+1]], Node{reader: n.reader, place: place{m.Value, n.value}}) {
+					return
 				}
-				members = members[spelled:]
-				n.check()
 			}
-			n.check()
+			if n.check(); len(members) == 0 {
+				return
+			}
 		}
 	}
 }

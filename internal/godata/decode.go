@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"reflect"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/headroom/headroom/internal/jsondata"
@@ -18,7 +19,9 @@ import (
 type decoder struct {
 	plain.Walk
 	// last is the plan of the last target, which is mostly that of the next.
-	last     *plan
+	last *plan
+	// texts is where short strings are put side by side, since an allocation for each would be most of the time.
+	texts    strings.Builder
 	pointers int // that have been followed to come to the present value
 }
 
@@ -45,6 +48,23 @@ func Decode(source plain.Source, v Value, target any) *plain.PathError {
 	return nil
 }
 
+// A string of up to sharedText bytes shares an allocation of textRoom bytes, which it keeps alive.
+const sharedText, textRoom = 96, 512
+
+func (d *decoder) string(v Value) string {
+	text := d.Text(v)
+	if len(text) > sharedText {
+		return string(text)
+	}
+	if len(text) > d.texts.Cap()-d.texts.Len() {
+		d.texts.Reset()
+		d.texts.Grow(textRoom)
+	}
+	start := d.texts.Len()
+	d.texts.Write(text)
+	return d.texts.String()[start:]
+}
+
 func (d *decoder) mismatch(v Value, p *plan) error {
 	return typeErrorf("%s cannot go in a Go %v", d.Kind(v).Phrase(), p.t)
 }
@@ -58,7 +78,7 @@ func (d *decoder) value(p *plan, v Value, to reflect.Value) error {
 	kind := plain.KindOf(v)
 	switch {
 	case p.kind == reflect.String && kind == plain.Text:
-		to.SetString(string(d.Text(v)))
+		to.SetString(d.string(v))
 	case kind == plain.Null:
 		return d.null(p, v, to)
 	case p.kind == reflect.Pointer:

@@ -34,7 +34,7 @@ func (d *decoder) natural(v Value) (any, error) {
 	case plain.BigInt:
 		return plain.BigIntOf(d.Source, v), nil
 	case plain.Text:
-		return string(d.Text(v)), nil
+		return d.string(v), nil
 	case plain.Blob:
 		return append([]byte{}, d.Text(v)...), nil
 	case plain.Array:

@@ -17,24 +17,27 @@ const comparedNames = 16
 
 // Get returns the member of v with a key, or None.
 func (r *Reader) Get(v Value, key []byte) Value {
-	if models.Type(v&15) != models.TypeObject {
-		return models.None
-	}
 	if len(key) > 0 && key[0]-'0' <= 9 {
 		if index, ok := schema.ParseIndex(key); ok {
 			return r.At(v, index)
 		}
 	}
+	if f := r.names.of(v).Load(); f != nil && f.owner == v {
+		return f.findText(r, key)
+	}
+	return r.getName(v, key)
+}
+
+func (r *Reader) getName(v Value, name []byte) Value {
+	if models.Type(v&15) != models.TypeObject {
+		return models.None
+	}
 	o := r.object(v)
 	if r.class(o) != schema.Plain {
 		return models.None
 	}
-	short := models.Undefined
-	if len(key) <= 3 {
-		short, _ = schema.Short(key)
-	}
 	if o.values != 0 {
-		if e := r.findName(r.shapeTable(o), key, short); e != nil {
+		if e := r.findName(r.shapeTable(o), name); e != nil {
 			return r.shapeValue(o, e)
 		}
 	}
@@ -43,27 +46,27 @@ func (r *Reader) Get(v Value, key []byte) Value {
 		return models.None
 	}
 	at, values := r.head(position(dictionary))
-	f, finder := r.finder(at, values)
-	if f == nil {
-		return dictionaryValue(r.findName(r.dictionaryTable(at, values), key, short))
+	var f finder
+	if !f.open(r, v, at, values) {
+		return dictionaryValue(r.findName(r.dictionaryTable(at, values), name))
 	}
-	word, found := r.place(f, finder, f.HashText(key))
-	if short != models.Undefined {
-		if word != short {
-			return models.None
-		}
-		return found
+	if o.values == 0 {
+		r.names.keep(&f)
 	}
-	// A finder that was made to mislead may give any offset, so the text is not cut by its own length.
-	text := uint(word&largeOffsets) + 1
-	if word <= models.MaxUint || text > uint(len(r.words)) || uint(r.words[text-1]) != uint(len(key)) || !bytes.HasPrefix(r.blocks[4*text:], key) {
-		return models.None
-	}
-	return found
+	return f.findText(r, name)
 }
 
 // At returns the member of v with an integer key, or None.
 func (r *Reader) At(v Value, index uint32) Value {
+	if f := r.indices.of(v).Load(); f != nil && f.owner == v {
+		if found := f.findIndex(index); found != models.None {
+			return found
+		}
+	}
+	return r.getIndex(v, index)
+}
+
+func (r *Reader) getIndex(v Value, index uint32) Value {
 	if models.Type(v&15) != models.TypeObject {
 		return models.None
 	}
@@ -79,13 +82,15 @@ func (r *Reader) At(v Value, index uint32) Value {
 		return models.None
 	}
 	at, values := r.head(position(scattered))
-	if f, finder := r.finder(at, values); f != nil {
-		if word, found := r.place(f, finder, f.HashIndex(index)); uint32(word) == index {
-			return found
-		}
-		return models.None
+	var f finder
+	if !f.open(r, v, at, values) {
+		return dictionaryValue(findKey(r.dictionaryTable(at, values), r.indexKey(index)))
 	}
-	return dictionaryValue(findKey(r.dictionaryTable(at, values), r.indexKey(index)))
+	// A kept finder is asked before the chunk, which is a waste if that has most keys.
+	if len(f.places) > len(chunk) {
+		r.indices.keep(&f)
+	}
+	return f.findIndex(index)
 }
 
 // split returns the parts of what holds an object's integer keys.
@@ -100,26 +105,6 @@ func (r *Reader) split(elements Value) (chunk []Value, base int, scattered Value
 		chunk = r.words[at : at+uint(n)]
 	}
 	return chunk, base, scattered
-}
-
-// finder returns the finder of the dictionary at an offset and where its places begin, or nil.
-func (r *Reader) finder(dictionary offset, values uint32) (*schema.FinderHeader, offset) {
-	if !r.finders || values < schema.FinderMinimum*schema.EntryValues {
-		return nil, 0
-	}
-	at := dictionary + uint(r.words[dictionary-1])/4 + 1
-	f := &region.Cast[schema.FinderHeader](r.blocks[4*at:][:schema.FinderHeaderSize])[0]
-	if f.Places == 0 {
-		return nil, 0
-	}
-	return f, at + schema.FinderHeaderSize/4
-}
-
-// place returns the key and the value that a finder has for a hash.
-func (r *Reader) place(f *schema.FinderHeader, places offset, hash uint64) (key, v Value) {
-	pilot := binary.LittleEndian.Uint16(r.blocks[4*places+schema.FinderPlaceSize*uint(f.Places)+2*uint(f.Bucket(hash)):])
-	at := places + 2*uint(f.Place(hash, pilot))
-	return r.words[at], r.words[at+1]
 }
 
 func (r *Reader) table(at offset, values, capacity uint32, seed uint64) schema.Table {
@@ -161,10 +146,10 @@ func findKey(t schema.Table, key Value) *schema.Entry {
 	return nil
 }
 
-// findName returns the entry with a name, or nil. The name is also short, if it can be.
-func (r *Reader) findName(t schema.Table, name []byte, short Value) *schema.Entry {
-	switch {
-	case short != models.Undefined:
+// findName returns the entry with a name, or nil.
+func (r *Reader) findName(t schema.Table, name []byte) *schema.Entry {
+	switch short, isShort := schema.Short(name); {
+	case isShort:
 		return findKey(t, short)
 	case len(t.Entries) > comparedNames:
 		return findKey(t, r.findAtom(models.TypeString, name))

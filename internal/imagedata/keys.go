@@ -8,12 +8,18 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// KeyText is the text of the keys of a batch of members. It is copied, so that
+// A Batch is some members with the text of their keys. That is copied, so that
 // it may outlive the image, and in one piece, so that it takes one allocation.
-type KeyText struct {
+type Batch struct {
+	Cursor
+	Text string
 	// Ends has where each key ends in the text, after a 0.
-	Ends   [BatchLen + 1]uint32
-	buffer [BatchLen*stride + stride]byte
+	Ends [BatchLen + 1]uint32
+
+	members [BatchLen]plain.Member
+	// first and last bound the members that wait for the next batch.
+	first, last int
+	buffer      [BatchLen * 3 * stride]byte
 }
 
 const (
@@ -23,9 +29,20 @@ const (
 	stride = 16
 )
 
-// Spell returns the text of the keys of as many members as fit, at least one, and their number.
-func (k *KeyText) Spell(r *Reader, members []plain.Member) (string, int) {
-	end := uint(0)
+// Advance returns the next members, of which there are none only at the end.
+func (k *Batch) Advance() []plain.Member {
+	if k.first == k.last {
+		k.first, k.last = 0, len(k.Next(k.members[:]))
+	}
+	members, n := k.members[k.first:k.last], 0
+	k.Text, n = k.spell(members)
+	k.first += n
+	return members[:n]
+}
+
+// spell returns the text of the keys of as many members as fit, at least one, and their number.
+func (k *Batch) spell(members []plain.Member) (string, int) {
+	r, end := k.r, uint(0)
 	for n, m := range members {
 		if end > uint(len(k.buffer)-stride) {
 			return string(k.buffer[:end]), n

@@ -32,8 +32,9 @@ type Reader struct {
 	grain   int
 	finders bool
 
-	counts sync.Map  // of the members of large objects
-	links  sync.Pool // of *[]link
+	names, indices finders
+	counts         sync.Map  // of the members of large objects
+	links          sync.Pool // of *[]link
 }
 
 // unreadable is a value of the kind Other that has no head.
