@@ -2,9 +2,9 @@ package rom_test
 
 import (
 	"fmt"
-	"log"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/models"
@@ -14,7 +14,7 @@ import (
 
 func check(err error) {
 	if err != nil {
-		log.Panic(err)
+		panic(err)
 	}
 }
 
@@ -23,38 +23,52 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// build returns an image of {"planet": "Saturn", "moons": ["Titan", "Rhea"]}.
-func build() []byte {
-	m := must(headroom.New[models.Large](headroom.Options{Budget: 1 << 20}))
-	defer m.Close()
-	h := must(objects.New(m, objects.Options{}))
-	root := must(h.NewObject())
-	check(h.SetField(root, "planet", must(h.NewString("Saturn"))))
-	check(h.SetField(root, "moons", must(h.NewArray(must(h.NewString("Titan")), must(h.NewString("Rhea"))))))
-	return must(h.Image(root, objects.ImageOptions{}))
+type planet struct {
+	Radius int      `json:"radius"`
+	Moons  []string `json:"moons,omitempty"`
 }
 
-// An image is built, mapped from a file, and read where it lies.
+// An image is built from Go values, mapped from a file, and read where it lies.
 func Example() {
+	planets := map[string]planet{"Venus": {Radius: 6052}, "Mars": {3390, []string{"Phobos", "Deimos"}}}
 	dir := must(os.MkdirTemp("", "example"))
 	defer os.RemoveAll(dir)
-	path := filepath.Join(dir, "planet.rom")
-	check(os.WriteFile(path, build(), 0o666))
+	path := filepath.Join(dir, "planets.rom")
+	check(os.WriteFile(path, must(rom.Build(planets, rom.BuildOptions{})), 0o666))
 
 	image := must(rom.Open(path))
+	defer image.Close()
+	root := image.Data()
+	fmt.Println(root.Get("Mars").Get("radius").Int())
+	fmt.Println(root.Get("Vulcan").Get("radius").Int())
+	for name, p := range root.All() {
+		fmt.Println(name, p.Get("moons").Len())
+	}
+
+	var mars planet
+	check(root.Get("Mars").Decode(&mars))
+	fmt.Println(mars)
+	fmt.Println(root.Get("Mars").Get("moons").Decode(new([]int)))
+	// Output:
+	// 3390 true
+	// 0 false
+	// Mars 2
+	// Venus 0
+	// {3390 [Phobos Deimos]}
+	// headroom: root.Mars.moons[0]: wrong type: text cannot go in a Go int
+}
+
+// A memory that mounts an image can write to it, in a copy that only that memory sees.
+func ExampleImage_Root() {
+	image := must(rom.FromBytes(must(rom.BuildFrom(strings.NewReader(`["Titan", "Rhea"]`), rom.Input{}, rom.BuildOptions{}))))
 	defer image.Close()
 	m := must(headroom.New[models.Large](headroom.Options{Budget: 1 << 10, User: image}))
 	defer m.Close()
 	h := must(objects.New(m, objects.Options{}))
 
-	moons := must(h.Field(image.Root(), "moons"))
-	name, _ := h.Text(must(h.At(moons, 0)))
-	fmt.Printf("%s is the first of %d, read with %d allocations\n", name, h.Len(moons), m.Stats().Live)
-
-	// A write goes to a copy that only this memory sees.
-	check(h.Append(moons, must(h.NewString("Iapetus"))))
-	fmt.Println("now there are", h.Len(must(h.Field(image.Root(), "moons"))))
-	// Output:
-	// Titan is the first of 2, read with 0 allocations
-	// now there are 3
+	check(h.Append(image.Root(), must(h.NewString("Iapetus"))))
+	var moons []string
+	check(h.Decode(image.Root(), &moons))
+	fmt.Println(moons, "where the image has", image.Data().Len())
+	// Output: [Titan Rhea Iapetus] where the image has 2
 }

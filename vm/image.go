@@ -126,14 +126,17 @@ func withProgram(built *rom.Image, f func(*js.Engine, *image.Image) error) error
 
 // start makes the runtime of a VM.
 func start(options Options, config js.Config) (inner *js.VM, err error) {
+	if options.Image != nil && options.Model != Large && options.Model != modelOf((*image.Image)(options.Image)) {
+		return nil, fmt.Errorf("%w: the image is of the %s model, and the options ask for another", rom.ErrMismatch, options.Image.Info().Model)
+	}
+	if len(options.Data) > 0 {
+		return startWithData(options, config)
+	}
 	if options.Image == nil {
 		if config.Engine, err = engineOf(options.Model); err != nil {
 			return nil, err
 		}
 		return js.New(config)
-	}
-	if options.Model != Large && options.Model != modelOf((*image.Image)(options.Image)) {
-		return nil, fmt.Errorf("%w: the image is of the %s model, and the options ask for another", rom.ErrMismatch, options.Image.Info().Model)
 	}
 	err = withProgram(options.Image, func(engine *js.Engine, im *image.Image) (err error) {
 		config.Engine, config.Image = engine, im

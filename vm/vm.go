@@ -51,6 +51,14 @@ type Options struct {
 	// Image is a program from [Build] for the VM to start from, or nil. It gives
 	// the model. One that another release built is built again, on its first use.
 	Image *rom.Image
+	// Data has images from [rom.Build] or "headroom rom build", by the names of
+	// the globals that are to hold them. They take none of the budget until they
+	// are written, and a write is private to the VM or, for stone, a TypeError.
+	// They give the model, as Image does.
+	//
+	// The first VM with a set of open images, Image among them, links them into
+	// one copy on Go's heap, which later VMs share. So open each image once.
+	Data map[string]*rom.Image
 	// Only with Stdout, which may be [io.Discard], do scripts have print, console,
 	// timers and queueMicrotask. Stderr defaults to Stdout.
 	Stdout, Stderr io.Writer

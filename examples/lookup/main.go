@@ -1,11 +1,10 @@
 // Lookup explains the fault codes of an imaginary heat pump, from an image that
-// is embedded in the program and never parsed.
+// is embedded in the program and never parsed. With no codes, it explains the serious ones.
 //
 //	lookup E14 W02
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -19,18 +18,17 @@ func main() {
 	}
 }
 
-func run(out io.Writer, codes []string) error {
-	if len(codes) == 0 {
-		return errors.New("give one or more fault codes, such as E14")
-	}
-	table, err := OpenTable()
-	if err != nil {
-		return err
-	}
-	defer table.Close()
+// serious is the severity at which the pump stops.
+const serious = 3
 
+func run(out io.Writer, codes []string) (err error) {
+	if len(codes) == 0 {
+		if codes, err = Codes(serious); err != nil {
+			return err
+		}
+	}
 	for _, code := range codes {
-		fault, err := table.Lookup(code)
+		fault, err := Lookup(code)
 		if err != nil {
 			return err
 		}

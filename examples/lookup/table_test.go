@@ -21,8 +21,9 @@ W02: Frost protection is running (severity 0)
 	if err != nil || out.String() != want {
 		t.Errorf("%v, with:\n%s", err, &out)
 	}
-	if run(&out, nil) == nil {
-		t.Error("no codes are no error")
+	out.Reset()
+	if err := run(&out, nil); err != nil || !strings.HasPrefix(out.String(), "E01: ") || strings.Contains(out.String(), "E02") {
+		t.Errorf("no codes give %v, with:\n%s", err, &out)
 	}
 	for _, code := range []string{"E99", "", "7", "summary", "__proto__", "\xff", strings.Repeat("long", 1000)} {
 		if err := run(&out, []string{code}); !errors.Is(err, ErrUnknown) {
@@ -44,25 +45,17 @@ func TestImageMatchesItsSource(t *testing.T) {
 	if err := decoder.Decode(&faults); err != nil {
 		t.Fatal(err)
 	}
-	table, err := OpenTable()
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer table.Close()
 
 	var group sync.WaitGroup
 	for code, want := range faults {
 		group.Go(func() {
-			if got, err := table.Lookup(code); err != nil || !reflect.DeepEqual(got, want) {
+			if got, err := Lookup(code); err != nil || !reflect.DeepEqual(got, want) {
 				t.Errorf("run go generate: %s is %+v (%v), and in the source %+v", code, got, err, want)
 			}
 		})
 	}
 	group.Wait()
-	if live := table.memory.Stats().Live; live != 0 {
-		t.Errorf("reading left %d allocations", live)
-	}
-	if codes, err := table.heap.Keys(table.root); err != nil || len(codes) != len(faults) {
+	if codes, err := Codes(0); err != nil || len(codes) != len(faults) {
 		t.Errorf("run go generate: the image has %d codes (%v), and the source %d", len(codes), err, len(faults))
 	}
 }

@@ -283,7 +283,9 @@ type stopwatch struct {
 	passes int64
 }
 
-func (m *Memory[M]) startWatch() stopwatch { return stopwatch{now(), m.r.Collections + m.r.Compactions} }
+func (m *Memory[M]) startWatch() stopwatch {
+	return stopwatch{now(), m.r.Collections + m.r.Compactions}
+}
 
 // notePause leaves out a call that has only grown a small memory or been refused, so that its Stats stay as they were.
 func (m *Memory[M]) notePause(w stopwatch, failure *error) {

@@ -29,6 +29,7 @@ type Image struct {
 	closed  atomic.Bool
 
 	exposure exposure
+	ending   ending
 
 	// What an image holds of an engine's can be checked only beside that engine.
 	// Any file can claim an ID, so the check holds for the one that was at hand.
@@ -173,6 +174,7 @@ func (im *Image) Drop() {
 // Close drops the opener's hold, once.
 func (im *Image) Close() {
 	if !im.closed.Swap(true) {
+		im.ending.end()
 		im.Drop()
 	}
 }

@@ -81,6 +81,31 @@ func (w *Writer) Add(kind region.Kind) (models.Value, error) {
 	return region.Ref(kind.Type(), Prefix(w.header.Space)+region.Index(n)), nil
 }
 
+// Extend begins an empty writer with all of an image of its model and space, which is held until Finish.
+func (w *Writer) Extend(im *Image) error {
+	if w.Small() {
+		extend(w, View[models.Small](im))
+	} else {
+		extend(w, View[models.Large](im))
+	}
+	w.pages, w.header.Blocks = []page{{blocks: slices.Clip(im.blocks)}}, im.header.Blocks
+	for _, atom := range im.atoms {
+		if h := w.Head(atom.Value); h.Kind.HasBlock() && models.Space(h.Data>>(w.wordBits()-2)&3-1) != w.header.Space {
+			return fmt.Errorf("%w: an atom of the image has its block in another", ErrDamaged)
+		}
+		w.MarkAtom(atom.Value)
+	}
+	return nil
+}
+
+func extend[M models.Model](w *Writer, rom region.Image[M]) {
+	for n := range rom.Heads {
+		h := &rom.Heads[n]
+		v, _ := w.Add(h.Kind()) // They have fitted before.
+		*w.Head(v) = Head{Kind: h.Kind(), Stone: h.IsStone(), Data: w.Words(uint32(h.First), uint32(h.Second))}
+	}
+}
+
 // Head returns the head of a value from Add, until the next Add.
 func (w *Writer) Head(v models.Value) *Head {
 	n := region.IndexOf(v) & region.PositionMask
@@ -189,8 +214,8 @@ func (w *Writer) float(v models.Value) float64 {
 	return schema.NumberOf(h.Kind, h.Data, w.Small())
 }
 
-// content returns what an atom is hashed and sorted by.
-func (w *Writer) content(v models.Value, scratch *[8]byte) (negative uint32, content []byte) {
+// Content returns what an atom is hashed and sorted by.
+func (w *Writer) Content(v models.Value, scratch *[8]byte) (negative uint32, content []byte) {
 	switch v.Type() {
 	case models.TypeDouble:
 		return 0, binary.LittleEndian.AppendUint64(scratch[:0], math.Float64bits(w.float(v)))
@@ -202,8 +227,8 @@ func (w *Writer) content(v models.Value, scratch *[8]byte) (negative uint32, con
 
 func (w *Writer) compareAtoms(x, y Atom) int {
 	var a, b [8]byte
-	xSign, xContent := w.content(x.Value, &a)
-	ySign, yContent := w.content(y.Value, &b)
+	xSign, xContent := w.Content(x.Value, &a)
+	ySign, yContent := w.Content(y.Value, &b)
 	return cmp.Or(cmp.Compare(x.Value.Type(), y.Value.Type()), cmp.Compare(xSign, ySign), bytes.Compare(xContent, yContent))
 }
 
@@ -214,7 +239,7 @@ func (w *Writer) putAtoms(atoms []Atom) {
 	for n := range region.Index(w.header.Heads) {
 		if h := &w.heads[n/headsPerPage][n%headsPerPage]; h.atom {
 			v := region.Ref(h.Kind.Type(), Prefix(w.header.Space)+n)
-			_, content := w.content(v, &w.scratch)
+			_, content := w.Content(v, &w.scratch)
 			order = append(order, uint64(schema.PublicHash(content, w.limits.Grain))<<32|uint64(v))
 		}
 	}

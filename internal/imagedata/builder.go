@@ -9,7 +9,6 @@ import (
 
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/plain"
-	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
@@ -24,6 +23,11 @@ type Builder struct {
 	limits models.Limits
 	stone  bool
 
+	// In an image for an engine, objects have the prototypes of its realm, and keys
+	// are the atoms of earlier where those have them.
+	realm   *Realm
+	earlier []*Reader
+
 	interner interner
 	shapes   map[string]Value // by their headers and keys
 
@@ -36,6 +40,7 @@ type Builder struct {
 	dropped bool
 
 	scratch []byte
+	double  [8]byte
 	names   []Value
 	entries []schema.Entry
 }
@@ -124,14 +129,11 @@ func (b *Builder) Text(text []byte) error { return b.put(b.text(text)) }
 
 // Blob implements plain.Sink.
 func (b *Builder) Blob(data []byte) error {
-	bits, err := b.out.Add(region.Bits)
-	if err == nil {
-		err = b.out.SetBlock(bits, data, 0)
-	}
+	bits, err := b.bits(data)
 	if err != nil {
 		return err
 	}
-	return b.put(b.instance(schema.ShapeHeader{Class: schema.Blob, Internal: 1}, nil, bits))
+	return b.put(b.instance(newHead, schema.ShapeHeader{Class: schema.Blob, Internal: 1}, nil, bits))
 }
 
 // BeginArray implements plain.Sink.
@@ -194,7 +196,7 @@ func (b *Builder) End() error {
 	b.open[last] = container{}
 	b.open, b.keys, b.values = b.open[:last], b.keys[:c.firstKey], b.values[:c.firstValue]
 	if c.isObject {
-		return b.put(b.object(keys, values))
+		return b.put(b.object(newHead, keys, values))
 	}
-	return b.put(b.array(values))
+	return b.put(b.array(newHead, values))
 }

@@ -13,12 +13,10 @@ type link struct{ holder, key Value }
 // Locate gives an error about a value the path from the root to it. Unless that
 // is an array or an object, it is looked for in holder, and may be found as an equal one.
 func (r *Reader) Locate(err error, v, holder Value) error {
-	var walk plain.Walk
-	walk.Reset(r)
 	if v.Type() != models.TypeObject {
 		members := r.AppendMembers(nil, holder)
 		if n := slices.IndexFunc(members, func(m plain.Member) bool { return m.Value == v }); n >= 0 {
-			err = plain.Within(walk.Step(members[n].Key), err)
+			err = plain.Within(r.step(members[n].Key), err)
 		}
 		v = holder
 	}
@@ -31,11 +29,13 @@ func (r *Reader) Locate(err error, v, holder Value) error {
 		links = r.findLinks()
 	}
 	for l := (*links)[position(v)]; l.holder != models.Undefined; l = (*links)[position(l.holder)] {
-		err = plain.Within(walk.Step(l.key), err)
+		err = plain.Within(r.step(l.key), err)
 	}
 	r.links.Put(links)
 	return err
 }
+
+func (r *Reader) step(key Value) string { return (&plain.Walk{Source: r}).Step(key) }
 
 // findLinks returns, for each head, the last link of a shortest path to it.
 func (r *Reader) findLinks() *[]link {

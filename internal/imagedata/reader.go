@@ -49,17 +49,22 @@ func ReaderOf(im *image.Image) *Reader {
 }
 
 func newReader(im *image.Image) any {
+	if im.Info().Engine != (image.ID{}) {
+		return &Reader{Image: im, Root: unreadable}
+	}
+	return view(im)
+}
+
+// view returns a reader of an image that is held. Of one that refers to an engine, it can read only the atoms.
+func view(im *image.Image) *Reader {
 	info := im.Info()
 	r := &Reader{Image: im, Root: info.Root, atoms: im.Atoms(), grain: info.Limits().Grain, finders: info.HasFinders()}
-	switch {
-	case info.Engine != image.ID{}:
-		r.Root = unreadable
-	case info.Word == 2:
-		view := image.View[models.Small](im)
-		r.small, r.blocks = view.Heads, view.Blocks
-	default:
-		view := image.View[models.Large](im)
-		r.large, r.blocks = view.Heads, view.Blocks
+	if info.Word == 2 {
+		rom := image.View[models.Small](im)
+		r.small, r.blocks = rom.Heads, rom.Blocks
+	} else {
+		rom := image.View[models.Large](im)
+		r.large, r.blocks = rom.Heads, rom.Blocks
 	}
 	r.words, r.Source = region.Cast[Value](r.blocks), r
 	return r
@@ -92,6 +97,13 @@ func (r *Reader) kind(v Value) region.Kind {
 		return r.large[position(v)].Kind()
 	}
 	return r.small[position(v)].Kind()
+}
+
+func (r *Reader) isStone(v Value) bool {
+	if r.large != nil {
+		return r.large[position(v)].IsStone()
+	}
+	return r.small[position(v)].IsStone()
 }
 
 func (r *Reader) block(v Value) []byte {

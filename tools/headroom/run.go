@@ -38,13 +38,15 @@ memory, both show that moment, before the error has unwound any call.`,
 headroom run --budget 8MiB --timeout 2s library.js main.js
 headroom run --model small --budget 4KiB --stats -e 'print(6 * 7)'
 headroom run --report main.html --heap-snapshot main.heapsnapshot main.js
+headroom run --data cities=cities.rom -e 'print(cities.length)'
 headroom run app.rom`,
 		operands: []string{"FILE..."},
 		setup: func(flags *pflag.FlagSet) action {
 			f := runFlags{
 				flags:    flags,
 				code:     flags.StringArrayP("eval", "e", nil, "run `CODE`, after any files"),
-				model:    modelFlag(flags, "", "the memory's model (default: the image's, or large)"),
+				data:     flags.StringArray("data", nil, "mount a data image as a global, given as `NAME=FILE`"),
+				model:    modelFlag(flags, "", "the memory's model (default: that of the images, or large)"),
 				budget:   sizeFlag(flags, "budget", "the memory's budget (default: 64MiB, or all that the small model can use)"),
 				timeout:  flags.Duration("timeout", 0, "stop after a time `D`, such as 500ms or 2s"),
 				stats:    flags.Bool("stats", false, "describe the memory at the end, on standard error"),
@@ -59,7 +61,7 @@ headroom run app.rom`,
 
 type runFlags struct {
 	flags            *pflag.FlagSet
-	code             *[]string
+	code, data       *[]string
 	model            *modelName
 	budget           *byteSize
 	timeout          *time.Duration
@@ -78,10 +80,20 @@ func (f runFlags) run(c *console, paths []string) error {
 	case *f.timeout <= 0 && f.flags.Changed("timeout"):
 		return usagef("--timeout must be more than 0")
 	}
-	if err := f.prepareFiles(c, paths); err != nil {
+	files, err := parseDataFlags(*f.data)
+	if err != nil {
 		return err
 	}
-	limitGoHeap(options.Budget)
+	if err := f.prepareFiles(c, paths, files); err != nil {
+		return err
+	}
+	data, err := c.openDataImages(files, *f.model)
+	defer data.close()
+	if err != nil {
+		return err
+	}
+	options.Data = data
+	limitGoHeap(options.Budget, data.goHeap())
 	if len(paths)+len(*f.code) == 0 {
 		if keyboard, ok := terminalOf(c.stdin); ok {
 			r := newREPL(keyboard, c, *f.timeout)
@@ -121,7 +133,7 @@ func (f runFlags) withVM(c *console, options vm.Options, p *program, use func(*v
 	switch {
 	case errors.Is(err, headroom.ErrOutOfMemory):
 		return fmt.Errorf("a budget of %s is too small for a VM", formatBytes(int64(options.Budget)))
-	case err != nil && p.image != nil:
+	case err != nil && p.image != nil && len(options.Data) == 0:
 		return fileError{p.imageName, err}
 	case err != nil:
 		return errors.New(strings.TrimPrefix(err.Error(), "headroom: "))
@@ -139,10 +151,10 @@ func (f runFlags) withVM(c *console, options vm.Options, p *program, use func(*v
 
 // limitGoHeap has Go collect a script's scratch before that is many times the
 // budget. By default it would wait until the heap had doubled.
-func limitGoHeap(budget int) {
+func limitGoHeap(budget int, besides int64) {
 	const leastLimit, timesBudget = 32 << 20, 4
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(leastLimit, timesBudget*min(int64(budget), math.MaxInt64/timesBudget)))
+		debug.SetMemoryLimit(besides + max(leastLimit, timesBudget*min(int64(budget), math.MaxInt64/2/timesBudget)))
 	}
 }
 
@@ -217,6 +229,9 @@ type runStats struct {
 }
 
 func modelOf(options vm.Options) modelName {
+	for _, im := range options.Data {
+		return modelName(im.Info().Model)
+	}
 	switch {
 	case options.Image != nil:
 		return modelName(options.Image.Info().Model)

@@ -16,9 +16,12 @@ import (
 )
 
 // prepareFiles checks --report and --heap-snapshot.
-func (f runFlags) prepareFiles(c *console, paths []string) error {
+func (f runFlags) prepareFiles(c *console, paths []string, data []dataFile) error {
 	if len(paths) == 0 {
 		paths = []string{"-"}
+	}
+	for _, file := range data {
+		paths = append(slices.Clip(paths), file.path)
 	}
 	for _, file := range [...]*sideFile{f.report, f.snapshot} {
 		if err := file.prepare(c, paths...); err != nil {

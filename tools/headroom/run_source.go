@@ -62,7 +62,7 @@ func (p *program) load(c *console, path string, longest int64) error {
 	}
 	p.imageName = f.name
 	if p.image, err = f.image(); err == nil && !jsEngine().IsProgram(p.image) {
-		return fmt.Errorf("%s is an image, but not a JavaScript program: run takes one that 'headroom rom build' has made from a script", f.name)
+		return fmt.Errorf("%s is an image, but not a JavaScript program: run takes one that 'headroom rom build' has made from a script, and data with --data NAME=FILE", f.name)
 	}
 	return err
 }

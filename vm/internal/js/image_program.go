@@ -33,12 +33,13 @@ func NewForBuild(engine *Engine, budget int, fixedClock bool) (*VM, error) {
 // begin gives a new VM the state of its image, and its shell. It closes the VM if that fails.
 func (vm *VM) begin() error {
 	err := vm.Run(context.Background(), func() {
-		if vm.Config.Image != nil {
-			vm.adoptProgram(Val(vm.Config.Image.Info().Root))
+		if program := vm.program(); program != Undefined {
+			vm.adoptProgram(program)
 		}
 		if vm.Config.Stdout != nil {
 			vm.addShell()
 		}
+		vm.addData()
 	}, func(thrown Val) error {
 		if vm.IsOutOfMemory(thrown) {
 			return fmt.Errorf("%w: the budget is too small to start a VM", core.ErrOutOfMemory)
@@ -88,10 +89,18 @@ func (vm *VM) addShell() {
 
 // Entry returns the top level of the VM's image as a function, or undefined if it has none to run.
 func (vm *VM) Entry() Val {
+	if program := vm.program(); program != Undefined {
+		return vm.Slot(program, ProgramEntry)
+	}
+	return Undefined
+}
+
+// program returns the root of the VM's program, or undefined.
+func (vm *VM) program() Val {
 	if vm.Config.Image == nil {
 		return Undefined
 	}
-	return vm.Slot(Val(vm.Config.Image.Info().Root), ProgramEntry)
+	return Val(vm.Config.Image.Info().Root)
 }
 
 // WithImage calls f with a VM that has an image mounted and has not started, and so is only for reading it.

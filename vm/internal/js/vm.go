@@ -30,8 +30,10 @@ const (
 type Config struct {
 	Budget int
 	Engine *Engine // which gives the model
-	Image  *image.Image
-	Off    Group
+	// Image is a program, or has undefined as its root. It holds all of Data.
+	Image *image.Image
+	Data  []Mounted
+	Off   Group
 	// With Stdout, the global object has print, console and timers.
 	Stdout, Stderr io.Writer
 

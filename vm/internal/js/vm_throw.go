@@ -60,6 +60,9 @@ func (vm *VM) fail(err error) {
 	if errors.Is(err, core.ErrOutOfMemory) {
 		vm.ThrowOutOfMemory()
 	}
+	if errors.Is(err, core.ErrStone) {
+		vm.ThrowTypeError("Cannot change data that is stone")
+	}
 	vm.ThrowTypeError("%v", err)
 }
 
