@@ -1,9 +1,10 @@
-// Package rom opens ROM images: object graphs that are used in place, with no
-// parsing and no Go heap, by any number of memories on any goroutines.
+// Package rom builds, opens and reads ROM images: object graphs that are used in
+// place, with no parsing and no Go heap, on any number of goroutines.
 //
-// Mount an image through headroom.Options and read it through package objects,
-// which also builds images, as does the command "headroom rom build". An image
-// of JavaScript comes from vm.Build, and goes in vm.Options.
+// [Build] makes an image of a Go value and [BuildFrom] of a file, as the command
+// "headroom rom build" does. [Image.Data] reads one. Scripts read it through
+// vm.Options, and package objects, which can write to it, through headroom.Options.
+// An image of JavaScript comes from vm.Build.
 package rom
 
 import (
@@ -48,14 +49,15 @@ func FromBytes(data []byte) (*Image, error) {
 	return (*Image)(im), err
 }
 
-// Close unmaps the image once the memories that have it mounted are closed too.
+// Close ends all reading through a [Node]. It gives a mapped file back once the
+// memories that have it mounted are closed too.
 func (im *Image) Close() error {
 	(*image.Image)(im).Close()
 	return nil
 }
 
-// Root returns the value that the image was built from. It is valid in every
-// memory that mounts the image, and needs no Release.
+// Root is [Image.Data] for package objects. The value is valid in every memory
+// that mounts the image, and needs no Release.
 func (im *Image) Root() models.Value { return (*image.Image)(im).Info().Root }
 
 // Info describes an image.

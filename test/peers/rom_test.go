@@ -3,6 +3,7 @@ package peers
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -15,16 +16,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/models"
-	"github.com/headroom/headroom/objects"
 	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/vm"
 )
 
-const (
-	smallFile = 5e6
-	largeFile = 50e6
-)
+const largeFile = 50e6
 
 // A recordStyle writes record n of a compact JSON array. Every record has its position as "id".
 type recordStyle struct {
@@ -97,12 +93,8 @@ func loadImage(path string) loader {
 	return func(n int, held func()) float64 {
 		image := must(rom.Open(path))
 		defer image.Close()
-		m := must(headroom.New[models.Large](headroom.Options{Budget: 1 << 20, User: image}))
-		defer m.Close()
-		heap := must(objects.New(m, objects.Options{}))
-		id, _ := heap.Number(must(heap.Field(must(heap.At(image.Root(), n)), "id")))
+		id, _ := image.Data().At(n).Get("id").Float()
 		held()
-		runtime.KeepAlive(heap)
 		return id
 	}
 }
@@ -164,42 +156,85 @@ func BenchmarkROMOpen(b *testing.B) {
 	}
 }
 
-// peakMemory returns the most RAM that a build has had, or NaN where there is no
-// /proc. It looks while the build waits to write the rest of its image to a
+// peakMemory returns the most RAM that a command has had, or NaN where there is no
+// /proc. It looks while the command waits to write the rest of its output to a
 // pipe. The figure from wait4 would include the RAM of this process.
-func peakMemory(tool, jsonPath string) float64 {
-	build := exec.Command(tool, "rom", "build", "-o", "-", jsonPath)
-	image := must(build.StdoutPipe())
-	check(build.Start())
-	must(image.Read(make([]byte, 1)))
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", build.Process.Pid))
-	must(io.Copy(io.Discard, image))
-	check(build.Wait())
-	_, rest, found := strings.Cut(string(status), "VmHWM:")
-	if !found {
+func peakMemory(run *exec.Cmd) float64 {
+	output := must(run.StdoutPipe())
+	check(run.Start())
+	must(output.Read(make([]byte, 1)))
+	peak := residentBytes(run.Process.Pid, "VmHWM")
+	must(io.Copy(io.Discard, output))
+	check(run.Wait())
+	if peak == 0 {
 		return math.NaN()
 	}
-	var kibibytes float64
-	must(fmt.Sscan(rest, &kibibytes))
-	return 1024 * kibibytes
+	return peak
 }
 
-// Run the command on 5 MB and on 50 MB, as a script would.
+// tableFile writes one object of 50 MB, and returns its path.
+func (s keyStyle) tableFile(b *testing.B) string {
+	text, random := bytes.NewBufferString("{"), rand.New(rand.NewPCG(1, 2))
+	for n, seen := 0, map[string]bool{}; text.Len() < largeFile; n++ {
+		if key := s.key(n, random); !seen[key] {
+			seen[key] = true
+			fmt.Fprintf(text, `"%s":%d,`, key, n)
+		}
+	}
+	text.Bytes()[text.Len()-1] = '}'
+	path := filepath.Join(b.TempDir(), "table.json")
+	check(os.WriteFile(path, text.Bytes(), 0o600))
+	return path
+}
+
+// Run the command on 50 MB, beside a process that only has encoding/json read it into an any.
 func BenchmarkROMBuildScript(b *testing.B) {
-	tool := buildCommand(b, "../..", "./tools/headroom")
-	building := func(path string) func() time.Duration {
-		return timed(func() { check(exec.Command(tool, "rom", "build", "-o", path+".rom", path).Run()) })
+	tool, peer := buildCommand(b, "../..", "./tools/headroom"), buildCommand(b, ".", "./cmd/unmarshal")
+	measure := func(b *testing.B, path string) {
+		starts := [][]string{{peer, path}, {tool, "rom", "build", "-o", "-", path}}
+		peerPeak, ownPeak := peakMemory(command(starts[0])), peakMemory(command(starts[1]))
+		times := race(b, timed(func() { check(command(starts[0]).Run()) }), timed(func() { check(command(starts[1]).Run()) }))
+		b.ReportMetric(times[1]/1e6, "ms/build")
+		b.ReportMetric(times[1]/times[0], "time-x-peer")
+		b.ReportMetric(ownPeak/1e6, "peak-MB/build")
+		b.ReportMetric(ownPeak/peerPeak, "peak-x-peer")
 	}
 	for _, style := range recordStyles {
 		b.Run(style.name, func(b *testing.B) {
-			small, _ := style.file(b, smallFile)
-			large, _ := style.file(b, largeFile)
-			smallPeak, largePeak := peakMemory(tool, small), peakMemory(tool, large)
-			times := race(b, building(small), building(large))
-			b.ReportMetric(times[1]/1e6, "ms/50MB")
-			b.ReportMetric(times[1]/times[0], "time-x-5MB")
-			b.ReportMetric(largePeak/1e6, "peak-MB/50MB")
-			b.ReportMetric(largePeak/smallPeak, "peak-x-5MB")
+			path, _ := style.file(b, largeFile)
+			measure(b, path)
 		})
 	}
+	for _, style := range []keyStyle{keyStyles[0], keyStyles[3]} {
+		b.Run("table-of-"+style.name, func(b *testing.B) { measure(b, style.tableFile(b)) })
+	}
+}
+
+// Mount 200,000 records in a VM of 128 KiB: the first time, which links them, and again. Then filter them.
+func BenchmarkROMMount(b *testing.B) {
+	const records = 200_000
+	text, random := bytes.NewBufferString("["), rand.New(rand.NewPCG(1, 2))
+	for n := range records {
+		recordStyles[0].write(text, n, random)
+		text.WriteByte(',')
+	}
+	text.Bytes()[text.Len()-1] = ']'
+	data := must(rom.BuildFrom(text, rom.Input{}, rom.BuildOptions{}))
+	var options vm.Options
+	var m *vm.VM
+	var held float64
+	times := race(b, func() time.Duration {
+		options = vm.Options{Budget: 128 << 10, Data: map[string]*rom.Image{"people": must(rom.FromBytes(data))}}
+		before := liveHeap()
+		defer func() { held = liveHeap() - before }()
+		return timed(func() { m = must(vm.New(options)) })()
+	}, settled(timed(func() { must(vm.New(options)).Close() })), func() time.Duration {
+		defer func() { check(errors.Join(m.Close(), options.Data["people"].Close())); m = nil }()
+		return timed(func() { must(m.Eval(b.Context(), `people.filter(p => p.age == 40 && p.address.lat > 0).length`)) })()
+	})
+	b.ReportMetric(float64(len(data))/1e6, "MB/image")
+	b.ReportMetric(held/float64(len(data)), "heap/image")
+	b.ReportMetric(times[0]/1e6, "ms/first-VM")
+	b.ReportMetric(times[1]/1e3, "µs/later-VM")
+	b.ReportMetric(times[2]/1e6, "ms/filter")
 }
