@@ -23,7 +23,7 @@ type builder struct {
 	// from is the node that gets the edges. Those before it have theirs.
 	from   nodeID
 	groups []func() // what gives each group its edges
-	// waiting has the entries of weak maps by their keys, which have not been reached.
+	// waiting has the ephemerons of weak maps by their keys, which have not been reached.
 	waiting map[region.Index][]entry
 	weak    []weakLink
 	// scripts has the variables of the functions of each script, and frames which of those are whose.

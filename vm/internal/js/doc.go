@@ -18,6 +18,12 @@
 // An instruction is tried in interp_loop.go, then in fastpath_dispatch.go, and
 // is done in full in interp_slow.go.
 //
+// # Counts
+//
+// The VM uses deferred reference counting. Only references from the memory are counted, and not
+// those from registers and scopes. So a head whose count is 0 is not freed at once, but waits in
+// the zero-count table until the next reconciliation looks at the stack and the scope.
+//
 // # Fast paths
 //
 // A fast path goes straight into the memory, and is compiled for each model. It neither

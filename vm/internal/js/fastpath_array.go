@@ -20,7 +20,7 @@ type dense[M models.Model] struct {
 }
 
 func denseOf[M models.Model](vm *VM, r *region.Region[M], o Val) (d dense[M]) {
-	if o&ramMask != ramObject || vm.oddPrototypes || region.Unpack(r.Known(o.Index()).Second) != vm.arrayShape {
+	if o&ramMask != ramObject || vm.indexedPrototypes || region.Unpack(r.Known(o.Index()).Second) != vm.arrayShape {
 		return dense[M]{}
 	}
 	slots := r.At(r.Known(o.Index()).First)

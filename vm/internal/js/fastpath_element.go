@@ -101,7 +101,7 @@ func storeElement[M models.Model](vm *VM, m *core.Memory[M], o Val, n uint32, v 
 		return store(m, slotAt(block, place), v)
 	}
 	// A hole or the end, of an array with nothing odd about it.
-	if n >= models.MaxInt || place > uint32(chunk.Second) || place >= uint32(block.Len/4) || vm.oddPrototypes || region.Unpack(h.Second) != vm.arrayShape && !isOpenArray(vm, r, o) {
+	if n >= models.MaxInt || place > uint32(chunk.Second) || place >= uint32(block.Len/4) || vm.indexedPrototypes || region.Unpack(h.Second) != vm.arrayShape && !isOpenArray(vm, r, o) {
 		return false
 	}
 	slot, length := slotAt(block, place), slotAt(r.At(h.First), schema.LengthSlot)

@@ -62,9 +62,9 @@ func (vm *VM) adoptProgram(program Val) {
 		vm.check(vm.memory.MapSet(region.ShadowsHead, Value(original), Value(copied)))
 	}
 	for _, prototype := range [...]Val{vm.Const(ArrayPrototype), vm.Const(ObjectPrototype)} {
-		vm.oddPrototypes = vm.oddPrototypes || vm.heap.Len(Value(prototype)) > 0
+		vm.indexedPrototypes = vm.indexedPrototypes || vm.heap.Len(Value(prototype)) > 0
 	}
-	vm.oddPrototypes = vm.oddPrototypes || vm.parent(vm.Const(ArrayPrototype)) != vm.Const(ObjectPrototype)
+	vm.indexedPrototypes = vm.indexedPrototypes || vm.parent(vm.Const(ArrayPrototype)) != vm.Const(ObjectPrototype)
 }
 
 // addShell gives the global object print, console and timers. If it is

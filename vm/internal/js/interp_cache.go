@@ -10,8 +10,11 @@ import (
 	"github.com/headroom/headroom/vm/internal/bytecode"
 )
 
-// Code is shared and may be in ROM, so property caches belong to the VM: tables
-// by the receiver's shape and the key. An entry holds no counts. Shapes and keys
+// These are the inline caches. Code is shared and may be in ROM, so they are not in it but belong
+// to the VM. Each instruction that reads a property has a monomorphic entry, found by its address.
+// Behind those, and for writes, are megamorphic caches: hash tables by the receiver's shape and the key.
+//
+// An entry holds no counts. Shapes and keys
 // are atoms, which only a collection frees, and each collection flushes the caches.
 //
 // An inherited property is cached by value. The objects that the search passed
@@ -72,14 +75,14 @@ func (vm *VM) growSites() {
 }
 
 type caches struct {
-	// sites has copies of entries of gets, by the address of the instruction that used them last.
+	// sites is the monomorphic entries: copies of entries of gets, by the address of the instruction that used them last.
 	sites, gets, sets cache
 	// These are for properties that are Plain and Hidden.
 	defines, hides cache
 	// inherited has a bit for each key that an entry's search has taken past a watched object.
-	inherited  [16]uint64
-	forgotten  [8]forgottenKey
-	cacheLimit int
+	inherited   [16]uint64
+	invalidated [8]invalidatedKey
+	cacheLimit  int
 	// A string finds its methods under stringID, and has lengthKey itself.
 	stringID  region.Index
 	lengthKey Key
@@ -104,11 +107,11 @@ func (vm *VM) flushCaches() {
 		c.misses = 0
 	}
 	clear(vm.inherited[:])
-	clear(vm.forgotten[:])
+	clear(vm.invalidated[:])
 }
 
-// note adds an entry. A cache that keeps losing entries grows.
-func (vm *VM) note(c *cache, e cacheEntry) {
+// fill adds an entry. A cache that keeps losing entries grows.
+func (vm *VM) fill(c *cache, e cacheEntry) {
 	if c.at(e.id, e.key).id != 0 {
 		if c.misses++; c.misses > len(c.entries) && 2*len(c.entries) <= vm.cacheLimit {
 			*c = cache{entries: make([]cacheEntry, 2*len(c.entries))}
@@ -132,22 +135,22 @@ func (vm *VM) inheritedBit(k Key) (*uint64, uint64) {
 
 func (vm *VM) watched(o Val) bool { return int32(o) < 0 || vm.memory.IsWeak(o.Index()) }
 
-// Forgetting a key takes a pass over the caches, so a forgottenKey remembers that there is
+// Invalidating a key takes a pass over the caches, so an invalidatedKey remembers that there is
 // no need for another. One whose inherited value keeps changing is no longer cached.
-type forgottenKey struct {
+type invalidatedKey struct {
 	key    Key
 	absent bool // no entry depends on a watched object
 	times  uint8
 }
 
-const mostForgotten = 32
+const mostInvalidations = 32
 
-func (vm *VM) forgottenAt(k Key) *forgottenKey { return &vm.forgotten[uint32(k)*0x9e3779b9>>29] }
+func (vm *VM) invalidationAt(k Key) *invalidatedKey { return &vm.invalidated[uint32(k)*0x9e3779b9>>29] }
 
 // watch prepares for an entry that depends on o, and reports whether one may be made.
 func (vm *VM) watch(o Val, k Key) bool {
-	if f := vm.forgottenAt(k); f.key == k {
-		if f.absent = f.times >= mostForgotten; f.absent {
+	if f := vm.invalidationAt(k); f.key == k {
+		if f.absent = f.times >= mostInvalidations; f.absent {
 			return false
 		}
 	}
@@ -160,7 +163,7 @@ func (vm *VM) watch(o Val, k Key) bool {
 // isInherited reports whether an entry of a key may depend on a watched object.
 func (vm *VM) isInherited(k Key) bool {
 	word, bit := vm.inheritedBit(k)
-	f := vm.forgottenAt(k)
+	f := vm.invalidationAt(k)
 	return *word&bit != 0 && (f.key != k || !f.absent)
 }
 
@@ -171,12 +174,12 @@ func (vm *VM) changing(o Val, k Key) {
 		vm.flushCaches()
 	}
 	if vm.isInherited(k) && vm.watched(o) {
-		vm.forget(k)
+		vm.invalidate(k)
 	}
 }
 
-func (vm *VM) forget(k Key) {
-	f, lost := vm.forgottenAt(k), false
+func (vm *VM) invalidate(k Key) {
+	f, lost := vm.invalidationAt(k), false
 	for _, c := range vm.allCaches() {
 		for n := range c.entries {
 			if e := &c.entries[n]; e.key == k {
@@ -186,7 +189,7 @@ func (vm *VM) forget(k Key) {
 		}
 	}
 	if f.key != k {
-		*f = forgottenKey{key: k}
+		*f = invalidatedKey{key: k}
 	}
 	if f.absent = true; lost {
 		f.times++
@@ -236,7 +239,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 			}
 		}
 		if place >= 0 {
-			vm.note(&vm.gets, cacheEntry{id: id, key: k, place: uint32(place)})
+			vm.fill(&vm.gets, cacheEntry{id: id, key: k, place: uint32(place)})
 			stored := vm.slots(o)[place]
 			return stored, stored != models.None
 		}
@@ -255,7 +258,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 		}
 	}
 	if cacheable {
-		vm.note(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
+		vm.fill(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
 	}
 	return stored, true
 }
@@ -278,7 +281,7 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 			return false
 		}
 		if e := vm.heap.InShape(id, Value(k)); e != nil {
-			vm.note(&vm.sets, cacheEntry{id: id, key: k, place: uint32(e.Position())})
+			vm.fill(&vm.sets, cacheEntry{id: id, key: k, place: uint32(e.Position())})
 		}
 		vm.changing(o, k)
 		vm.check(vm.heap.Define(Value(o), Value(k), boxed, p.Flags))
@@ -301,23 +304,23 @@ func (vm *VM) cachedSet(o Val, k Key, v Val) bool {
 	if vm.DefineData(o, k, Val(boxed), Plain); epoch != vm.memory.AtomEpoch() || vm.shapeOf(o) == id {
 		return true
 	}
-	// Watching comes last, since defining may have forgotten the key.
+	// Watching comes last, since defining may have invalidated the key.
 	for p := vm.parent(o); p != Null; p = vm.parent(p) {
 		if vm.Poll(); !vm.watch(p, k) {
 			return true
 		}
 	}
-	vm.noteAddition(&vm.sets, o, k, id)
+	vm.cacheTransition(&vm.sets, o, k, id)
 	return true
 }
 
-// noteAddition caches the step from a shape to the one that o has now, if that only added a key.
-func (vm *VM) noteAddition(c *cache, o Val, k Key, before region.Index) {
+// cacheTransition caches the step from a shape to the one that o has now, if that only added a key.
+func (vm *VM) cacheTransition(c *cache, o Val, k Key, before region.Index) {
 	after := vm.shapeOf(o)
 	old, shape := vm.heap.Shape(before), vm.heap.Shape(after)
 	if last := len(shape.Entries) - 1; last == len(old.Entries) && Key(shape.Entries[last].Key) == k &&
 		old.Closed&notExtensible == 0 && !vm.isExotic(o, k) {
-		vm.note(c, cacheEntry{before, k, uint32(after), uint32(shape.Entries[last].Position())})
+		vm.fill(c, cacheEntry{before, k, uint32(after), uint32(shape.Entries[last].Position())})
 	}
 }
 

@@ -51,13 +51,13 @@ func (vm *VM) reserve(n uint32) {
 	vm.check(err)
 }
 
-// Call calls f.
+// Call is the operation of that name.
 func (vm *VM) Call(f, this Val, args ...Val) Val { return vm.invoke(f, this, Undefined, args) }
 
-// Invoke calls a method of v.
+// Invoke is the operation of that name: it calls a method of v.
 func (vm *VM) Invoke(v Val, k Key, args ...Val) Val { return vm.Call(vm.Get(v, k), v, args...) }
 
-// Construct is new f, with a new.target.
+// Construct is the operation of that name: new f, with a new.target.
 func (vm *VM) Construct(f, newTarget Val, args ...Val) Val {
 	return vm.invoke(vm.RequireConstructor(f), Undefined, newTarget, args)
 }

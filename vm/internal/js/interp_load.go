@@ -76,6 +76,7 @@ const evalFile = "<eval>"
 // IndirectEval is the global eval.
 func (vm *VM) IndirectEval(source Val) Val { return vm.eval(source, nil, Undefined) }
 
+// eval is PerformEval.
 func (vm *VM) eval(source Val, site []byte, frame Val) Val {
 	if vm.Require(Eval, "eval"); !source.IsString() {
 		return source

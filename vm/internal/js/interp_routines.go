@@ -142,6 +142,7 @@ func (vm *VM) concatAll(parts []Val) Val {
 	return vm.Concat(first, text.Finish())
 }
 
+// copyProperties is CopyDataProperties.
 func (vm *VM) copyProperties(target, source Val, except []Val) {
 	if source.IsNullish() || len(except) == 0 && vm.copyShape(target, source) {
 		return
@@ -212,6 +213,7 @@ func (vm *VM) nameFunction(f Val, prefix string, k Key) {
 	}
 }
 
+// defineMethod is DefineMethodProperty, and its like for a getter or a setter.
 func (vm *VM) defineMethod(o Val, k Key, f Val, flags int32) {
 	d, prefix := Data(f, Hidden), ""
 	switch {
@@ -283,6 +285,7 @@ func (vm *VM) throwUnboundThis() {
 	vm.ThrowError(ReferenceErrorPrototype, "A derived class must call super() before it uses 'this' or returns")
 }
 
+// makeClass is the part of ClassDefinitionEvaluation that makes the prototype.
 func (vm *VM) makeClass(constructor, heritage Val) Val {
 	parent := vm.Const(ObjectPrototype)
 	switch {
@@ -310,7 +313,8 @@ func (vm *VM) privateKey(name Val) Key {
 	return Key(name)
 }
 
-// A private member is an own property under a private name, which no reflection shows.
+// definePrivate is PrivateFieldAdd or PrivateMethodOrAccessorAdd. A private member is an own property under a
+// private name, which no reflection shows.
 func (vm *VM) definePrivate(a []Val) {
 	o, k, v, flags := vm.RequireObject(a[0]), vm.privateKey(a[1]), a[2], Flags(0)
 	// A private name is always given the same flags, and the cache knows only shapes that lack it.
@@ -333,10 +337,11 @@ func (vm *VM) definePrivate(a []Val) {
 	}
 	before, epoch := vm.shapeOf(o), vm.memory.AtomEpoch()
 	if vm.DefineData(o, k, v, flags); cached && epoch == vm.memory.AtomEpoch() {
-		vm.noteAddition(&vm.defines, o, k, before)
+		vm.cacheTransition(&vm.defines, o, k, before)
 	}
 }
 
+// privateMember is PrivateElementFind, but throws if there is none.
 func (vm *VM) privateMember(o Val, k Key, c *cache) (d Descriptor) {
 	found := o.IsObject()
 	if found {
@@ -348,12 +353,13 @@ func (vm *VM) privateMember(o Val, k Key, c *cache) (d Descriptor) {
 	id := vm.shapeOf(o)
 	if shape := vm.heap.Shape(id); int32(o) >= 0 && (c == &vm.gets || d.Flags&Writable != 0) {
 		if n := shape.Find(Value(k)); n >= 0 {
-			vm.note(c, cacheEntry{id: id, key: k, place: uint32(shape.Entries[n].Position())})
+			vm.fill(c, cacheEntry{id: id, key: k, place: uint32(shape.Entries[n].Position())})
 		}
 	}
 	return d
 }
 
+// getPrivate is PrivateGet.
 func (vm *VM) getPrivate(o Val, k Key) Val {
 	d := vm.privateMember(o, k, &vm.gets)
 	if !d.IsAccessor() {
@@ -365,6 +371,7 @@ func (vm *VM) getPrivate(o Val, k Key) Val {
 	return vm.Call(d.Getter, o)
 }
 
+// setPrivate is PrivateSet.
 func (vm *VM) setPrivate(o Val, k Key, v Val) {
 	switch d := vm.privateMember(o, k, &vm.sets); {
 	case d.Flags&Writable != 0:

@@ -67,9 +67,9 @@ func (vm *VM) findGlobal(dictionary region.Index, k Key) *schema.Entry {
 	}
 	if dictionary < region.UserROM {
 		vm.heap.DropSuccessor(dictionary)
-		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(dictionary), uint32(n * schema.EntryValues)})
+		vm.fill(&vm.gets, cacheEntry{globalID, k, uint32(dictionary), uint32(n * schema.EntryValues)})
 	} else {
-		vm.note(&vm.gets, cacheEntry{globalID, k, uint32(d.Entries[n].Value), constant})
+		vm.fill(&vm.gets, cacheEntry{globalID, k, uint32(d.Entries[n].Value), constant})
 	}
 	return &d.Entries[n]
 }
@@ -89,6 +89,8 @@ func (vm *VM) throwUndefined(k Key) {
 	vm.ThrowError(ReferenceErrorPrototype, "%s is not defined%s", k, why)
 }
 
+// getGlobal is GetBindingValue of the global environment. With lenient, as for typeof, a missing name is
+// undefined.
 func (vm *VM) getGlobal(k Key, lenient bool) Val {
 	if e := vm.findGlobal(vm.lexicals(), k); e != nil {
 		if e.Value == models.None {
@@ -105,6 +107,7 @@ func (vm *VM) getGlobal(k Key, lenient bool) Val {
 	return vm.Get(vm.global, k)
 }
 
+// setGlobal is SetMutableBinding of the global environment.
 func (vm *VM) setGlobal(k Key, v Val, strict bool) {
 	switch e := vm.findGlobal(vm.lexicals(), k); {
 	case e == nil:
@@ -133,10 +136,12 @@ func (vm *VM) setEntry(dictionary region.Index, k Key, v Val) {
 	}
 }
 
+// isLexical is HasLexicalDeclaration.
 func (vm *VM) isLexical(k Key) bool {
 	return vm.lexicals() != 0 && vm.heap.Lookup(vm.lexicals(), Value(k)) != nil
 }
 
+// checkGlobal is the checks of GlobalDeclarationInstantiation, for one name.
 func (vm *VM) checkGlobal(k Key, kind int32) {
 	d, found := vm.GetOwn(vm.global, k)
 	fixed := found && d.Flags&Configurable == 0
@@ -149,6 +154,7 @@ func (vm *VM) checkGlobal(k Key, kind int32) {
 	}
 }
 
+// declareGlobal is CreateGlobalVarBinding or CreateGlobalFunctionBinding, or declares a let or a const.
 func (vm *VM) declareGlobal(k Key, kind int32, v Val, deletable bool) {
 	flags := Writable | Enumerable
 	if deletable {

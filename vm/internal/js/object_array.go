@@ -11,7 +11,7 @@ import (
 // block there for any other purpose, so reading one needs no look at the shape.
 const elementsSlot = 1
 
-// NewArray returns an array. An Empty value is a hole.
+// NewArray returns an array. An Empty value is a hole. It is CreateArrayFromList.
 func (vm *VM) NewArray(values ...Val) Val {
 	array := Empty
 	if vm.large != nil && len(values) > 0 {
@@ -110,7 +110,7 @@ func (vm *VM) widen(array Val, n int64) bool {
 // length, that inherits no elements, and whose own are all plain data. Then Item,
 // SetItem, Push, SetArrayLen and Splice do what the language's operations would.
 func (vm *VM) IsPlainArray(v Val) bool {
-	if !v.IsObject() || vm.oddPrototypes {
+	if !v.IsObject() || vm.indexedPrototypes {
 		return false
 	}
 	if shape := vm.shapeOf(v); shape != vm.arrayShape {

@@ -61,7 +61,7 @@ func (vm *VM) instantiate(shape region.Index, slots int) Val {
 }
 
 // NewInstance returns an object of a class, whose internal slots are undefined.
-// The prototype is an object or null.
+// The prototype is an object or null. It is OrdinaryObjectCreate.
 func (vm *VM) NewInstance(class Class, prototype Val, internal int) Val {
 	if class == ClassArray {
 		array := vm.instantiate(vm.emptyShape(class, prototype, 1), 2)
@@ -75,7 +75,7 @@ func (vm *VM) NewInstance(class Class, prototype Val, internal int) Val {
 func (vm *VM) NewObject() Val { return vm.instantiate(vm.objectShape, 0) }
 
 // PrototypeFor returns the prototype property of new.target or, if that is no
-// object or there is no new.target, the fallback.
+// object or there is no new.target, the fallback. It is GetPrototypeFromConstructor.
 func (vm *VM) PrototypeFor(newTarget Val, fallback Const) Val {
 	if newTarget != Undefined {
 		if prototype := vm.Get(newTarget, vm.Key(NamePrototype)); prototype.IsObject() {
@@ -87,7 +87,7 @@ func (vm *VM) PrototypeFor(newTarget Val, fallback Const) Val {
 }
 
 // Instantiate is NewInstance for a constructor: it throws unless the call is a
-// new, and takes the prototype from new.target.
+// new, and takes the prototype from new.target. It is OrdinaryCreateFromConstructor.
 func (vm *VM) Instantiate(c Call, fallback Const, class Class, internal int) Val {
 	vm.RequireNew(c)
 	return vm.NewInstance(class, vm.PrototypeFor(c.NewTarget, fallback), internal)

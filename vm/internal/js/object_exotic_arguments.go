@@ -8,6 +8,7 @@ const (
 	argumentsSlots
 )
 
+// argumentsMethods is what an arguments exotic object overrides.
 func argumentsMethods() Methods {
 	mapped := func(vm *VM, o Val, k Key) (slot int) {
 		slots := vm.slots(Val(vm.slots(o)[argumentsMap]))
@@ -73,6 +74,7 @@ func defineArgumentsTemplates(b *Builder) {
 }
 
 // newArguments returns an arguments object that shares the elements of an array. It is mapped if there are slots.
+// It is CreateMappedArgumentsObject or CreateUnmappedArgumentsObject.
 func (vm *VM) newArguments(array, callee, frame Val, slots []Val) Val {
 	count := vm.ArrayLen(array)
 	template, elements := sloppyArguments, elementsSlot

@@ -2,6 +2,7 @@ package js
 
 import "slices"
 
+// arrayMethods is what an Array exotic object overrides.
 func arrayMethods() Methods {
 	return Methods{
 		More: MoreMethods{

@@ -1,5 +1,6 @@
 package js
 
+// stringMethods is what a String exotic object overrides.
 func stringMethods() Methods {
 	character := func(vm *VM, o Val, k Key) (Descriptor, bool) {
 		s := vm.Slot(o, 0)

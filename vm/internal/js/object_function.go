@@ -46,7 +46,7 @@ func defineClosureTemplates(b *Builder) {
 	}
 }
 
-// newClosure returns a closure of the Code that a live function has as a constant.
+// newClosure returns a closure of the Code that a live function has as a constant. It is OrdinaryFunctionCreate.
 func (vm *VM) newClosure(code Value, frame Val) Val {
 	flags, kind, home := vm.codeAt(region.IndexOf(code)).header.Flags, 0, 0
 	switch {
@@ -72,6 +72,7 @@ func (vm *VM) newClosure(code Value, frame Val) Val {
 }
 
 // makePrototype gives a closure the prototype property that it has had only in name.
+// It is MakeConstructor, done late.
 func (vm *VM) makePrototype(f Val, flags Flags) Val {
 	var prototype Val
 	switch kind := vm.codeOf(f).header.Flags; {
@@ -88,6 +89,7 @@ func (vm *VM) makePrototype(f Val, flags Flags) Val {
 }
 
 // NewClosure returns a function like one that Builder.Function defined, with values for Captured.
+// It is CreateBuiltinFunction.
 func (vm *VM) NewClosure(pattern Const, captured ...Val) Val {
 	f := vm.Clone(vm.Const(pattern))
 	if len(captured) > 0 {
@@ -194,7 +196,7 @@ func (vm *VM) Source(f Val) (Val, bool) {
 	return vm.String(string(vm.Raw(source)[start:end])), true
 }
 
-// InstanceOf is the instanceof operator.
+// InstanceOf is InstanceofOperator.
 func (vm *VM) InstanceOf(v, target Val) bool {
 	if !target.IsObject() {
 		vm.ThrowTypeError("The right-hand side of 'instanceof' is not an object")

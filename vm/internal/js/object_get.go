@@ -31,7 +31,7 @@ func (vm *VM) ordinaryHas(o Val, k Key) bool {
 	return true
 }
 
-// Get returns v[k], for any value.
+// Get is GetV: it returns v[k], for any value.
 func (vm *VM) Get(v Val, k Key) Val {
 	if k.IsIndex() {
 		return vm.getElement(v, k)

@@ -36,7 +36,7 @@ func (vm *VM) ResultOf(v Val, how Suspension) Val {
 	return vm.IterResult(v, how == Returned)
 }
 
-// IterResult returns {value, done}.
+// IterResult is CreateIteratorResultObject: it returns {value, done}.
 func (vm *VM) IterResult(value Val, done bool) Val {
 	result := vm.instantiate(vm.shapeOf(vm.Const(iterResultTemplate)), 2)
 	vm.SetSlot(result, 0, value)
@@ -44,6 +44,7 @@ func (vm *VM) IterResult(value Val, done bool) Val {
 	return result
 }
 
+// openIteration is GetIterator.
 func (vm *VM) openIteration(v Val, mode bytecode.IterMode) iteration {
 	method := Undefined
 	if mode == bytecode.IterAsync && !v.IsNullish() {
@@ -58,6 +59,7 @@ func (vm *VM) openIteration(v Val, mode bytecode.IterMode) iteration {
 	return vm.openWith(v, method, mode)
 }
 
+// openWith is GetIteratorFromMethod.
 func (vm *VM) openWith(v, method Val, mode bytecode.IterMode) iteration {
 	if mode == bytecode.IterSync && method == vm.Const(arrayValues) && vm.ClassOf(v) == ClassArray {
 		if next, _ := vm.cachedGet(vm.Const(arrayIteratorPrototype), vm.Key(NameNext)); Val(next) == vm.Const(arrayIteratorNext) {
@@ -74,7 +76,7 @@ func (vm *VM) openWith(v, method Val, mode bytecode.IterMode) iteration {
 	return iteration{iterator, vm.Get(iterator, vm.Key(NameNext)), False}
 }
 
-// step returns the next value of an iteration that is not done, and its next state.
+// step returns the next value of an iteration that is not done, and its next state. It is IteratorStepValue.
 func (vm *VM) step(it iteration, wanted bool) (value, state Val) {
 	if it[2].IsNumber() {
 		n := it[2].Int64()
@@ -109,6 +111,7 @@ func (vm *VM) checkResult(result Val) Val {
 	return result
 }
 
+// closeIteration is IteratorClose. With quiet, it is for a throw completion.
 func (vm *VM) closeIteration(it iteration, quiet bool) {
 	if quiet {
 		// The exception that is being handled keeps its place.
@@ -161,7 +164,7 @@ func (vm *VM) iterate(it iteration, each func(v Val) bool) {
 }
 
 // openEnumeration returns the object, an array of its enumerable keys and those
-// of its prototypes, and the position in that.
+// of its prototypes, and the position in that. It is EnumerateObjectProperties.
 func (vm *VM) openEnumeration(v Val) iteration {
 	keys := vm.NewArray()
 	if v.IsNullish() {

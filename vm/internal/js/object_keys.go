@@ -43,7 +43,7 @@ func (vm *VM) storedKeys(o Val, indices int64, flags Flags, withSymbols bool) []
 	return append(keys, symbols...)
 }
 
-// EnumerableKeys returns the keys of Object.keys.
+// EnumerableKeys is EnumerableOwnProperties for keys, as Object.keys gives them.
 func (vm *VM) EnumerableKeys(o Val) []Key {
 	if class := vm.ClassOf(o); class == ClassArray || !vm.methodsOf(o).Overrides(vtable.OwnKeys|getOwnEntry) {
 		return vm.storedKeys(o, 0, Enumerable, false)

@@ -77,7 +77,7 @@ func (vm *VM) OrdinaryDefine(o Val, k Key, d Descriptor) bool {
 func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 	boxed := vm.box(v)
 	if k.IsIndex() {
-		vm.oddPrototypes = vm.oddPrototypes || o == vm.Const(ArrayPrototype) || o == vm.Const(ObjectPrototype)
+		vm.indexedPrototypes = vm.indexedPrototypes || o == vm.Const(ArrayPrototype) || o == vm.Const(ObjectPrototype)
 		vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
 		return
 	}
@@ -96,9 +96,9 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 		return
 	}
 	if before != vm.shapeOf(o) {
-		vm.noteAddition(c, o, k, before)
+		vm.cacheTransition(c, o, k, before)
 	} else if e := vm.heap.InShape(before, Value(k)); e != nil && !vm.isExotic(o, k) {
-		vm.note(c, cacheEntry{id: before, key: k, place: uint32(e.Position())})
+		vm.fill(c, cacheEntry{id: before, key: k, place: uint32(e.Position())})
 	}
 }
 

@@ -56,7 +56,7 @@ func (vm *VM) ordinarySetPrototype(o, prototype Val) bool {
 	if vm.watched(o) {
 		vm.flushCaches()
 	}
-	vm.oddPrototypes = vm.oddPrototypes || o == vm.Const(ArrayPrototype)
+	vm.indexedPrototypes = vm.indexedPrototypes || o == vm.Const(ArrayPrototype)
 	return true
 }
 

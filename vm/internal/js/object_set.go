@@ -9,11 +9,12 @@ import (
 // Set does v[k] = value as strict code does, for any value.
 func (vm *VM) Set(v Val, k Key, value Val) { vm.assign(v, k, value, true) }
 
+// assign is PutValue, for a reference to a property.
 func (vm *VM) assign(v Val, k Key, value Val, strict bool) {
 	o := v
 	switch {
 	case v.IsObject():
-		if !k.IsIndex() && (vm.callSetter(vm.tryGet(v, k), v, value) || vm.cachedSet(v, k, value) || vm.assignOddly(v, k, value)) {
+		if !k.IsIndex() && (vm.callSetter(vm.tryGet(v, k), v, value) || vm.cachedSet(v, k, value) || vm.assignSetterOrLength(v, k, value)) {
 			return
 		}
 	case v.IsNullish():
@@ -38,8 +39,8 @@ func (vm *VM) callSetter(stored Value, o, v Val) bool {
 	return setter != models.Undefined
 }
 
-// assignOddly does the two common assignments that cachedSet does not: to a setter, and to the length of an array.
-func (vm *VM) assignOddly(o Val, k Key, v Val) bool {
+// assignSetterOrLength does the two common assignments that cachedSet does not: to a setter, and to the length of an array.
+func (vm *VM) assignSetterOrLength(o Val, k Key, v Val) bool {
 	if k == vm.lengthKey && v.IsInt32() && v.Int32() >= 0 && vm.IsPlainArray(o) {
 		vm.SetArrayLen(o, int64(v.Int32()))
 		return true

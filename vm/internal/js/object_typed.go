@@ -12,12 +12,12 @@ import (
 // IsTypedArray reports whether a class is that of a typed array.
 func IsTypedArray(class Class) bool { return class >= ClassInt8Array && class <= ClassBigUint64Array }
 
-// ElementSize returns the size of an element of a typed array's class.
+// ElementSize returns the size of an element of a typed array's class. It is TypedArrayElementSize.
 func ElementSize(class Class) int {
 	return int([...]uint8{1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8}[class-ClassInt8Array])
 }
 
-// ReadNumber decodes a little-endian element of a typed array's class, but not a bigint.
+// ReadNumber decodes a little-endian element of a typed array's class, but not a bigint. It is RawBytesToNumeric.
 func ReadNumber(class Class, b []byte) Val {
 	switch le := binary.LittleEndian; class {
 	case ClassInt8Array:
@@ -39,6 +39,7 @@ func ReadNumber(class Class, b []byte) Val {
 }
 
 // WriteNumber encodes a number as a little-endian element of a typed array's class, but not a bigint.
+// It is NumericToRawBytes.
 func WriteNumber(class Class, b []byte, v Val) {
 	le := binary.LittleEndian
 	switch class {

@@ -5,8 +5,8 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// NewWeakTable returns an empty map from objects and symbols, which keeps a value
-// alive only as long as its key is, for a native's own use.
+// NewWeakTable returns an empty ephemeron table, for a native's own use: a map from objects
+// and symbols, which keeps a value alive only as long as its key is.
 func (vm *VM) NewWeakTable() Val {
 	i, err := vm.heap.Alloc(region.WeakMap, 0)
 	return vm.ownHead(models.TypeNativeBlock, i, err)
@@ -15,22 +15,22 @@ func (vm *VM) NewWeakTable() Val {
 // A weak table that was made at build time is a record in ROM: a table of the
 // entries whose keys are in ROM and so never die, and a weak table of the others.
 const (
-	bakedEntries = iota
-	bakedLater
+	imageEntries = iota
+	laterEntries
 )
 
-func isBaked(v Val) bool { return v.Is(models.TypeMicroscope) }
+func isFromImage(v Val) bool { return v.Is(models.TypeMicroscope) }
 
 // WeakGet returns the value of a key in a weak table.
 func (vm *VM) WeakGet(table, key Val) (Val, bool) {
 	if !key.IsObject() && !key.IsSymbol() {
 		return Undefined, false
 	}
-	if isBaked(table) {
+	if isFromImage(table) {
 		if int32(key) < 0 {
-			return vm.TableGet(vm.Slot(table, bakedEntries), key)
+			return vm.TableGet(vm.Slot(table, imageEntries), key)
 		}
-		if table = vm.Slot(table, bakedLater); table == Undefined {
+		if table = vm.Slot(table, laterEntries); table == Undefined {
 			return Undefined, false
 		}
 	}
@@ -40,15 +40,15 @@ func (vm *VM) WeakGet(table, key Val) (Val, bool) {
 
 // WeakSet gives an object or a symbol a value in a weak table.
 func (vm *VM) WeakSet(table, key, v Val) {
-	if isBaked(table) {
+	if isFromImage(table) {
 		if int32(key) < 0 {
-			vm.TableSet(vm.Slot(table, bakedEntries), key, v)
+			vm.TableSet(vm.Slot(table, imageEntries), key, v)
 			return
 		}
-		if vm.Slot(table, bakedLater) == Undefined {
-			vm.SetSlot(table, bakedLater, vm.NewWeakTable())
+		if vm.Slot(table, laterEntries) == Undefined {
+			vm.SetSlot(table, laterEntries, vm.NewWeakTable())
 		}
-		table = vm.Slot(table, bakedLater)
+		table = vm.Slot(table, laterEntries)
 	}
 	vm.check(vm.memory.MapSet(table.Index(), Value(key), vm.box(v)))
 }
@@ -58,11 +58,11 @@ func (vm *VM) WeakDelete(table, key Val) bool {
 	if !key.IsObject() && !key.IsSymbol() {
 		return false
 	}
-	if isBaked(table) {
+	if isFromImage(table) {
 		if int32(key) < 0 {
-			return vm.TableDelete(vm.Slot(table, bakedEntries), key)
+			return vm.TableDelete(vm.Slot(table, imageEntries), key)
 		}
-		table = vm.Slot(table, bakedLater)
+		table = vm.Slot(table, laterEntries)
 	}
 	return table != Undefined && vm.memory.MapDelete(table.Index(), Value(key))
 }
@@ -73,7 +73,7 @@ func (vm *VM) NewWeak(target Val) Val { return vm.own(vm.memory.NewWeak(Value(ta
 // Deref returns the target of a NewWeak, or undefined once it has been collected.
 // One that was made at build time is a record of its target.
 func (vm *VM) Deref(weak Val) Val {
-	if isBaked(weak) {
+	if isFromImage(weak) {
 		return vm.keep(vm.heap.Slot(weak.Index(), 0))
 	}
 	return vm.keep(vm.memory.WeakTarget(weak.Index()))

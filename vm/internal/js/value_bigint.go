@@ -31,7 +31,7 @@ func (vm *VM) CheckBigIntBits(width float64) {
 // BigInt returns a copy of a bigint.
 func (vm *VM) BigInt(v Val) *big.Int { return vm.heap.BigInt(new(big.Int), Value(v)) }
 
-// BigIntToString spells a bigint in a radix from 2 to 36.
+// BigIntToString spells a bigint in a radix from 2 to 36. It is BigInt::toString.
 func (vm *VM) BigIntToString(v Val, radix int) Val {
 	n := vm.BigInt(v)
 	var text []byte
@@ -145,6 +145,7 @@ func smallArithmetic(op bytecode.Op, x, y int64) (result int64, ok bool) {
 	return 0, false
 }
 
+// bigArithmetic is the binary operations of BigInt, from BigInt::add to BigInt::unsignedRightShift.
 func (vm *VM) bigArithmetic(op bytecode.Op, a, b Val) Val {
 	if x, y, small := vm.smallBigInts(a, b); small {
 		if result, ok := smallArithmetic(op, x, y); ok {
@@ -192,6 +193,7 @@ func (vm *VM) bigArithmetic(op bytecode.Op, a, b Val) Val {
 	return vm.NewBigInt(x)
 }
 
+// bigPower is BigInt::exponentiate.
 func (vm *VM) bigPower(base, exponent *big.Int) *big.Int {
 	if exponent.Sign() < 0 {
 		vm.ThrowRangeError("Exponent must be non-negative")

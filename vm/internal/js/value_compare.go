@@ -32,7 +32,7 @@ func (vm *VM) TypeOf(v Val) Val {
 	return vm.Const(name)
 }
 
-// StrictEquals is ===.
+// StrictEquals is IsStrictlyEqual, the operator ===.
 func (vm *VM) StrictEquals(a, b Val) bool {
 	switch {
 	case a.IsNumber():
@@ -46,12 +46,12 @@ func (vm *VM) StrictEquals(a, b Val) bool {
 	return a.IsBigInt() && b.IsBigInt() && vm.heap.Equal(Value(a), Value(b))
 }
 
-// SameValueZero is ===, but NaN equals itself.
+// SameValueZero is the operation of that name: ===, but NaN equals itself.
 func (vm *VM) SameValueZero(a, b Val) bool {
 	return vm.StrictEquals(a, b) || a.IsNumber() && b.IsNumber() && math.IsNaN(a.Float()) && math.IsNaN(b.Float())
 }
 
-// SameValue is Object.is.
+// SameValue is the operation of that name, which Object.is does.
 func (vm *VM) SameValue(a, b Val) bool {
 	if a.IsNumber() && b.IsNumber() {
 		return Number(a.Float()) == Number(b.Float())

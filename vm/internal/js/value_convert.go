@@ -84,7 +84,7 @@ func (vm *VM) ToNumber(v Val) float64 {
 	return 0
 }
 
-// ToNumeric returns a number or a bigint.
+// ToNumeric is the operation of that name: it gives a number or a bigint.
 func (vm *VM) ToNumeric(v Val) Val {
 	if v = vm.ToPrimitive(v, HintNumber); v.IsNumber() || v.IsBigInt() {
 		return v
@@ -172,7 +172,7 @@ func (vm *VM) ToString(v Val) Val {
 // longestNumber is the most bytes that a number takes in decimal.
 const longestNumber = 32
 
-// AddNumber appends a number as ToString spells it.
+// AddNumber appends a number as ToString spells it. It is Number::toString.
 func (t Text) AddNumber(v Val) {
 	if t.grow(longestNumber); v.IsInt32() {
 		t.vm.text = strconv.AppendInt(t.vm.text, int64(v.Int32()), 10)
@@ -181,7 +181,7 @@ func (t Text) AddNumber(v Val) {
 	}
 }
 
-// RequireCoercible throws if v is null or undefined.
+// RequireCoercible is RequireObjectCoercible: it throws if v is null or undefined.
 func (vm *VM) RequireCoercible(v Val) Val {
 	if v.IsNullish() {
 		vm.ThrowTypeError("Cannot convert %s to an object", v)

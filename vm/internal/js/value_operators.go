@@ -10,7 +10,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/elementary"
 )
 
-// Pow is the ** operator on numbers.
+// Pow is Number::exponentiate, the operator **.
 func Pow(x, y float64) float64 {
 	if y != y || math.Abs(x) == 1 && math.IsInf(y, 0) {
 		return math.NaN()
@@ -18,6 +18,7 @@ func Pow(x, y float64) float64 {
 	return elementary.Pow(x, y)
 }
 
+// arithmetic is ApplyStringOrNumericBinaryOperator.
 func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
 	if op == bytecode.Add && a.IsString() && b.IsString() {
 		return vm.Concat(a, b)
@@ -141,7 +142,7 @@ func (vm *VM) compare(relation bytecode.Relation, a, b Val) bool {
 	return ordered && [...]bool{bytecode.Lt: order < 0, bytecode.Le: order <= 0, bytecode.Gt: order > 0, bytecode.Ge: order >= 0}[relation]
 }
 
-// order compares two primitives as < does.
+// order compares two primitives as < does. It is IsLessThan, in both directions.
 func (vm *VM) order(a, b Val) (order int, ordered bool) {
 	switch {
 	case a.IsString() && b.IsString():
@@ -157,6 +158,7 @@ func (vm *VM) order(a, b Val) (order int, ordered bool) {
 	return cmp.Compare(x, y), x == x && y == y
 }
 
+// looseEquals is IsLooselyEqual.
 func (vm *VM) looseEquals(a, b Val) bool {
 	switch {
 	case a.IsNullish() || b.IsNullish():

@@ -96,8 +96,8 @@ type VM struct {
 
 	objectShape, arrayShape region.Index
 	closureShapes           [2]region.Index // of the first two closureKinds, with no home
-	// oddPrototypes is set once an array may inherit an integer key.
-	oddPrototypes bool
+	// indexedPrototypes is set once an array may inherit an integer key.
+	indexedPrototypes bool
 
 	// scope keeps the temporaries of natives alive. Its first slots describe the exception.
 	scope []Val
@@ -194,7 +194,7 @@ func (vm *VM) Fork() (*VM, error) {
 		return nil, errors.New("headroom: a VM cannot be forked while it runs")
 	}
 	vm.dropCursors()
-	fork := &VM{Config: vm.Config, roots: slices.Clone(vm.roots), oddPrototypes: vm.oddPrototypes}
+	fork := &VM{Config: vm.Config, roots: slices.Clone(vm.roots), indexedPrototypes: vm.indexedPrototypes}
 	var err error
 	switch m := vm.memory.(type) {
 	case *core.Memory[models.Small]:
@@ -223,7 +223,7 @@ func (vm *VM) Running() bool { return vm.depth > 0 }
 // Collect frees all that is unreachable.
 func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }
 
-// Reconcile makes the deferred counts exact, and so frees what the zero-count table holds in vain.
+// Reconcile frees the heads of the zero-count table that no register or scope refers to.
 func (vm *VM) Reconcile() { vm.memory.Exactly(vm.memory.Settle) }
 
 // Check returns the first broken invariant of the memory.

@@ -3,7 +3,7 @@ package js
 // The queue of jobs is a list of records: the next, a function, and its arguments.
 var firstJob, lastJob = NewRoot("jobs"), NewRoot("last job")
 
-// Enqueue adds a call of f, with at most four arguments, to the jobs.
+// Enqueue adds a call of f, with at most four arguments, to the jobs. It is HostEnqueuePromiseJob.
 func (vm *VM) Enqueue(f Val, args ...Val) {
 	fields := [6]Val{1: f}
 	vm.EnqueueRecord(vm.NewRecord(fields[:2+copy(fields[2:], args)]...))

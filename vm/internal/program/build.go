@@ -35,7 +35,7 @@ func Build(vm *js.VM, root js.Val) ([]byte, error) {
 	if patches := patchesOf(vm); len(patches) > 0 {
 		vm.SetSlot(root, js.ProgramPatches, vm.NewRecord(patches...))
 	}
-	bake(vm)
+	prepareForROM(vm)
 	relocateFinally(vm.View().Heap())
 	vm.DropShadows()
 	return vm.View().Heap().BuildImage(models.Value(root), models.UserROM, true)
@@ -72,8 +72,8 @@ func patchesOf(vm *js.VM) (patches []js.Val) {
 	return patches
 }
 
-// bake replaces what cannot go to ROM: strings that share a buffer, weak references and weak tables.
-func bake(vm *js.VM) {
+// prepareForROM replaces what cannot go to ROM: strings that share a buffer, weak references and weak tables.
+func prepareForROM(vm *js.VM) {
 	heap := vm.View().Heap()
 	var found []js.Val
 	vm.Reconcile()
@@ -82,11 +82,11 @@ func bake(vm *js.VM) {
 			found = append(found, vm.Keep(js.Val(heap.Ref(i))))
 		}
 	}
-	baked := map[models.Value]models.Value{}
+	replacements := map[models.Value]models.Value{}
 	for _, v := range found {
 		switch heap.Kind(v.Index()) {
 		case region.WeakRef:
-			baked[models.Value(v)] = models.Value(vm.NewRecord(vm.Deref(v)))
+			replacements[models.Value(v)] = models.Value(vm.NewRecord(vm.Deref(v)))
 		case region.WeakMap:
 			var pairs []js.Val
 			for _, e := range region.Cast[region.Entry](heap.Block(v.Index())) {
@@ -98,16 +98,16 @@ func bake(vm *js.VM) {
 			for ; len(pairs) > 0; pairs = pairs[2:] {
 				vm.TableSet(entries, pairs[0], pairs[1])
 			}
-			baked[models.Value(v)] = models.Value(vm.NewRecord(entries, js.Undefined))
+			replacements[models.Value(v)] = models.Value(vm.NewRecord(entries, js.Undefined))
 		default:
 			vm.Flatten(v)
 		}
 	}
-	for i := region.Reserved; len(baked) > 0 && i < heap.High(); i++ {
+	for i := region.Reserved; len(replacements) > 0 && i < heap.High(); i++ {
 		if kind := heap.Kind(i); kind.HasBlock() && !kind.Native() {
 			slots, _ := heap.Parts(i)
 			for n, v := range slots {
-				if replacement, ok := baked[v]; ok {
+				if replacement, ok := replacements[v]; ok {
 					heap.Store(&slots[n], replacement)
 				}
 			}

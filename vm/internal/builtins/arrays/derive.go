@@ -43,6 +43,7 @@ func slice(vm *js.VM, c js.Call) js.Val {
 	return extract(vm, o, start, count)
 }
 
+// isSpreadable is IsConcatSpreadable.
 func isSpreadable(vm *js.VM, v js.Val) bool {
 	if !v.IsObject() {
 		return false
@@ -131,6 +132,7 @@ func addFlat(vm *js.VM, result js.Val, at int64, v js.Val, depth int64) int64 {
 	return at + 1
 }
 
+// addElements is FlattenIntoArray.
 func addElements(vm *js.VM, result js.Val, at int64, source js.Val, length, depth int64) int64 {
 	vm.Enter()
 	mark := vm.Mark()

@@ -86,6 +86,7 @@ func (f Family) some(vm *js.VM, c js.Call) js.Val {
 	return js.Bool(!f.Visit(vm, c, o, length, func(_ int64, _, result js.Val) bool { return !vm.Truthy(result) }))
 }
 
+// finder is FindViaPredicate, for the four methods that use it.
 func (f Family) finder(d direction, want part) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		o, length := f.Open(vm, c)

@@ -38,6 +38,7 @@ func (f Family) iterator(want part) js.Native {
 	}
 }
 
+// newIterator is CreateArrayIterator.
 func newIterator(vm *js.VM, target, index js.Val, want part) js.Val {
 	iterator := vm.NewInstance(js.ClassArrayIterator, vm.Const(iteratorPrototype), iteratorSlots)
 	vm.SetSlot(iterator, iteratorTarget, target)

@@ -122,7 +122,7 @@ func (s *sorter) insert(items []js.Val) {
 	}
 }
 
-// before reports whether a has to go before b.
+// before reports whether a has to go before b. It is CompareArrayElements, as a test.
 func (s *sorter) before(a, b js.Val) bool {
 	vm := s.vm
 	vm.Step(s.mark)

@@ -26,6 +26,7 @@ func Define(b *js.Builder) {
 	defineTypedArrays(b)
 }
 
+// newBuffer is AllocateArrayBuffer.
 func newBuffer(vm *js.VM, prototype js.Val, length int64) js.Val {
 	buffer := vm.NewInstance(js.ClassArrayBuffer, prototype, 1)
 	vm.SetSlot(buffer, js.BufferData, vm.NewRaw(length))
@@ -43,6 +44,7 @@ func isView(vm *js.VM, c js.Call) js.Val {
 	return js.Bool(class == js.ClassDataView || js.IsTypedArray(class))
 }
 
+// isDetached is IsDetachedBuffer.
 func isDetached(vm *js.VM, buffer js.Val) bool { return vm.Slot(buffer, js.BufferData) == js.Undefined }
 
 // bufferLen is 0 for a buffer that is detached.
@@ -82,7 +84,7 @@ func (p place) writable(vm *js.VM) []byte { return vm.WritableRaw(p.buffer, js.B
 // stride is the most bytes that are written between two polls. It is a multiple of every element's size.
 const stride = 1 << 20
 
-// copyBytes copies between two places, which may overlap.
+// copyBytes copies between two places, which may overlap. It is CopyDataBlockBytes.
 func copyBytes(vm *js.VM, to, from place, count int64) {
 	if count == 0 {
 		return

@@ -51,6 +51,7 @@ func (v view) field(vm *js.VM, offset, size int64) place {
 	return v.plus(offset)
 }
 
+// dataGetter is GetViewValue, for one type.
 func dataGetter(class js.Class) js.Native {
 	size := sizeOf(class)
 	return func(vm *js.VM, c js.Call) js.Val {
@@ -63,6 +64,7 @@ func dataGetter(class js.Class) js.Native {
 	}
 }
 
+// dataSetter is SetViewValue, for one type.
 func dataSetter(class js.Class) js.Native {
 	size := sizeOf(class)
 	return func(vm *js.VM, c js.Call) js.Val {

@@ -61,7 +61,7 @@ func typedOf(vm *js.VM, v js.Val) view {
 // validate is ValidateTypedArray.
 func validate(vm *js.VM, v js.Val) view { return typedOf(vm, v).attached(vm) }
 
-// allocate returns a typed array of zeros, in a buffer of its own.
+// allocate returns a typed array of zeros, in a buffer of its own. It is AllocateTypedArray.
 func allocate(vm *js.VM, class js.Class, prototype js.Val, length int64) view {
 	return newView(vm, class, prototype, place{newBuffer(vm, vm.Const(bufferPrototype), length*sizeOf(class)), 0}, length)
 }
@@ -98,6 +98,7 @@ func (k kind) construct(vm *js.VM, c js.Call) js.Val {
 }
 
 // window reads the buffer, the offset and the length that a constructor is given.
+// It is InitializeTypedArrayFromArrayBuffer.
 func window(vm *js.VM, c js.Call, size int64) (start place, length int64) {
 	start = place{c.Arg(0), vm.ToIndex(c.Arg(1))}
 	if start.offset%size != 0 {
@@ -149,6 +150,7 @@ func requireSameContent(vm *js.VM, a, b view) {
 }
 
 // copyElements copies all of source, which may overlap the target, to an index where it fits.
+// It is SetTypedArrayFromTypedArray.
 func copyElements(vm *js.VM, target view, at int64, source view) {
 	if target.class == source.class {
 		copyBytes(vm, target.at(at), source.place, source.length*source.size())

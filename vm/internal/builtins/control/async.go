@@ -28,6 +28,7 @@ func modeAfter(status Status) js.ResumeMode {
 	return js.ResumeNext
 }
 
+// runAsync is AsyncBlockStart, and each later step of the call.
 func runAsync(vm *js.VM, state, promise js.Val, mode js.ResumeMode, v js.Val) {
 	if result, status, _ := proceed(vm, state, mode, v, asyncJob, state, promise); status != Pending {
 		conclude(vm, promise, status, result)

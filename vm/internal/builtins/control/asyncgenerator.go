@@ -35,6 +35,7 @@ func defineAsyncGenerator(b *js.Builder) {
 	})
 }
 
+// request is next, return or throw, with AsyncGeneratorValidate and AsyncGeneratorEnqueue.
 func request(vm *js.VM, c js.Call, mode js.ResumeMode) js.Val {
 	promise, generator := NewPromise(vm), c.This
 	if vm.ClassOf(generator) != js.ClassAsyncGenerator {
@@ -60,6 +61,7 @@ func request(vm *js.VM, c js.Call, mode js.ResumeMode) js.Val {
 
 // serve answers requests until there are none or one has to wait. Unless the status
 // is Pending, the first has waited already, and this is the outcome.
+// It is AsyncGeneratorDrainQueue and AsyncGeneratorResume.
 func serve(vm *js.VM, generator js.Val, status Status, v js.Val) {
 	vm.SetSlot(generator, generatorPhase, running)
 	stopped := false
@@ -103,6 +105,7 @@ func serve(vm *js.VM, generator js.Val, status Status, v js.Val) {
 }
 
 // answer rejects the promise of an async iterator's method, or resolves it with {value, done}.
+// It is AsyncGeneratorCompleteStep.
 func answer(vm *js.VM, promise js.Val, status Status, v js.Val, done bool) {
 	if status == Rejected {
 		settle(vm, promise, Rejected, v)

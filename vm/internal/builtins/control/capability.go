@@ -19,6 +19,7 @@ var (
 	executor        = js.Intrinsic("executor")
 )
 
+// newCapability is NewPromiseCapability.
 func newCapability(vm *js.VM, constructor js.Val) capability {
 	if constructor == vm.Const(promiseConstructor) {
 		return capability(NewPromise(vm))
@@ -72,6 +73,7 @@ func (c capability) conclude(vm *js.VM, status Status, v js.Val) js.Val {
 }
 
 // newResolvers returns the two resolving functions, which share the promise until one is called.
+// It is CreateResolvingFunctions.
 func newResolvers(vm *js.VM, promise js.Val) (onFulfilled, onRejected js.Val) {
 	onFulfilled = vm.NewClosure(resolveFunction, promise)
 	return onFulfilled, vm.NewSibling(rejectFunction, onFulfilled)

@@ -51,6 +51,7 @@ func (kind combinator) run(vm *js.VM, c js.Call) js.Val {
 	return result.promise(vm)
 }
 
+// subscribeToAll is PerformPromiseAll, PerformPromiseAllSettled, PerformPromiseAny or PerformPromiseRace.
 func (kind combinator) subscribeToAll(vm *js.VM, constructor, iterable js.Val, result capability) {
 	toPromise := vm.RequireCallable(vm.Get(constructor, vm.Key(nameResolve)))
 	values := vm.NewArray()

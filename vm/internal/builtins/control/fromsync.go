@@ -39,6 +39,7 @@ func defineAsyncFromSync(b *js.Builder) {
 }
 
 // forward calls a method of the plain iterator, and awaits the value of its result.
+// Its second half is AsyncFromSyncIteratorContinuation.
 func forward(vm *js.VM, c js.Call, mode js.ResumeMode, promise js.Val) {
 	wrapper := vm.This(c, js.ClassAsyncFromSync)
 	iterator, method := vm.Slot(wrapper, syncIterator), vm.Slot(wrapper, syncNext)

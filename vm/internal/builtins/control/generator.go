@@ -51,6 +51,7 @@ func endIfRunning(vm *js.VM, generator js.Val, stopped *bool) {
 	}
 }
 
+// resumeGenerator is GeneratorResume and GeneratorResumeAbrupt.
 func resumeGenerator(vm *js.VM, generator js.Val, mode js.ResumeMode, v js.Val) (js.Val, js.Suspension) {
 	state, phase := vm.Slot(generator, generatorState), vm.Slot(generator, generatorPhase)
 	if phase == running {

@@ -45,7 +45,7 @@ func then(vm *js.VM, c js.Call) js.Val {
 	return derive(vm, promise, vm.SpeciesConstructor(promise, promiseConstructor), c.Arg(0), c.Arg(1))
 }
 
-// derive is the rest of then, once the species is known.
+// derive is the rest of then, once the species is known. It is NewPromiseCapability and PerformPromiseThen.
 func derive(vm *js.VM, promise, species, onFulfilled, onRejected js.Val) js.Val {
 	result := newCapability(vm, species)
 	if !vm.IsCallable(onFulfilled) {
@@ -60,6 +60,7 @@ func derive(vm *js.VM, promise, species, onFulfilled, onRejected js.Val) js.Val 
 }
 
 // react is the job of then. After the outcome it has a capability and the handlers, if any.
+// It is what NewPromiseReactionJob makes.
 func react(vm *js.VM, c js.Call) js.Val {
 	status, v := outcomeOf(vm, c)
 	if handler := c.Arg(1 + int(status)); handler != js.Undefined {

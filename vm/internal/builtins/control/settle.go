@@ -127,7 +127,7 @@ func unlist(vm *js.VM, promise js.Val) {
 }
 
 // settle fulfils or rejects a promise, if it is pending. It can throw only for
-// what is in ROM, and then the promise is still pending.
+// what is in ROM, and then the promise is still pending. It is FulfillPromise or RejectPromise.
 func settle(vm *js.VM, promise js.Val, status Status, v js.Val) {
 	flags := flagsOf(vm, promise)
 	if Status(flags&statusMask) != Pending {
@@ -198,7 +198,7 @@ func conclude(vm *js.VM, promise js.Val, status Status, v js.Val) {
 	}
 }
 
-// adopt is the job that has a promise follow a thenable.
+// adopt is the job that has a promise follow a thenable. It is what NewPromiseResolveThenableJob makes.
 func adopt(vm *js.VM, c js.Call) js.Val {
 	promise, thenable, then := c.Args[0], c.Args[1], c.Args[2]
 	orReject(vm, promise, func() {
@@ -242,7 +242,7 @@ func newReaction(vm *js.VM, job js.Const, outcome js.Val, args []js.Val) js.Val 
 	return vm.NewRecord(fields[:3+copy(fields[3:], args)]...)
 }
 
-// await is subscribe for any value. A primitive needs no promise.
+// await is Await: subscribe for any value. A primitive needs no promise.
 func await(vm *js.VM, v js.Val, job js.Const, args ...js.Val) {
 	if v.IsObject() {
 		subscribe(vm, promiseOf(vm, vm.Const(promiseConstructor), v), job, args...)

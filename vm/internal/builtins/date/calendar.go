@@ -94,6 +94,7 @@ func clip(t float64) float64 {
 }
 
 // offsetAt returns how many milliseconds local clocks are ahead at a time value.
+// It is the offset that LocalTime adds.
 func offsetAt(t float64) float64 {
 	_, seconds := local.at(t).Zone()
 	return 1000 * float64(seconds)
@@ -101,6 +102,7 @@ func offsetAt(t float64) float64 {
 
 // offsetOfWallClock is offsetAt for a local time. One that a change of offset
 // skips or repeats has the offset from before the change, which time.Date does not promise.
+// It is the offset that UTC subtracts.
 func offsetOfWallClock(wall float64) float64 {
 	before := offsetAt(wall - msPerDay)
 	if after := offsetAt(wall - before); after != before && offsetAt(wall-after) == after {

@@ -8,13 +8,16 @@ import (
 
 // Each of these spells a time value that is not NaN.
 
+// fullText is ToDateString.
 func fullText(t float64) string { return dateText(t) + " " + timeText(t) }
 
+// dateText is DateString.
 func dateText(t float64) string {
 	at := local.at(t)
 	return at.Format("Mon Jan 02 ") + yearText(at)
 }
 
+// timeText is TimeString and TimeZoneString.
 func timeText(t float64) string {
 	at := local.at(t)
 	name, _ := at.Zone()

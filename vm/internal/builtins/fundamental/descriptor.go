@@ -73,7 +73,7 @@ func OwnDescriptor(vm *js.VM, o js.Val, k js.Key) js.Val {
 	return js.Undefined
 }
 
-// defineProperties reads all the descriptors before it defines any.
+// defineProperties reads all the descriptors before it defines any. It is ObjectDefineProperties.
 func defineProperties(vm *js.VM, o, properties js.Val) js.Val {
 	type pending struct {
 		js.Descriptor

@@ -58,6 +58,7 @@ const (
 // fewArguments is how many arguments are put together without Go's heap.
 const fewArguments = 8
 
+// bind is Function.prototype.bind, with BoundFunctionCreate.
 func bind(vm *js.VM, c js.Call) js.Val {
 	target, pattern := vm.RequireCallable(c.This), js.BoundFunction
 	if vm.IsConstructor(target) {
@@ -77,6 +78,7 @@ func bind(vm *js.VM, c js.Call) js.Val {
 	return f
 }
 
+// callBound is [[Call]] and [[Construct]] of a bound function.
 func callBound(vm *js.VM, c js.Call) js.Val {
 	captured, args := vm.Captured(c.Callee), c.Args
 	if size := vm.RecordLen(captured); size > boundArguments {

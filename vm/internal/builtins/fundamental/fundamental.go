@@ -43,6 +43,7 @@ func defineBoolean(b *js.Builder) {
 		Method("valueOf", 0, thisBoolean)
 }
 
+// thisBoolean is ThisBooleanValue.
 func thisBoolean(vm *js.VM, c js.Call) js.Val {
 	if c.This.IsBool() {
 		return c.This

@@ -121,6 +121,7 @@ func ownKeys(symbols bool) js.Native {
 	}
 }
 
+// enumerate is EnumerableOwnProperties, for values or for entries.
 func enumerate(entries bool) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		o := vm.ToObject(c.Arg(0))
@@ -159,6 +160,7 @@ func preventExtensions(vm *js.VM, c js.Call) js.Val {
 	return o
 }
 
+// setIntegrity is SetIntegrityLevel.
 func setIntegrity(frozen bool) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		o := c.Arg(0)
@@ -170,6 +172,7 @@ func setIntegrity(frozen bool) js.Native {
 }
 
 // testIntegrity makes a test that an object is closed, and that no property has any of some flags.
+// It is TestIntegrityLevel.
 func testIntegrity(forbidden js.Flags) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		o := c.Arg(0)

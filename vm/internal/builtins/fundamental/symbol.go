@@ -33,6 +33,7 @@ func newSymbol(vm *js.VM, c js.Call) js.Val {
 	return vm.NewSymbol(vm.ToString(c.Arg(0)))
 }
 
+// thisSymbol is ThisSymbolValue.
 func thisSymbol(vm *js.VM, c js.Call) js.Val {
 	if c.This.IsSymbol() {
 		return c.This
@@ -73,7 +74,7 @@ func isRegistered(vm *js.VM, symbol js.Val) bool {
 	return registered == symbol
 }
 
-// CanBeHeldWeakly reports whether v is an object, or a symbol that is not from Symbol.for.
+// CanBeHeldWeakly is the operation of that name: v is an object, or a symbol that is not from Symbol.for.
 func CanBeHeldWeakly(vm *js.VM, v js.Val) bool {
 	return v.IsObject() || v.IsSymbol() && !isRegistered(vm, v)
 }

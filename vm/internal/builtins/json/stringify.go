@@ -80,6 +80,7 @@ func gapOf(vm *js.VM, space js.Val) string {
 
 // prepare returns what is to be written for a property, or undefined if it is left
 // out. The name is a string or an index, which is spelled only if a script sees it.
+// It is the first half of SerializeJSONProperty.
 func (w *writer) prepare(holder, name, v js.Val) js.Val {
 	vm := w.vm
 	if v.IsObject() || v.IsBigInt() {
@@ -106,6 +107,7 @@ func (w *writer) prepare(holder, name, v js.Val) js.Val {
 	return v
 }
 
+// value is the second half of SerializeJSONProperty.
 func (w *writer) value(v js.Val, within *trail) {
 	switch {
 	case v.IsString():
@@ -150,6 +152,7 @@ func (w *writer) newline(depth int) {
 	}
 }
 
+// array is SerializeJSONArray.
 func (w *writer) array(here *trail) {
 	vm := w.vm
 	length := vm.LengthOf(here.o)
@@ -168,6 +171,7 @@ func (w *writer) array(here *trail) {
 	w.out.AddByte(']')
 }
 
+// object is SerializeJSONObject.
 func (w *writer) object(here *trail) {
 	vm, keys := w.vm, w.allowed
 	if !w.isFiltered {

@@ -23,6 +23,7 @@ type collection struct {
 	pairs bool
 }
 
+// construct is the constructor, with AddEntriesFromIterable.
 func (k *collection) construct(vm *js.VM, c js.Call) js.Val {
 	o := vm.Instantiate(c, k.prototype, k.class, k.slots)
 	if c.Arg(0).IsNullish() {

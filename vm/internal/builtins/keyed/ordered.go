@@ -96,6 +96,7 @@ func (k *ordered) forEach(vm *js.VM, c js.Call) js.Val {
 	}
 }
 
+// iterate is CreateMapIterator or CreateSetIterator.
 func (k *ordered) iterate(wanted part) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		table := vm.This(c, k.class)

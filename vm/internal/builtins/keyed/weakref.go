@@ -29,6 +29,7 @@ func defineWeakRef(b *js.Builder) {
 	prototype.Method("deref", 0, func(vm *js.VM, c js.Call) js.Val { return deref(vm, vm.This(c, js.ClassWeakRef)) }).Tag("WeakRef")
 }
 
+// deref is WeakRefDeref.
 func deref(vm *js.VM, ref js.Val) js.Val {
 	target := vm.Deref(vm.Slot(ref, refWeak))
 	if target != js.Undefined && vm.Slot(ref, refKept) == js.Undefined {
@@ -42,6 +43,7 @@ func deref(vm *js.VM, ref js.Val) js.Val {
 // AfterJob is for the host to call after each script and each job, within Run. It lets go of
 // the targets that WeakRefs have kept for the job, and queues the finalization
 // callbacks that are due. It throws nothing: what there is no room to queue waits for a later call.
+// It is where ClearKeptObjects is done.
 func AfterJob(vm *js.VM) {
 	mark := vm.Mark()
 	for ref := vm.Root(firstKept); ref != js.Undefined; ref = vm.Root(firstKept) {

@@ -35,6 +35,7 @@ func newBigInt(vm *js.VM, c js.Call) js.Val {
 	return vm.NewBigInt(n)
 }
 
+// thisBigInt is ThisBigIntValue.
 func thisBigInt(vm *js.VM, c js.Call) js.Val {
 	if c.This.IsBigInt() {
 		return c.This

@@ -70,6 +70,7 @@ func newNumber(vm *js.VM, c js.Call) js.Val {
 	return fundamental.WrapIfNew(vm, c, v, js.NumberPrototype)
 }
 
+// thisNumber is ThisNumberValue.
 func thisNumber(vm *js.VM, c js.Call) js.Val {
 	if c.This.IsNumber() {
 		return c.This

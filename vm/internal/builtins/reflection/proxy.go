@@ -24,6 +24,7 @@ func defineProxy(b *js.Builder) {
 	b.Exotic(methods, js.ClassProxyFunction, js.ClassProxyConstructor)
 }
 
+// newProxy is ProxyCreate.
 func newProxy(vm *js.VM, c js.Call) js.Val {
 	target, handler, class := c.Arg(0), c.Arg(1), js.ClassProxy
 	switch {

@@ -14,6 +14,7 @@ var (
 	trapIsExtensible, trapPrevent      = js.Name("isExtensible"), js.Name("preventExtensions")
 )
 
+// call is [[Call]] of a proxy.
 func call(vm *js.VM, c js.Call) js.Val {
 	if c.NewTarget != js.Undefined {
 		return construct(vm, c)
@@ -25,6 +26,7 @@ func call(vm *js.VM, c js.Call) js.Val {
 	return t.call(t.target, c.This, vm.NewArray(c.Args...))
 }
 
+// construct is [[Construct]] of a proxy.
 func construct(vm *js.VM, c js.Call) js.Val {
 	t, trapped := findTrap(vm, c.Callee, trapConstruct)
 	if !trapped {
@@ -37,6 +39,7 @@ func construct(vm *js.VM, c js.Call) js.Val {
 	return result
 }
 
+// getPrototype is [[GetPrototypeOf]] of a proxy.
 func getPrototype(vm *js.VM, proxy js.Val) js.Val {
 	t, trapped := findTrap(vm, proxy, trapGetPrototype)
 	if !trapped {
@@ -50,6 +53,7 @@ func getPrototype(vm *js.VM, proxy js.Val) js.Val {
 	return prototype
 }
 
+// setPrototype is [[SetPrototypeOf]] of a proxy.
 func setPrototype(vm *js.VM, proxy, prototype js.Val) bool {
 	t, trapped := findTrap(vm, proxy, trapSetPrototype)
 	if !trapped {
@@ -68,6 +72,7 @@ func (t *trap) checkPrototype(prototype js.Val) {
 	}
 }
 
+// isExtensible is [[IsExtensible]] of a proxy.
 func isExtensible(vm *js.VM, proxy js.Val) bool {
 	t, trapped := findTrap(vm, proxy, trapIsExtensible)
 	if !trapped {
@@ -80,6 +85,7 @@ func isExtensible(vm *js.VM, proxy js.Val) bool {
 	return extensible
 }
 
+// preventExtensions is [[PreventExtensions]] of a proxy.
 func preventExtensions(vm *js.VM, proxy js.Val) bool {
 	t, trapped := findTrap(vm, proxy, trapPrevent)
 	if !trapped {
@@ -92,6 +98,7 @@ func preventExtensions(vm *js.VM, proxy js.Val) bool {
 	return done
 }
 
+// getOwn is [[GetOwnProperty]] of a proxy.
 func getOwn(vm *js.VM, proxy js.Val, k js.Key) (js.Descriptor, bool) {
 	t, trapped := findTrap(vm, proxy, trapGetOwn)
 	if !trapped {
@@ -117,6 +124,7 @@ func getOwn(vm *js.VM, proxy js.Val, k js.Key) (js.Descriptor, bool) {
 	return d, true
 }
 
+// define is [[DefineOwnProperty]] of a proxy.
 func define(vm *js.VM, proxy js.Val, k js.Key, d js.Descriptor) bool {
 	t, trapped := findTrap(vm, proxy, trapDefine)
 	if !trapped {
@@ -162,6 +170,7 @@ func (t *trap) checkAbsent(k js.Key) {
 	}
 }
 
+// has is [[HasProperty]] of a proxy.
 func has(vm *js.VM, proxy js.Val, k js.Key) bool {
 	t, trapped := findTrap(vm, proxy, trapHas)
 	if !trapped {
@@ -174,6 +183,7 @@ func has(vm *js.VM, proxy js.Val, k js.Key) bool {
 	return found
 }
 
+// remove is [[Delete]] of a proxy.
 func remove(vm *js.VM, proxy js.Val, k js.Key) bool {
 	t, trapped := findTrap(vm, proxy, trapDelete)
 	if !trapped {
@@ -192,6 +202,7 @@ func (t *trap) constant(k js.Key) (js.Descriptor, bool) {
 	return d, found && d.Flags&(js.Configurable|js.Writable) == 0
 }
 
+// get is [[Get]] of a proxy.
 func get(vm *js.VM, proxy js.Val, k js.Key, receiver js.Val) js.Val {
 	t, trapped := findTrap(vm, proxy, trapGet)
 	if !trapped {
@@ -205,6 +216,7 @@ func get(vm *js.VM, proxy js.Val, k js.Key, receiver js.Val) js.Val {
 	return v
 }
 
+// set is [[Set]] of a proxy.
 func set(vm *js.VM, proxy js.Val, k js.Key, v, receiver js.Val) bool {
 	t, trapped := findTrap(vm, proxy, trapSet)
 	if !trapped {
@@ -219,6 +231,7 @@ func set(vm *js.VM, proxy js.Val, k js.Key, v, receiver js.Val) bool {
 	return true
 }
 
+// ownKeys is [[OwnPropertyKeys]] of a proxy.
 func ownKeys(vm *js.VM, proxy js.Val) []js.Key {
 	t, trapped := findTrap(vm, proxy, trapOwnKeys)
 	if !trapped {

@@ -183,6 +183,7 @@ func (m *matcher) byName(items js.Val) js.Val {
 	return named
 }
 
+// indices is MakeMatchIndicesIndexPairArray.
 func (m *matcher) indices() js.Val {
 	vm := m.vm
 	indices := vm.NewArray()

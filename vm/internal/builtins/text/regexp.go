@@ -125,6 +125,7 @@ func prepare(vm *js.VM, pattern, flags js.Val) (program, source js.Val) {
 	return compile(vm, source, stringOrEmpty(vm, flags)), source
 }
 
+// makeRegExp is RegExpAlloc and the end of RegExpInitialize.
 func makeRegExp(vm *js.VM, prototype, program, source js.Val) (rx js.Val) {
 	if prototype == vm.Const(regExpPrototype) {
 		rx = vm.Clone(vm.Const(regExpTemplate))
@@ -208,7 +209,7 @@ func getFlags(vm *js.VM, c js.Call) js.Val {
 	return vm.String(flags.String())
 }
 
-// getSource spells the pattern so that it could stand between slashes.
+// getSource spells the pattern so that it could stand between slashes. It is EscapeRegExpPattern.
 func getSource(vm *js.VM, c js.Call) js.Val {
 	source := js.EmptyString
 	if c.This != vm.Const(regExpPrototype) {

@@ -7,7 +7,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-// find is chars.IndexOf, with polls.
+// find is chars.IndexOf, with polls. It is StringIndexOf, in positions.
 func find(vm *js.VM, s, needle js.Val, from int) (start, end int) {
 	text, sought := vm.Bytes(s), vm.Bytes(needle)
 	for len(text)-from-len(sought) > stride {
@@ -65,6 +65,7 @@ func lastIndexOf(vm *js.VM, c js.Call) js.Val {
 	return indexOrNone(vm, s, findLast(vm, s, needle, from))
 }
 
+// isRegExp is IsRegExp.
 func isRegExp(vm *js.VM, v js.Val) bool {
 	if !v.IsObject() {
 		return false

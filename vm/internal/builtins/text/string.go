@@ -120,6 +120,7 @@ func raw(vm *js.VM, c js.Call) js.Val {
 	return text.Finish()
 }
 
+// stringValue is ThisStringValue.
 func stringValue(vm *js.VM, c js.Call) js.Val {
 	if c.This.IsString() {
 		return c.This
@@ -282,6 +283,7 @@ func repeat(vm *js.VM, c js.Call) js.Val {
 }
 
 // padding returns the receiver, and what brings it to the length that the call asks for.
+// It is StringPaddingBuiltinsImpl, but for the joining.
 func padding(vm *js.VM, c js.Call) (s, pad js.Val) {
 	s = thisString(vm, c)
 	missing := vm.ToLength(c.Arg(0)) - int64(vm.Length(s))

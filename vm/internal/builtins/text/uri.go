@@ -57,6 +57,7 @@ func readEscape(text []byte, prefix string, digits int) (n rune) {
 	return n
 }
 
+// uriEncoder is Encode.
 func uriEncoder(signs string) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		rest, text := vm.Bytes(vm.ToString(c.Arg(0))), vm.NewText()
@@ -78,7 +79,7 @@ func uriEncoder(signs string) js.Native {
 	}
 }
 
-// uriDecoder returns a decoder that leaves the escapes of some signs as they are.
+// uriDecoder returns a decoder that leaves the escapes of some signs as they are. It is Decode.
 func uriDecoder(kept string) js.Native {
 	const escapeSize = len("%00")
 	return func(vm *js.VM, c js.Call) js.Val {
