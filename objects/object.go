@@ -198,10 +198,43 @@ func (h *Heap) Clone(o Value) (Value, error) {
 	if err := h.need(models.TypeObject, o); err != nil {
 		return 0, err
 	}
-	if kind := h.tableOf(o).More; kind.hasData {
-		return 0, fmt.Errorf("%w: a %s has data, and cannot be cloned", ErrType, kind.name)
+	if err := h.cloneable(o); err != nil {
+		return 0, err
 	}
 	return h.heap.NewClone(o)
+}
+
+// CloneWith is Clone, but with v in place of one value: the frame of a function, the last
+// internal slot of a host object that has any, or else the first slot that is not Static.
+//
+// If o is in ROM and has not been written, the clone takes a head and no block until it
+// is written itself. In the small model v must also be undefined or have a head.
+func (h *Heap) CloneWith(o, v Value) (Value, error) {
+	if err := h.need(models.TypeObject, o, v); err != nil {
+		return 0, err
+	}
+	if err := h.cloneable(o); err != nil {
+		return 0, err
+	}
+	if _, ok := h.heap.VariantSlot(o); !ok {
+		return 0, typeError(o, "an object with a value to replace")
+	}
+	if v == models.None {
+		return 0, typeError(v, "a value that a slot can hold")
+	}
+	if h.heap.Is(o, schema.Function) {
+		if err := optionalFrame(v); err != nil {
+			return 0, err
+		}
+	}
+	return h.heap.NewCloneWith(o, v)
+}
+
+func (h *Heap) cloneable(o Value) error {
+	if kind := h.tableOf(o).More; kind.hasData {
+		return fmt.Errorf("%w: a %s has data, and cannot be cloned", ErrType, kind.name)
+	}
+	return nil
 }
 
 // SameShape reports whether a and b are objects that share a shape.

@@ -22,7 +22,7 @@ func TestQuickPathsAreInlinedScript(t *testing.T) {
 	}
 	for _, name := range []string{"(*Tree).TakeFromLeaf", "(*Tree).AddToLeaf", "region.BlockIndex",
 		// The interpreter inlines these only while it is under the compiler's limit on size.
-		"js.(*VM).canEnter", "js.(*VM).constantID", "js.survives"} {
+		"js.(*VM).canEnter", "js.(*VM).constantID", "js.survives", "js.partOf[go.shape.uint32]"} {
 		if strings.Contains(string(symbols), name+"\n") {
 			t.Errorf("%s is called somewhere, not inlined", name)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
@@ -50,12 +51,14 @@ func (m *Memory[M]) Current(v Value) region.Index {
 }
 
 // Writable is Current for a write to a value of a Mutable kind. It makes the
-// copy if there is none, and refuses stone.
+// copy if there is none, gives a variant its block, and refuses stone.
 func (m *Memory[M]) Writable(v Value) (region.Index, error) {
 	i := m.Current(v)
 	switch {
 	case m.r.Head(i).IsStone():
 		return 0, fmt.Errorf("%w: %v cannot be changed", ErrStone, v)
+	case m.r.Head(i).Kind() == region.Variant:
+		return i, m.materialise(i)
 	case i < region.UserROM:
 		return i, nil
 	}
@@ -96,13 +99,18 @@ func (m *Memory[M]) Copy(i region.Index) (region.Index, error) {
 	return copied, nil
 }
 
-// Links calls visit with each reference that head i holds, in any space.
+// Links calls visit with each reference that head i holds, in any space. A variant
+// holds what it would with a block: its pattern is no part of it that a caller can see.
 func (m *Memory[M]) Links(i region.Index, visit func(Value)) {
 	h := m.r.Head(i)
 	if !h.Kind().HasLinks() {
 		return
 	}
 	a, b, slots := m.r.Links(h)
+	if h.Kind() == region.Variant {
+		a, b, _ = m.r.Links(m.r.Pattern(h))
+		slots = schema.AppendVariant(nil, &m.r, h)
+	}
 	for _, values := range [...][]Value{{a, b}, slots} {
 		for _, v := range values {
 			if v.IsRef() {

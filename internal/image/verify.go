@@ -123,7 +123,7 @@ var errShared = errors.New("its block overlaps another")
 // checkLayout checks what a head says of itself.
 func (v *verifier[M]) checkLayout(h *region.Head[M]) error {
 	switch kind := h.Kind(); {
-	case h.Count >= region.One || kind.Type() == models.TypeUndefined || kind.Native():
+	case h.Count >= region.One || kind.Type() == models.TypeUndefined || kind.Native() || kind == region.Variant:
 		return fmt.Errorf("it has the count word %#x", h.Count)
 	case kind.HasBlock() && h.First/(region.TopBit[M]()>>1) < v.prefix:
 		return errors.New("its block is in an earlier space")

@@ -6,7 +6,7 @@ import "github.com/headroom/headroom/models"
 // hand. Images and snapshots store these numbers: add kinds, never renumber.
 type Kind uint8
 
-// Kinds are ordered so that HasBlock and HasLinks are one comparison each.
+// Kinds are ordered so that HasBlock and HasLinks need no table.
 const (
 	Free       Kind = 0
 	NativeHead Kind = 1 // both data words are the user's bytes
@@ -33,6 +33,9 @@ const (
 	// Freed has no values and no type. It is a dead head whose block a checked
 	// memory holds back. Once the block is gone, the head is Free with a count.
 	Freed Kind = 16
+
+	// Variant is an object, and the one kind among these with no block: see variant.go.
+	Variant Kind = 17
 
 	// These have TableHeader bytes before their Second values.
 
@@ -62,7 +65,7 @@ const (
 const TableHeader = 16
 
 // HasBlock reports whether First is the offset of a block.
-func (k Kind) HasBlock() bool { return k >= Slots }
+func (k Kind) HasBlock() bool { return k >= Slots && k != Variant }
 
 // HasLinks reports whether a head of this kind can refer to others.
 func (k Kind) HasLinks() bool { return k-Symbol < Bytes-Symbol }
@@ -70,7 +73,7 @@ func (k Kind) HasLinks() bool { return k-Symbol < Bytes-Symbol }
 // Mutable reports whether a value of this kind can change behind its identity,
 // and so needs a copy in RAM when it is in ROM.
 func (k Kind) Mutable() bool {
-	return k == Object || k == Frame || k == Microscope || k == FunctionState
+	return k == Object || k == Variant || k == Frame || k == Microscope || k == FunctionState
 }
 
 // Native reports whether this kind belongs to the allocator's user or to a running
@@ -90,7 +93,7 @@ var kindTypes = [kindMask + 1]models.Type{
 	Double: models.TypeDouble, Int32: models.TypeDouble, WideDouble: models.TypeDouble,
 	Microscope: models.TypeMicroscope, Frame: models.TypeMicroscope,
 	Symbol: models.TypeSymbol, Accessor: models.TypeAccessor, BigInt: models.TypeBigInt,
-	Object: models.TypeObject, FunctionState: models.TypeFunctionState,
+	Object: models.TypeObject, Variant: models.TypeObject, FunctionState: models.TypeFunctionState,
 	Prefix: models.TypeString, Prefix | NotASCII: models.TypeString,
 	String: models.TypeString, String | NotASCII: models.TypeString,
 	String | Interned: models.TypeString, String | Interned | NotASCII: models.TypeString,

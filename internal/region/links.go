@@ -6,13 +6,15 @@ import "github.com/headroom/headroom/models"
 // values that are in the head itself, and those of its block. Its kind must have links.
 func (r *Region[M]) Links(h *Head[M]) (a, b Value, slots []Value) {
 	switch k := h.Kind(); {
-	case k-Slots < Shape-Slots && h.First <= ^M(0)>>1:
+	case k-Slots < Variant-Slots && h.First <= ^M(0)>>1:
 		return 0, 0, r.At(h.First).Slots(h.Second)
 	case k == Object:
 		return Ref(models.TypeNativeBlock, Unpack(h.Second)), 0, Cast[Value](r.Block(h))
 	case k.HasBlock():
 		slots, _ = r.Parts(h)
 		return 0, 0, slots
+	case k == Variant:
+		return r.VariantValue(h), PackedObject(h.Second), nil
 	case k == Accessor:
 		return PackedObject(h.First), PackedObject(h.Second), nil
 	case k >= Prefix:

@@ -89,10 +89,15 @@ func (r *Region[M]) CheckLinks(h *Head[M]) error {
 	switch kind := h.Kind(); {
 	case kind == Accessor:
 		for _, packed := range [...]M{h.First, h.Second} {
-			if packed != 0 && !r.names(packed, Object) {
+			if packed != 0 && !r.names(packed, Object) && !r.names(packed, Variant) {
 				return fmt.Errorf("its function %#x is no object", packed)
 			}
 		}
+	case kind == Variant:
+		if h.Second < TopBit[M]() || !r.names(h.Second, Object) {
+			return fmt.Errorf("its pattern %#x is no object in ROM", h.Second)
+		}
+		inline[0] = r.VariantValue(h)
 	case kind&^NotASCII == Prefix:
 		// Only a VM makes these, and a memory that has one cannot be saved.
 		if !r.Deferrable || h.First >= TopBit[M]() || !r.names(h.First, Bits) {

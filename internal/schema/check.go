@@ -73,6 +73,9 @@ func CheckHead[M models.Model](r *region.Region[M], h *region.Head[M]) error {
 	if kind := h.Kind(); h.IsStone() && (kind == region.WeakRef || kind == region.WeakMap || kind == region.WeakSet) {
 		return errors.New("it is stone, so the collector would not clear it")
 	}
+	if h.Kind() == region.Variant {
+		return checkVariant(r, h)
+	}
 	if !h.Kind().HasBlock() {
 		return nil
 	}
@@ -149,7 +152,9 @@ func CheckObject[M models.Model](r *region.Region[M], shape *ShapeHeader, slots 
 	case Blob:
 		ok = kindOf(r, slots[BitsSlot]) == region.Bits
 	case Function:
-		ok = kindOf(r, slots[CodeSlot]) == region.Code && (slots[FrameSlot] == models.Undefined || slots[FrameSlot].Type() == models.TypeMicroscope)
+		// A function that a host has given the VM has its host data for a frame.
+		frame := slots[FrameSlot]
+		ok = kindOf(r, slots[CodeSlot]) == region.Code && (frame.Type() == models.TypeMicroscope || optional(r, frame, region.Destructible))
 	case Constructor:
 		ok = slots[FunctionSlot].Type() == models.TypeObject && slots[PropertiesSlot].Type() == models.TypeObject
 	}

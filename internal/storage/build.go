@@ -105,6 +105,8 @@ func (b *builder) move(v Value) Value {
 		*forward = b.add(v, kind)
 		block, unused := b.h.Counted(region.IndexOf(v))
 		b.setBlock(*forward, block, unused)
+	case kind == region.Variant:
+		*forward = b.add(v, region.Object)
 	default:
 		*forward = b.add(v, kind)
 	}
@@ -221,7 +223,7 @@ func (b *builder) fill(to Value, i region.Index) {
 		b.out.Head(to).Data = data
 	case region.Dictionary:
 		b.fillDictionary(to, b.moveEntries(h.Dictionary(i).Entries))
-	case region.Object:
+	case region.Object, region.Variant:
 		b.fillObject(to, i)
 	default:
 		slots, raw := h.Parts(i)

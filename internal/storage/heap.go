@@ -41,6 +41,7 @@ type Memory interface {
 	AllocMixed(kind region.Kind, slots int, raw region.Size) (region.Index, error)
 	AllocDestructible(id core.DestructorID, slots int, raw region.Size) (region.Index, error)
 	Resize(i region.Index, n region.Size) error
+	NewVariant(pattern region.Index, v Value) (region.Index, error)
 	Copy(i region.Index) (region.Index, error)
 	SwapBlocks(a, b region.Index)
 	ShareBlock(i, rom region.Index)
@@ -113,6 +114,7 @@ type Heap struct {
 	lastFound  uint           // the position of the entry that Lookup found last, in any dictionary
 	entries    []schema.Entry // scratch for a shape
 	bytes      []byte         // scratch for a shape's block
+	variant    []Value        // scratch for the slots of a variant
 	shorts     [16][8]byte    // what Text and content return for values that have no block
 	nextShorts uint8
 }
@@ -200,22 +202,41 @@ func (h *Heap) Current(v Value) region.Index {
 	return h.Memory.Current(v)
 }
 
-// ObjectAt returns the shape and the slots of the object at head i.
+// ObjectAt returns the shape and the slots of the object at head i. Those of
+// a variant are a copy, which lasts until the next call.
 func (h *Heap) ObjectAt(i region.Index) (shape region.Index, slots []Value) {
-	block, packed := h.Counted(i)
-	if h.largeRegion != nil {
-		return region.Unpack(models.Large(packed)), region.Cast[Value](block)
+	if r := h.largeRegion; r != nil {
+		head := r.Head(i)
+		if head.IsVariant() {
+			return variantAt(h, r, head)
+		}
+		start := r.Start(head.First)
+		return region.Unpack(head.Second), region.Cast[Value](region.BytesAt(start, region.LenBefore(start, head.First)))
 	}
-	return region.Unpack(models.Small(packed)), region.Cast[Value](block)
+	r := h.smallRegion
+	head := r.Head(i)
+	if head.IsVariant() {
+		return variantAt(h, r, head)
+	}
+	start := r.Start(head.First)
+	return region.Unpack(head.Second), region.Cast[Value](region.BytesAt(start, region.LenBefore(start, head.First)))
 }
 
 // ClassOf returns the class of an object. A copy in RAM has the class of its original.
 func (h *Heap) ClassOf(o Value) schema.Class {
 	if r := h.largeRegion; r != nil {
-		return *(*schema.Class)(r.Start(r.Head(region.Unpack(r.Head(region.IndexOf(o)).Second)).First))
+		head := r.Head(region.IndexOf(o))
+		if head.IsVariant() {
+			head = r.Pattern(head)
+		}
+		return *(*schema.Class)(r.Start(r.Head(region.Unpack(head.Second)).First))
 	}
 	r := h.smallRegion
-	return *(*schema.Class)(r.Start(r.Head(region.Unpack(r.Head(region.IndexOf(o)).Second)).First))
+	head := r.Head(region.IndexOf(o))
+	if head.IsVariant() {
+		head = r.Pattern(head)
+	}
+	return *(*schema.Class)(r.Start(r.Head(region.Unpack(head.Second)).First))
 }
 
 // Retain adds a reference to v, and returns it.

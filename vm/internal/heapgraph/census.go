@@ -32,7 +32,7 @@ func Census(view *js.View, c *survey.Census) {
 			continue
 		}
 		switch heap.Kind(i) {
-		case region.Object:
+		case region.Object, region.Variant:
 			shape, slots := heap.ObjectAt(i)
 			c.Add(i, n.constructorName(shape))
 			addParts(slots, i)

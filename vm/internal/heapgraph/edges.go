@@ -1,6 +1,7 @@
 package heapgraph
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/headroom/headroom/internal/region"
@@ -13,7 +14,7 @@ import (
 // expand adds the edges of head i.
 func (b *builder) expand(i region.Index) {
 	switch kind := b.heap.Kind(i); kind {
-	case region.Object:
+	case region.Object, region.Variant:
 		b.object(i)
 	case region.Shape:
 		for _, e := range b.heap.Shape(i).Entries {
@@ -61,6 +62,9 @@ func (b *builder) slotsOf(i region.Index) []Value {
 // object adds first what a script would name, so that of two chains of one length that one is found.
 func (b *builder) object(i region.Index) {
 	shapeIndex, slots := b.heap.ObjectAt(i)
+	if b.heap.Kind(i) == region.Variant {
+		slots = slices.Clone(slots) // Naming what they refer to may read another.
+	}
 	shape := b.heap.Shape(shapeIndex)
 	if record := b.view.Lexicals(); i == b.headOf(b.view.Global()) && record.IsRef() {
 		b.linkPart("declarations", record)

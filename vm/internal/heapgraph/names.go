@@ -121,7 +121,7 @@ func (n *namer) keyName(key Value) string {
 // Names that begin with "system / " are those that DevTools knows, or are like them.
 func (n *namer) describe(v Value, i region.Index) (nodeType, string) {
 	switch kind := n.heap.Kind(i); {
-	case kind == region.Object:
+	case kind.Type() == models.TypeObject:
 		return n.describeObject(v, i)
 	case kind.Type() == models.TypeString:
 		return stringNode, n.text(v, longestText)

@@ -34,9 +34,12 @@ func callableOf[M models.Model](r *region.Region[M], f Val) (c callable) {
 	if !f.IsObject() {
 		return c
 	}
-	first := r.Head(f.Index()).First
-	code := codeIn(r.Start(first), first)
-	if h := r.Head(code); h.Kind() == region.Code {
+	h := r.Head(f.Index())
+	if h.IsVariant() {
+		h = r.Pattern(h)
+	}
+	code := codeIn(r.Start(h.First), h.First)
+	if h = r.Head(code); h.Kind() == region.Code {
 		if c.code, c.block = code, r.Start(h.First); c.native() == models.Undefined {
 			c.header = uint32(region.SlotBytes[M](int(h.Second)))
 		}
@@ -55,7 +58,11 @@ func slotIn(start unsafe.Pointer, n uintptr) Val { return Val(*(*Value)(unsafe.A
 
 // frameOf returns the frame of a function. A copy in RAM has that of its original.
 func frameOf[M models.Model](r *region.Region[M], f Val) Val {
-	return slotIn(r.Start(r.Head(f.Index()).First), schema.FrameSlot)
+	h := r.Head(f.Index())
+	if h.IsVariant() {
+		return Val(r.VariantValue(h))
+	}
+	return slotIn(r.Start(h.First), schema.FrameSlot)
 }
 
 // frame returns the innermost frame. There must be one.

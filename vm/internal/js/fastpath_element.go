@@ -9,10 +9,10 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// partOf returns what an object in RAM has in elementsSlot, or undefined.
+// partOf returns what o, which must be an object in RAM, has in elementsSlot, or undefined.
 func partOf[M models.Model](r *region.Region[M], o Val) Value {
-	if o&ramMask == ramObject {
-		if slots := r.At(r.Known(region.Index(o >> 4)).First); slots.Len > 4*elementsSlot {
+	if h := r.Known(region.Index(o >> 4)); !h.IsVariant() {
+		if slots := r.At(h.First); slots.Len > 4*elementsSlot {
 			return *(*Value)(unsafe.Add(unsafe.Pointer(&slots.Next), 4*elementsSlot))
 		}
 	}

@@ -52,8 +52,11 @@ func storeProperty[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k
 	r := m.Region()
 	h := r.Known(o.Index())
 	id := region.Unpack(h.Second)
-	e, block := c.at(id, k), r.At(h.First)
-	if !e.is(id, k) || h.IsWeak() && vm.isInherited(k) || e.place >= uint32(block.Len/4) || !store(m, slotAt(block, e.place), v) {
+	e := c.at(id, k)
+	if !e.is(id, k) || h.IsWeak() && vm.isInherited(k) {
+		return false
+	}
+	if block := r.At(h.First); e.place >= uint32(block.Len/4) || !store(m, slotAt(block, e.place), v) {
 		return false
 	}
 	if next := region.Index(e.data); next != 0 {
@@ -75,9 +78,13 @@ func growAndStore[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k 
 	}
 	r := m.Region()
 	h := r.Known(o.Index())
-	id, had := region.Unpack(h.Second), region.Size(r.At(h.First).Len)
+	id := region.Unpack(h.Second)
 	e := *c.at(id, k)
-	if !e.is(id, k) || region.Size(e.place) < had/4 {
+	if !e.is(id, k) {
+		return false
+	}
+	had := region.Size(r.At(h.First).Len)
+	if region.Size(e.place) < had/4 {
 		return false
 	}
 	vm.expectSlots(parentOf(r, o), e.place+1)
@@ -89,14 +96,14 @@ func growAndStore[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k 
 	return storeProperty(vm, m, c, o, k, v)
 }
 
-// shapeHeaderOf returns the header of the shape of an object in RAM.
+// shapeHeaderOf returns the header of the shape of an object in RAM that is no variant.
 func shapeHeaderOf[M models.Model](r *region.Region[M], o Val) *schema.ShapeHeader {
 	return (*schema.ShapeHeader)(r.Start(r.Head(region.Unpack(r.Known(o.Index()).Second)).First))
 }
 
 // parentOf returns the prototype of an object in RAM, or Empty if that may take code.
 func parentOf[M models.Model](r *region.Region[M], o Val) Val {
-	if o&ramMask != ramObject {
+	if o&ramMask != ramObject || r.Known(o.Index()).IsVariant() {
 		return Empty
 	}
 	shape := (*schema.ShapeHeader)(r.Start(r.Head(region.Unpack(r.Known(o.Index()).Second)).First))
@@ -108,7 +115,7 @@ func parentOf[M models.Model](r *region.Region[M], o Val) Val {
 
 // dictionaryOf returns the dictionary of a plain object in RAM, or 0.
 func dictionaryOf[M models.Model](r *region.Region[M], o Val) region.Index {
-	if o&ramMask != ramObject {
+	if o&ramMask != ramObject || r.Known(o.Index()).IsVariant() {
 		return 0
 	}
 	if shape := shapeHeaderOf(r, o); shape.Class == ClassObject && shape.Dictionary != 0 {

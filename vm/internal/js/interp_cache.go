@@ -14,8 +14,8 @@ import (
 // to the VM. Each instruction that reads a property has a monomorphic entry, found by its address.
 // Behind those, and for writes, are megamorphic caches: hash tables by the receiver's shape and the key.
 //
-// An entry holds no counts. Shapes and keys
-// are atoms, which only a collection frees, and each collection flushes the caches.
+// An entry holds no counts. Shapes and keys are atoms, which only a collection frees, and each
+// collection flushes the caches.
 //
 // An inherited property is cached by value. The objects that the search passed
 // are *watched*, by their weak bit, and changing one drops the entries of that
@@ -209,7 +209,11 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 	case int32(v) < 0:
 		id = o.Index()
 	default:
-		id = vm.shapeOf(o)
+		if o = vm.patternOr(o); o != v {
+			id = o.Index()
+		} else {
+			id = vm.shapeOf(o)
+		}
 	}
 	if e := vm.gets.at(id, k); e.is(id, k) {
 		if e.place == constant {

@@ -239,7 +239,7 @@ reload:
 				}
 			}
 		case bytecode.GetElem:
-			if v = reg[i.C]; v.IsInt32() {
+			if v = reg[i.C]; v.IsInt32() && reg[i.B]&ramMask == ramObject {
 				if chunk := chunkOf(r, partOf(r, reg[i.B])); chunk != nil && uint32(v) < uint32(chunk.Second) {
 					stored = *slotAt(r.At(chunk.First), uint32(v))
 					goto load
@@ -248,7 +248,7 @@ reload:
 				goto get // Only a key can be in the cache, so no other string hits.
 			}
 		case bytecode.SetElem:
-			if v = reg[i.B]; v.IsInt32() {
+			if v = reg[i.B]; v.IsInt32() && reg[i.A]&ramMask == ramObject {
 				if chunk := chunkOf(r, partOf(r, reg[i.A])); chunk != nil && uint32(v) < uint32(chunk.Second) && !chunk.IsShared() {
 					if slot, v = slotAt(r.At(chunk.First), uint32(v)), reg[i.C]; *slot != models.None {
 						goto store
@@ -291,10 +291,12 @@ reload:
 			if v, f.pc = reg[i.B], pcAfter(i, block); !v.IsObject() {
 				break
 			}
-			first := r.Head(v.Index()).First
-			code := codeIn(r.Start(first), first)
-			h := r.Head(code)
-			if h.Kind() != region.Code {
+			h := r.Head(v.Index())
+			if h.IsVariant() {
+				h = r.Pattern(h)
+			}
+			code := codeIn(r.Start(h.First), h.First)
+			if h = r.Head(code); h.Kind() != region.Code {
 				break
 			}
 			callee := callable{code, uint32(region.SlotBytes[M](int(h.Second))), r.Start(h.First)}
@@ -384,12 +386,12 @@ reload:
 		} else {
 			h := r.Known(o.Index())
 			id := region.Unpack(h.Second)
-			e, slots := c.at(id, key), r.At(h.First)
-			if !e.is(id, key) || h.IsWeak() || e.place >= uint32(slots.Len/4) {
+			e := c.at(id, key)
+			if !e.is(id, key) || h.IsWeak() || e.place >= uint32(r.At(h.First).Len/4) {
 				goto other
 			}
 			// Once the shape has changed, storing must not need an allocation.
-			if slot = slotAt(slots, e.place); e.data != 0 {
+			if slot = slotAt(r.At(h.First), e.place); e.data != 0 {
 				if v >= intTag && !fitsValue(v) || id < region.UserROM && !r.CanDropShared(r.Known(id)) || !r.Known(region.Index(e.data)).TryRetain() {
 					goto other
 				}

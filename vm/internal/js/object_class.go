@@ -105,7 +105,7 @@ func (vm *VM) This(c Call, class Class) Val {
 }
 
 func (vm *VM) shapeOf(o Val) region.Index {
-	if r := vm.large; r != nil && int32(o) >= 0 {
+	if r := vm.large; r != nil && int32(o) >= 0 && !r.Heads[o.Index()].IsVariant() {
 		return region.Unpack(r.Heads[o.Index()].Second)
 	}
 	shape, _ := vm.heap.ObjectAt(vm.heap.Current(Value(o)))

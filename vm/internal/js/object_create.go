@@ -100,7 +100,7 @@ func (vm *VM) RequireNew(c Call) {
 	}
 }
 
-// Clone returns a shallow copy of an object, internal slots included. Cloning an
+// Clone returns a shallow copy of an object that is no variant, internal slots included. Cloning an
 // intrinsic and setting its slots is the quickest way to an object with known properties.
 func (vm *VM) Clone(o Val) Val {
 	var clone Val

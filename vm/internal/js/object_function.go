@@ -88,26 +88,6 @@ func (vm *VM) makePrototype(f Val, flags Flags) Val {
 	return prototype
 }
 
-// NewClosure returns a function like one that Builder.Function defined, with values for Captured.
-// It is CreateBuiltinFunction.
-func (vm *VM) NewClosure(pattern Const, captured ...Val) Val {
-	f := vm.Clone(vm.Const(pattern))
-	if len(captured) > 0 {
-		vm.SetSlot(f, schema.FrameSlot, vm.NewRecord(captured...))
-	}
-	return f
-}
-
-// NewSibling is NewClosure for a function that shares the captured values of another.
-func (vm *VM) NewSibling(pattern Const, other Val) Val {
-	f := vm.NewClosure(pattern)
-	vm.SetSlot(f, schema.FrameSlot, vm.Captured(other))
-	return f
-}
-
-// Captured returns the record of the values that a NewClosure was given, for Slot and SetSlot.
-func (vm *VM) Captured(f Val) Val { return vm.Slot(f, schema.FrameSlot) }
-
 func (vm *VM) callableOf(f Val) callable {
 	if vm.large != nil {
 		return callableOf(vm.large, f)

@@ -5,7 +5,7 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// slots returns the slots of an object or of a record.
+// slots returns the slots of a record, or of an object that is no variant.
 func (vm *VM) slots(v Val) []Value {
 	if r := vm.large; r != nil && int32(v) >= 0 {
 		block := r.At(r.Heads[v.Index()].First)
@@ -27,7 +27,7 @@ func (vm *VM) SetSlot(v Val, n int, value Val) {
 }
 
 func (vm *VM) writable(v Val) region.Index {
-	if int32(v) >= 0 {
+	if int32(v) >= 0 && (!v.IsObject() || vm.heap.Kind(v.Index()) != region.Variant) {
 		return v.Index()
 	}
 	i, err := vm.heap.Writable(Value(v))

@@ -72,10 +72,11 @@ func WriteNumber(class Class, b []byte, v Val) {
 // typedElement returns the bytes from an element of a typed array of numbers on,
 // if all its parts are in RAM and small.
 func typedElement[M models.Model](r *region.Region[M], o Val, n uint32) (Class, []byte) {
-	slots := r.At(r.Known(o.Index()).First)
-	if slots.Len < 4*ViewSlots {
+	h := r.Known(o.Index())
+	if h.IsVariant() || r.At(h.First).Len < 4*ViewSlots {
 		return 0, nil
 	}
+	slots := r.At(h.First)
 	class := shapeHeaderOf(r, o).Class
 	buffer, offset, length := Val(*slotAt(slots, ViewBuffer)), *slotAt(slots, ViewOffset), *slotAt(slots, ViewLength)
 	if class < ClassInt8Array || class > ClassFloat64Array || buffer&ramMask != ramObject || offset.IsRef() || length.IsRef() || n >= length.Uint() {

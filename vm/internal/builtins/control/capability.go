@@ -75,8 +75,8 @@ func (c capability) conclude(vm *js.VM, status Status, v js.Val) js.Val {
 // newResolvers returns the two resolving functions, which share the promise until one is called.
 // It is CreateResolvingFunctions.
 func newResolvers(vm *js.VM, promise js.Val) (onFulfilled, onRejected js.Val) {
-	onFulfilled = vm.NewClosure(resolveFunction, promise)
-	return onFulfilled, vm.NewSibling(rejectFunction, onFulfilled)
+	shared := vm.NewCell(promise)
+	return vm.NewVariant(resolveFunction, shared), vm.NewVariant(rejectFunction, shared)
 }
 
 // withResolvers calls f with new resolving functions, and the second of them with what f throws.
@@ -89,9 +89,9 @@ func withResolvers(vm *js.VM, promise js.Val, f func(onFulfilled, onRejected js.
 
 func concludeOnce(vm *js.VM, resolver js.Val, status Status, v js.Val) js.Val {
 	shared := vm.Captured(resolver)
-	if promise := vm.Slot(shared, 0); promise != js.Undefined {
+	if promise := vm.Cell(shared); promise != js.Undefined {
 		makeWritable(vm, promise)
-		vm.SetSlot(shared, 0, js.Undefined)
+		vm.SetCell(shared, js.Undefined)
 		conclude(vm, promise, status, v)
 	}
 	return js.Undefined

@@ -67,7 +67,7 @@ func (kind combinator) subscribeToAll(vm *js.VM, constructor, iterable js.Val, r
 			onRejected = vm.NewClosure(elementRejected, gathering, index)
 		case allSettled:
 			onFulfilled = vm.NewClosure(elementFulfilled, gathering, index)
-			onRejected = vm.NewSibling(elementRejected, onFulfilled)
+			onRejected = vm.NewVariant(elementRejected, vm.Captured(onFulfilled))
 		}
 		if kind != race {
 			vm.Push(values, js.Undefined)

@@ -66,7 +66,8 @@ func bind(vm *js.VM, c js.Call) js.Val {
 	}
 	prototype := vm.GetPrototype(target)
 	captured := append(append(make([]js.Val, 0, fewArguments), target, c.Arg(0)), c.From(1)...)
-	f := vm.NewClosure(pattern, captured...)
+	f := vm.Clone(vm.Const(pattern)) // It is about to be written, so a variant would save nothing.
+	vm.SetSlot(f, js.CapturedSlot, vm.NewRecord(captured...))
 	vm.SetPrototype(f, prototype)
 	if k := vm.Key(js.NameLength); vm.HasOwn(target, k) {
 		if length := vm.Get(target, k); length.IsNumber() {

@@ -24,11 +24,11 @@ func call(vm *js.VM, c js.Call) js.Val {
 	if !ok {
 		vm.ThrowTypeError("this VM has no host functions")
 	}
-	return dispatcher.Dispatch(vm, vm.HostData(vm.Slot(vm.Captured(c.Callee), 0)), c)
+	return dispatcher.Dispatch(vm, vm.HostData(vm.Captured(c.Callee)), c)
 }
 
 // NewFunction returns a function that dispatches on the id of a [js.VM.NewHostData].
-func NewFunction(vm *js.VM, data js.Val) js.Val { return vm.NewClosure(pattern, data) }
+func NewFunction(vm *js.VM, data js.Val) js.Val { return vm.NewVariant(pattern, data) }
 
 // The constants that the embedding API needs. They are declared here since they are part of the engine.
 var (
