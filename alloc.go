@@ -9,11 +9,11 @@ import (
 )
 
 // Alloc returns a block of n zero bytes.
-func (m *Memory[M]) Alloc(n int) (Value, error) { return (*core.Memory[M])(m).AllocBytes(n, true) }
+func (m *Memory[M]) Alloc(n int) (Value, error) { return (*core.Memory[M])(m).AllocZeroed(n) }
 
 // AllocUninit is Alloc without the zeroing: the bytes are whatever this memory held before.
 func (m *Memory[M]) AllocUninit(n int) (Value, error) {
-	return (*core.Memory[M])(m).AllocBytes(n, false)
+	return (*core.Memory[M])(m).AllocBytes(n)
 }
 
 // AllocSlots returns a block of n values that the collector sees, all undefined.
@@ -116,6 +116,8 @@ func (m *Memory[M]) block(v Value) *region.Head[M] {
 
 // Bytes returns the raw bytes of v. The slice is valid until the next call that
 // may allocate, compact or run a destructor, unless v is pinned.
+//
+//go:nosplit
 func (m *Memory[M]) Bytes(v Value) []byte {
 	r := (*core.Memory[M])(m).Region()
 	if i := region.BlockIndex(v); uint(i) < uint(len(r.Heads)) {

@@ -136,13 +136,14 @@ func (m *Memory[M]) Compact() { m.open().Compact() }
 //	}
 //
 // Like an allocation, it may move blocks and run destructors.
-func (m *Memory[M]) Step() bool { return m.open().Step(true) }
+func (m *Memory[M]) Step() bool { return m.open().Step() }
 
 // OnPressure installs a function that makes room, such as a cache's eviction, or with nil
 // removes it. An allocation that does not fit calls it before it collects or fails, with the
 // bytes that are lacking. It releases what it can and reports whether it did, and is called
-// again for as long as it says so and room is short. In a memory that is over 15/16 full,
-// it is also called in place of a long compaction, and for the room that a collection in steps needs.
+// again for as long as it says so and room is short. A memory of over 2 MiB asks for up to 64 KiB
+// more than it lacks. When it is over 15/16 full it also asks in place of a long compaction, and
+// at any time for the room that an overdue collection needs to run in steps.
 //
 // The function runs inside the allocating call, so it must not release or resize that call's
 // own arguments. An allocation of its own does not call it again. A fork does not inherit it.

@@ -133,9 +133,12 @@ func find[M models.Model](r *region.Region[M], g region.Grains) region.Offset {
 
 // anyHole returns the first hole of a list, or 0. Successive turns begin at different lists.
 func anyHole[M models.Model](r *region.Region[M], turn uint32) region.Offset {
-	for n, first := 0, int(turn*37%uint32(len(r.Lists))); n < len(r.Lists); n++ {
-		if hole := r.Lists[(first+n)%len(r.Lists)]; hole != 0 {
-			return region.Offset(hole)
+	first := turn * 37 % uint32(len(r.Lists))
+	for _, lists := range [...][]M{r.Lists[first:], r.Lists[:first]} {
+		for _, hole := range lists {
+			if hole != 0 {
+				return region.Offset(hole)
+			}
 		}
 	}
 	return 0

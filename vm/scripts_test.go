@@ -13,6 +13,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/suite"
@@ -118,9 +119,11 @@ func (r *trial) finish(*js.VM, js.Call) js.Val {
 
 // A script is a file of testdata, compiled in a VM that each trial forks.
 type script struct {
-	base  *VM
-	entry js.Val
-	async bool
+	// stepWork, if not 0, is that of a step of the collector at every allocation.
+	stepWork region.Work
+	base     *VM
+	entry    js.Val
+	async    bool
 }
 
 func loadScript(t *testing.T, model Model, file string, probe core.Probe) *script {
@@ -163,6 +166,9 @@ func (s *script) try(ctx context.Context, probe core.Probe) (r *trial, outcome, 
 	m.inner.Host, m.inner.Dispose = host.Natives{r.assert, r.same, r.throws(&injected), r.finish}, nil
 	m.inner.Handed = func(thrown js.Val) {
 		r.handed = r.handed || injected && m.inner.IsOutOfMemory(thrown) && len(r.failures) == 0
+	}
+	if s.stepWork != 0 {
+		m.inner.StepAlways(s.stepWork)
 	}
 	if probe != nil {
 		m.inner.SetProbe(func() core.Fate {
@@ -209,6 +215,9 @@ func testScript(t *testing.T, s *script) {
 	}
 	mustPass("plain", nil)
 	mustPass("moved", func() core.Fate { return core.MoveAll })
+	for _, s.stepWork = range []region.Work{8, 40, 300, 5000, 0} {
+		mustPass(fmt.Sprint("steps of ", s.stepWork), nil)
+	}
 	allocations := 0
 	mustPass("counted", func() core.Fate { allocations++; return core.Proceed })
 

@@ -197,6 +197,17 @@ func (m *VM) Collect() {
 	runtime.KeepAlive(m)
 }
 
+// Step does a short piece of freeing, collecting or compacting, which a script would
+// otherwise pay for, and reports whether there is more. It is for a host that is idle.
+func (m *VM) Step() bool {
+	if m.inner.Closed() {
+		return false
+	}
+	defer runtime.KeepAlive(m)
+	m.sweepIfDue()
+	return m.inner.Idle()
+}
+
 // Global returns the global object. As in a browser, a top-level let, const or
 // class is not a property of it: read those with [VM.Eval].
 func (m *VM) Global() Value {

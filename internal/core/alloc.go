@@ -49,7 +49,7 @@ func (m *Memory[M]) commit(kind region.Kind, at region.Offset, n region.Size) re
 	if at != 0 {
 		*r.Header(at) = region.Header[M]{Owner: M(i), Len: M(n)}
 	}
-	r.NotePeak()
+	m.notePeak()
 	return i
 }
 
@@ -68,7 +68,7 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 		blocks.Free(r, at, region.GrainsFor[M](old))
 		h.First = 0
 	case at != 0 && n <= region.Size(m.quick) && (m.fuel >= 0 || n < old) && blocks.Resize(r, i, n):
-		r.NotePeak()
+		m.notePeak()
 	case at == 0 && n < region.Size(m.quick) && m.fuel >= 0 && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
 	case n < old: // The memory is probed or checked.
 		m.poisonTail(at, n)
@@ -85,7 +85,7 @@ func (m *Memory[M]) giveBlock(i region.Index, at region.Offset, n region.Size) b
 	if at != 0 {
 		m.r.Heads[i].First = M(at)
 		*m.r.Header(at) = region.Header[M]{Owner: M(i), Len: M(n)}
-		m.r.NotePeak()
+		m.notePeak()
 	}
 	return at != 0
 }

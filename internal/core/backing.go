@@ -245,6 +245,7 @@ func (m *Memory[M]) Pin(i region.Index) error {
 	m.backing.fixed = true
 	r.Header(at).Owner |= region.TopBit[M]()
 	r.Pins++
+	m.allowSpares()
 	return nil
 }
 

@@ -11,8 +11,40 @@ import (
 // quick paths spell out steps that Go would not inline, and make calls only as
 // their last step, so that nothing is spilled around one.
 
-// AllocBytes returns a block of n raw bytes.
-func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
+// AllocBytes returns a block of n raw bytes, which are not cleared.
+//
+//go:nosplit
+func (m *Memory[M]) AllocBytes(n int) (Value, error) {
+	s, g := &m.spares, uint64(n+int(2*region.GrainSize[M]())-1)/uint64(region.GrainSize[M]())
+	if g >= uint64(len(s.first)) {
+		return m.allocBytesAnew(n, false)
+	}
+	first := &s.first[g]
+	i, left := *first, s.total-g-oneSpare
+	if i == 0 || region.Grains(left) < s.least {
+		return m.allocBytesAnew(n, false)
+	}
+	h := m.r.Known(i)
+	*first, s.total = region.Index(h.Second), left
+	h.SetOnly(region.Bytes)
+	h.Second = M(n)
+	return region.Ref(models.TypeNativeBlock, i), nil
+}
+
+// AllocZeroed is AllocBytes with the bytes cleared.
+func (m *Memory[M]) AllocZeroed(n int) (Value, error) {
+	if uint(n-1) >= m.spareBytes || m.spares.first[region.GrainsFor[M](region.Size(n))] == 0 {
+		return m.allocBytesAnew(n, true)
+	}
+	v, err := m.AllocBytes(n)
+	if err == nil {
+		clear(m.r.Raw(m.r.Known(region.IndexOf(v))))
+	}
+	return v, err
+}
+
+// allocBytesAnew takes a head and a block.
+func (m *Memory[M]) allocBytesAnew(n int, zero bool) (Value, error) {
 	r := &m.r
 	if uint(n-1) >= m.short || r.FreeHeads.Empty() {
 		return m.allocBytesSlowly(n, zero)
@@ -23,6 +55,15 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	taken := r.Taken + g
 	if at == 0 && (g > r.Gap() || m.fuel < 0) || taken < r.TidyBelow || region.Offset(at) > r.Limit {
 		return m.allocBytesSlowly(n, zero)
+	}
+	high := max(r.High, r.Live+1)
+	if weight := region.Weight[M](high, taken); weight > r.Peak {
+		if m.spares.total == 0 {
+			r.Peak = weight
+		} else if !m.sparesCover(weight) {
+			m.freeEachSpare()
+			return m.allocBytesAnew(n, zero)
+		}
 	}
 	i, done := r.FreeHeads.TakeFromLeaf()
 	var block *region.Hole[M]
@@ -44,14 +85,7 @@ func (m *Memory[M]) AllocBytes(n int, zero bool) (Value, error) {
 	h.SetOnly(region.Bytes)
 	h.First, h.Second = at, M(n)
 	r.Live++
-	high := r.High
-	if region.Index(i) >= high {
-		high = region.Index(i) + 1
-		r.High = high
-	}
-	if weight := region.Weight[M](high, taken); weight > r.Peak {
-		r.Peak = weight
-	}
+	r.High = high
 	v := region.Ref(models.TypeNativeBlock, region.Index(i))
 	if zero {
 		return m.finishAlloc(v, block.Bytes(M(n)), done), nil
@@ -76,6 +110,10 @@ func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
 			return 0, err
 		}
 	}
+	if m.spares.first == nil && m.r.Budget >= leastForSpares {
+		m.spares.first = make([]region.Index, m.r.Exact+1)
+		m.allowSpares()
+	}
 	i, err := m.AllocUninit(region.Bytes, region.Size(n))
 	if err != nil {
 		return 0, err
@@ -88,6 +126,8 @@ func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
 }
 
 // ReleaseChecked is Release for a value that may be freed or made up.
+//
+//go:nosplit
 func (m *Memory[M]) ReleaseChecked(v Value) {
 	r := &m.r
 	i := region.BlockIndex(v)
@@ -95,7 +135,22 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 		m.releaseSlowly(v)
 		return
 	}
-	h := &r.Unwatched[i]
+	h, s := &r.Unwatched[i], &m.spares
+	if uint(h.Second)-1 >= m.spareBytes || s.total >= mostSpares*oneSpare {
+		m.releaseBytes(i)
+		return
+	}
+	g := region.GrainsFor[M](region.Size(h.Second))
+	first := &s.first[g]
+	h.SetOnly(region.Freed)
+	h.Second, *first = M(*first), i
+	s.total += oneSpare + uint64(g)
+}
+
+// releaseBytes frees a block of raw bytes and its head.
+func (m *Memory[M]) releaseBytes(i region.Index) {
+	r := &m.r
+	h := r.Known(i)
 	at, n := h.First, uint(h.Second)
 	if n-1 >= m.short || r.Pins != 0 && r.At(at).IsPinned() {
 		gc.Dispose(r, i)
@@ -132,43 +187,55 @@ func (m *Memory[M]) RetainChecked(v Value) {
 	m.r.RetainValue(v)
 }
 
-// ResizeBytes is Reshape for a Bytes head and a length that fits a block.
+// ResizeBytes is Reshape for a Bytes head and a length that fits a block. Between
+// two lengths that have exact lists, it takes no look at any neighbour.
 func (m *Memory[M]) ResizeBytes(i region.Index, n region.Size) error {
-	r := &m.r
+	r, s := &m.r, &m.spares
 	h := &r.Heads[i]
-	old := region.Size(h.Second)
-	if uint(old)-1 >= m.short || uint(n)-1 >= m.short || !resizeShort(r, h, M(n)) {
-		if err := m.Resize(i, n); err != nil {
-			return err
+	old, from := region.Size(h.Second), h.First
+	had, g := region.GrainsFor[M](old), region.GrainsFor[M](n)
+	total := s.total + uint64(had) - uint64(g)
+	switch {
+	case uint(old)-1 >= m.short || uint(n)-1 >= m.short:
+		return m.resizeBytesSlowly(i, n)
+	case g == had:
+	case s.total != 0 && s.first[g] != 0 && region.Grains(total) >= s.least:
+		// The block changes places with that of a spare.
+		other := s.first[g]
+		spare := r.Known(other)
+		h.First, spare.First = spare.First, from
+		s.first[g], s.total = region.Index(spare.Second), total
+		spare.Second, s.first[had] = M(s.first[had]), other
+		r.At(from).Owner = M(other)
+		copy(r.At(h.First).Bytes(M(n)), r.At(from).Bytes(M(old)))
+	default:
+		if *r.List(g) != 0 {
+			h.First = M(r.Pop(g))
+		} else if g <= r.Gap() {
+			h.First = M(r.Bump(g))
+		} else {
+			return m.resizeBytesSlowly(i, n)
 		}
-		h = &r.Heads[i]
+		copy(r.At(h.First).Bytes(M(n)), r.At(from).Bytes(M(old)))
+		r.Push(from, had)
+		r.At(h.First).Header = region.Header[M]{Owner: M(i), Len: M(n)}
+		m.notePeak()
 	}
+	r.At(h.First).Header = region.Header[M]{Owner: M(i), Len: M(n)}
 	if h.Second = M(n); n > old {
 		clear(r.Raw(h)[old:])
 	}
 	return nil
 }
 
-// resizeShort resizes between two lengths that have exact lists, without a look at any neighbour.
-func resizeShort[M models.Model](r *region.Region[M], h *region.Head[M], n M) bool {
-	var to region.Offset
-	from := region.Offset(h.First)
-	had, g := region.GrainsFor[M](region.Size(h.Second)), region.GrainsFor[M](region.Size(n))
-	switch {
-	case g == had:
-		r.At(h.First).Len = n
-		return true
-	case r.Lists[g] != 0:
-		to = r.Pop(g)
-	case g <= r.Gap():
-		to = r.Bump(g)
-	default:
-		return false
+func (m *Memory[M]) resizeBytesSlowly(i region.Index, n region.Size) error {
+	old := region.Size(m.r.Heads[i].Second)
+	if err := m.Resize(i, n); err != nil {
+		return err
 	}
-	kept := min(g, had)
-	copy(r.Span(to, kept), r.Span(from, kept))
-	h.First, r.At(M(to)).Len = M(to), n
-	r.Push(M(from), had)
-	r.NotePeak()
-	return true
+	h := &m.r.Heads[i]
+	if h.Second = M(n); n > old {
+		clear(m.r.Raw(h)[old:])
+	}
+	return nil
 }

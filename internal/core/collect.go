@@ -79,6 +79,7 @@ func (m *Memory[M]) collectYoung(work region.Work) int {
 // Settle frees all that is known to be dead, so that every head can be visited and its links followed.
 func (m *Memory[M]) Settle() {
 	r := &m.r
+	defer m.freeSpares()
 	for (r.Cycle.Phase >= region.Clearing || gc.HasDead(r)) && !r.Stopping() && !m.Closed() {
 		if r.Cycle.Phase >= region.Clearing {
 			m.advance(stepWork)
@@ -171,6 +172,7 @@ func (m *Memory[M]) Compact() {
 		m.dropFreedBlocks(0)
 		defer m.renew()
 	}
+	m.freeSpares()
 	m.dropSuccessors()
 	m.tidying = false
 	blocks.Compact(&m.r)

@@ -91,7 +91,10 @@ func (m *Memory[M]) uncountRoots() {
 func (m *Memory[M]) IsWeak(i region.Index) bool { return m.r.Head(i).IsWeak() }
 
 // Live returns the number of heads in use, less the reserved ones.
-func (m *Memory[M]) Live() int { return int(m.r.Live-m.r.FreedHeads) - int(region.Reserved) }
+func (m *Memory[M]) Live() int {
+	m.freeSpares()
+	return int(m.r.Live-m.r.FreedHeads) - int(region.Reserved)
+}
 
 // Counters returns the budget, and the numbers of collections and compactions.
 func (m *Memory[M]) Counters() (budget region.Size, collections, compactions int64) {

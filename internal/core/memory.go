@@ -29,7 +29,10 @@ type Memory[M models.Model] struct {
 	// those of up to short bytes have a list for their exact size. Both are 0
 	// in a closed, probed or checked memory.
 	quick, short uint
-	backing      backing
+	// Blocks of up to spareBytes may become spares. It is 0 when short is, and from a Pin until the pins are gone.
+	spareBytes uint
+	spares     spares
+	backing    backing
 
 	pacer
 	// atomEpoch counts the times that atoms may have died.
@@ -112,10 +115,11 @@ func (m *Memory[M]) Fork() (*Memory[M], error) {
 	if m.Closed() {
 		return nil, ErrClosed
 	}
-	fork := &Memory[M]{r: m.r, pacer: m.pacer, destructors: slices.Clone(m.destructors)}
+	fork := &Memory[M]{r: m.r, pacer: m.pacer, spares: m.spares, destructors: slices.Clone(m.destructors)}
+	fork.spares.first = slices.Clone(m.spares.first)
 	fork.r.Successors, fork.r.Vacancies = slices.Clone(m.r.Successors), slices.Clone(m.r.Vacancies)
 	fork.held, fork.backing.vacating = false, m.backing.vacating
-	if fork.SetProbe(nil); m.checks != nil {
+	if fork.openFastPaths(); m.checks != nil {
 		fork.watch(m.checks.clone())
 	}
 	extent := min(m.r.Extent, roomy(m.r.Footprint(region.Index(len(m.r.Heads)), region.Size(m.r.Bottom))))
@@ -150,7 +154,7 @@ func (m *Memory[M]) Check() error {
 	if m.Closed() {
 		return ErrClosed
 	}
-	if m.checks != nil {
+	if m.freeSpares(); m.checks != nil {
 		if err := m.misuse(); err != nil {
 			return err
 		}
@@ -182,7 +186,13 @@ var reservedKinds = [region.Reserved]region.Kind{
 
 // Used returns the bytes that m would take if it were compacted and trimmed.
 func (m *Memory[M]) Used() region.Size {
-	return m.r.Footprint(m.r.High, region.Size(m.r.Taken-m.r.FreedGrains)) - m.r.Vacant
+	m.freeSpares()
+	return m.use()
+}
+
+// use is Used, but leaves the spares be, and so may count too long a table.
+func (m *Memory[M]) use() region.Size {
+	return m.r.Footprint(m.r.High, region.Size(m.r.Taken-m.r.FreedGrains-m.spares.grains())) - m.r.Vacant
 }
 
 // Peak returns the highest that Used has been.

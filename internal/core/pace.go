@@ -62,6 +62,8 @@ type pacer struct {
 	inexact bool
 	// held is set while all heads are being visited, when no step may free any.
 	held bool
+	// hasRun is set if a VM has run since Step last began a collection.
+	hasRun bool
 }
 
 // StepAlways is for tests. It has m collect incrementally without end, however
@@ -84,7 +86,7 @@ func (m *Memory[M]) worksInSteps() bool {
 }
 
 func (m *Memory[M]) scheduleCollection() {
-	m.alive = m.Used()
+	m.alive = m.use()
 	m.credit = churnFactor * max(m.alive, leastGarbage)
 }
 
@@ -92,10 +94,11 @@ func (m *Memory[M]) scheduleCollection() {
 func (m *Memory[M]) pace() {
 	r, spent := &m.r, m.granted-m.fuel
 	m.refuel(idleFuel)
+	m.allowSpares()
 	if m.held {
 		return
 	}
-	m.alive = min(m.alive, m.Used())
+	m.alive = min(m.alive, m.use())
 	if gc.HasDead(r) {
 		m.drain(stepWork + region.Work(spent))
 	}
@@ -108,7 +111,7 @@ func (m *Memory[M]) pace() {
 		m.paceCycle(spent)
 	case r.Cycle.Phase != region.Idle:
 		m.paceCycle(spent)
-	case r.Suspect && (m.credit < 0 || m.Used() >= max(growthFactor*m.alive, m.alive+leastGarbage)):
+	case r.Suspect && (m.credit < 0 || m.use() >= max(growthFactor*m.alive, m.alive+leastGarbage)):
 		m.collect()
 	}
 	if m.Closed() {
@@ -173,7 +176,7 @@ func (m *Memory[M]) paceCycle(spent region.Size) {
 	}
 	// Past its runway a memory only grows more than was planned, so a step stays short.
 	// Past its budget it would block, so there a large request pays in full.
-	room := max(m.Free()*3/4, 1)
+	room := max((r.Budget-m.use())*3/4, 1)
 	share := func(of region.Size) region.Work {
 		return region.Work(float64(m.workLeft) * min(float64(spent)/float64(of), 1))
 	}
@@ -193,7 +196,7 @@ func (m *Memory[M]) ceiling() region.Size {
 // that way is short, collections would follow each other, so it is left to the young ones.
 func (m *Memory[M]) isNearCeiling() bool {
 	way := m.ceiling() - m.alive
-	return way > m.alive/64 && m.Used() >= m.alive+way*3/4
+	return way > m.alive/64 && m.use() >= m.alive+way*3/4
 }
 
 // prepare begins an incremental collection, or takes a step towards room for its side block.
@@ -224,7 +227,7 @@ func (m *Memory[M]) prepare() {
 		return
 	}
 	gc.Begin(r, plan, at)
-	m.workLeft, m.runway = gc.Estimate(r), max(m.ceiling()+size-m.Used(), m.alive/4)
+	m.workLeft, m.runway = gc.Estimate(r), max(m.ceiling()+size-m.use(), m.alive/4)
 	m.refuel(movingFuel)
 }
 
@@ -236,14 +239,20 @@ func (m *Memory[M]) takeSide(size region.Size) region.Offset {
 		m.expand((r.Extent + max(size, r.Extent/8) + 2*region.GrainSize[M]() + region.Align) &^ (region.Align - 1))
 		at = blocks.TakeSide(r, size)
 	}
-	r.NotePeak()
+	m.notePeak()
 	return at
 }
 
+// NoteRun says that a VM is about to run.
+func (m *Memory[M]) NoteRun() { m.hasRun = true }
+
 // Step does a bounded part of the work that allocation would otherwise pay for, and
-// reports whether any is left. With begin, it may start a collection before one is due.
-func (m *Memory[M]) Step(begin bool) bool {
+// reports whether any is left. It may start a collection before one is due.
+func (m *Memory[M]) Step() bool {
 	r := &m.r
+	// Counting a VM's roots makes everything suspect, so there one collection is begun after each run.
+	begin := r.Suspect && m.roots == nil || m.hasRun
+	m.freeSpares()
 	defer m.notePause(m.startWatch(), nil)
 	if r.Deferred {
 		m.countRoots(stepWork)
@@ -261,10 +270,12 @@ func (m *Memory[M]) Step(begin bool) bool {
 		}
 		m.workLeft -= min(work, m.workLeft/2)
 		m.advance(work)
-	case begin && r.Suspect && !m.worksInSteps():
+	case begin && !m.worksInSteps():
+		m.hasRun = false
 		m.collect()
 	default:
-		if m.reserving || begin && r.Suspect {
+		if m.reserving || begin {
+			m.hasRun = false
 			m.prepare()
 		}
 		return !m.Closed() && (m.reserving || r.Cycle.Phase != region.Idle || m.checks == nil && m.evacuate())

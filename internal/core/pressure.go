@@ -15,6 +15,8 @@ const (
 	crowdedReach = 4
 	// With less than this share free, eviction is cheaper than growing the table by a few heads.
 	fullShare = 256
+	// A batch is this share of the budget, and at most mostBatch bytes.
+	batchShare, mostBatch = 1024, 64 << 10
 )
 
 // SetPressureHandler installs the function that is asked for room, or removes it.
@@ -35,6 +37,8 @@ type plea struct {
 	// fruitless counts the answers in a row that have freed nothing.
 	fruitless int
 	refused   bool
+	// gatherAt is the free bytes from which it is worth trying again to gather a hole.
+	gatherAt region.Size
 }
 
 // plead asks the handler for room, and reports whether the request is to be tried again at once.
@@ -48,10 +52,22 @@ func (m *Memory[M]) plead(p *plea, q request) bool {
 	if need <= 0 { // The bytes are there, but not side by side or not of the right kind.
 		need = q.size + region.Size(models.LimitsOf[M]().HeadSize)
 	}
-	live, taken := r.Live, r.Taken
-	if p.refused = !m.askForRoom(need); p.refused {
+	// A long heap asks for a little more, which the next requests take by the fast paths.
+	var more region.Size
+	if blocks.IsLong(r) {
+		more = min(r.Budget/batchShare, mostBatch)
+	}
+	m.freeSpares()
+	live, taken, goal := r.Live, r.Taken, m.use()-need-more
+	answer := m.askForRoom(need + more)
+	for again, last := answer, goal+need+more; again && !m.Closed() && more > 0 && m.use() > goal && m.use() < last; {
+		last = m.use()
+		again = m.askForRoom(last - goal)
+	}
+	if p.refused = !answer; p.refused {
 		return false
 	}
+	m.freeSpares()
 	if p.fruitless++; r.Live < live || r.Taken < taken {
 		p.fruitless = 0
 	}
@@ -65,14 +81,22 @@ func (m *Memory[M]) plead(p *plea, q request) bool {
 
 // isCrowded reports whether a request could be met only by moving far more than it asks
 // for, in a memory that is nearly full. A cache would pay that at every put.
-func (m *Memory[M]) isCrowded(q request) bool {
+func (m *Memory[M]) isCrowded(p *plea, q request) bool {
 	r := &m.r
-	if m.onPressure == nil || !blocks.IsLong(r) || m.Free() > r.Budget/crowdedShare || q.resizes() {
+	if m.onPressure == nil || p.refused || !blocks.IsLong(r) || q.resizes() {
 		return false
 	}
-	if r.FreeHeads.Empty() && m.Free() < r.Budget/fullShare {
+	free, g := r.Budget-m.use(), region.GrainsFor[M](q.size)
+	switch {
+	case free > r.Budget/crowdedShare:
+		return false
+	case r.FreeHeads.Empty() && free < r.Budget/fullShare:
+		return true
+	case q.size == 0 || r.Gap() >= g || blocks.HasHole(r, g):
+		return false
+	case free < max(p.gatherAt, q.size):
 		return true
 	}
-	g := region.GrainsFor[M](q.size)
-	return q.size > 0 && r.Gap() < g && !blocks.HasHole(r, g) && !blocks.GatherNear(r, g, crowdedReach*g)
+	p.gatherAt = free + q.size
+	return !blocks.GatherNear(r, g, crowdedReach*g)
 }

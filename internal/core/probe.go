@@ -21,14 +21,21 @@ const (
 
 // SetProbe installs a probe, or removes it. With one, no call takes a quick path.
 func (m *Memory[M]) SetProbe(p Probe) {
-	m.probe, m.quick, m.short = p, 0, 0
-	if p == nil && m.checks == nil {
+	m.freeSpares()
+	m.probe = p
+	m.openFastPaths()
+}
+
+// openFastPaths sets the limits that say which calls may take them.
+func (m *Memory[M]) openFastPaths() {
+	if m.quick, m.short = 0, 0; m.probe == nil && m.checks == nil {
 		m.quick = uint(min(region.Size(^M(0)), m.r.Budget))
 		if m.stop != nil {
 			m.quick = min(m.quick, bulk)
 		}
 		m.short = uint(region.Size(m.r.Exact-2) * region.GrainSize[M]())
 	}
+	m.allowSpares()
 }
 
 // consultProbe reports whether an allocation may go on.

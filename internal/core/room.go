@@ -81,7 +81,10 @@ func (m *Memory[M]) place(q request, kind region.Kind) (_ region.Index, err erro
 		if q.resizes() && region.Size(len(r.Block(&r.Heads[q.head]))) >= q.size {
 			return q.head, nil
 		}
-		if !tried.plea.refused && m.isCrowded(q) && m.plead(&tried.plea, q) {
+		if g := region.GrainsFor[M](q.size); r.FreeHeads.Empty() || r.Gap() < g && !blocks.HasHole(r, g) {
+			m.freeSpares()
+		}
+		if m.isCrowded(&tried.plea, q) && m.plead(&tried.plea, q) {
 			continue
 		}
 		if m.checks != nil {
@@ -107,6 +110,8 @@ type remedies struct {
 // remedy tries the cheapest way that is left to make room, and reports whether there was one.
 func (m *Memory[M]) remedy(q request, tried *remedies) bool {
 	switch r := &m.r; {
+	case m.spares.total != 0:
+		m.freeSpares()
 	case gc.HasDead(r):
 		m.drain(4*stepWork + region.Work(q.size))
 	case r.Cycle.Phase >= region.Clearing:
@@ -197,7 +202,7 @@ func (m *Memory[M]) fit(q request, kind region.Kind, needHeads region.Index, nee
 	}
 	if q.resizes() && r.Heads[q.head].First != 0 {
 		ok := blocks.Resize(r, q.head, q.size) || blocks.Grow(r, q.head, q.size)
-		r.NotePeak()
+		m.notePeak()
 		return q.head, ok
 	}
 	var at region.Offset

@@ -55,6 +55,9 @@ func (m *Memory[M]) saved(i region.Index) (h region.Head[M], block []byte, hasBl
 		return h, nil, false
 	}
 	block = m.r.Block(&h)
+	if h.Kind() == region.Bytes {
+		block = m.r.Raw(&h)
+	}
 	if i == region.StackHead || h.Kind() == region.Elements {
 		block = block[:4*int(h.Second)]
 	}

@@ -48,7 +48,7 @@ func (m *Memory[M]) vacate(keep region.Index) bool {
 	if r.Vacant = vacant; r.Extent > r.Ceiling() {
 		m.contract()
 	}
-	r.NotePeak()
+	m.notePeak()
 	return m.Used() < used
 }
 

@@ -128,6 +128,8 @@ func (r *Region[M]) Head(i Index) *Head[M] {
 func (r *Region[M]) Parts(h *Head[M]) (slots []Value, raw []byte) {
 	block, n := r.Block(h), int(h.Second)
 	switch k := h.Kind(); {
+	case k == Bytes:
+		return nil, r.Raw(h)
 	case !k.HasLinks():
 		return nil, block
 	case k == Destructible:

@@ -30,8 +30,8 @@ const (
 	Code          Kind = 13 // name, arity, native index, constants; then bytecode
 	Elements      Kind = 14 // values under integer keys from 0; the raw bytes are slack
 	Sparse        Kind = 15 // Elements, the key of their first, and a Dictionary of the others
-	// Freed has no values and no type. It is a dead head whose block a checked
-	// memory holds back. Once the block is gone, the head is Free with a count.
+	// Freed has no values and no type. It is a dead head that keeps its block: a spare, or one
+	// that a checked memory holds back. There, once the block is gone, the head is Free with a count.
 	Freed Kind = 16
 
 	// Variant is an object, and the one kind among these with no block: see variant.go.
@@ -51,7 +51,7 @@ const (
 
 	// These are all raw bytes.
 
-	Bytes      Kind = 24 // Second repeats the length
+	Bytes      Kind = 24 // Second is the length, which the header has only to the grain
 	Bits       Kind = 25 // Second is the number of unused bits in the last byte
 	BigInt     Kind = 26 // Second is 1 if negative
 	WideDouble Kind = 27 // a float64 in the small model

@@ -61,7 +61,7 @@ func (r *Region[M]) CheckLayout(h *Head[M]) error {
 	block := r.Block(h)
 	size, slots := Size(len(block)), Size(h.Second)
 	switch {
-	case kind == Bytes && slots != size:
+	case kind == Bytes && GrainsFor[M](slots) != GrainsFor[M](size):
 		return fmt.Errorf("it has a length of %d, and a block of %d", slots, size)
 	case !kind.HasLinks():
 		return nil

@@ -219,13 +219,14 @@ func explain(err error) error {
 }
 
 type runStats struct {
-	Model       modelName `json:"model"`
-	Budget      int       `json:"budget"`
-	PeakUsed    int       `json:"peak_used"`
-	Used        int       `json:"used"`
-	Live        int       `json:"live"`
-	Collections int64     `json:"collections"`
-	Compactions int64     `json:"compactions"`
+	Model        modelName     `json:"model"`
+	Budget       int           `json:"budget"`
+	PeakUsed     int           `json:"peak_used"`
+	Used         int           `json:"used"`
+	Live         int           `json:"live"`
+	Collections  int64         `json:"collections"`
+	Compactions  int64         `json:"compactions"`
+	LongestPause time.Duration `json:"longest_pause_ns"`
 }
 
 func modelOf(options vm.Options) modelName {
@@ -246,7 +247,7 @@ func measure(m *vm.VM, options vm.Options) runStats {
 	run := m.Stats()
 	m.Collect()
 	end := m.Stats()
-	return runStats{modelOf(options), run.Budget, run.Peak, end.Used, end.Live, run.Collections, run.Compactions}
+	return runStats{modelOf(options), run.Budget, run.Peak, end.Used, end.Live, run.Collections, run.Compactions, run.LongestPause}
 }
 
 func (s runStats) write(c *console) {
@@ -258,7 +259,8 @@ func (s runStats) write(c *console) {
 		{"live heads", humanize.Comma(int64(s.Live))},
 		{"collections", humanize.Comma(s.Collections)},
 		{"compactions", humanize.Comma(s.Compactions)},
+		{"longest pause", s.LongestPause.Round(time.Microsecond).String()},
 	} {
-		fmt.Fprintf(c.stderr, "%-12s %s\n", row[0], row[1])
+		fmt.Fprintf(c.stderr, "%-13s %s\n", row[0], row[1])
 	}
 }

@@ -125,7 +125,7 @@ func Of[M models.Model](m *core.Memory[M], census func(*Census)) Source { return
 
 func (m memory[M]) stats() stats {
 	r := m.Region()
-	return stats{int64(m.Used()), int64(m.Peak()), int64(r.Budget), int64(len(r.Heads)), r.Collections, r.Compactions}
+	return stats{int64(m.Used()), int64(m.Peak()), int64(r.Budget), int64(len(r.Heads)), r.Collections, r.Compactions, m.LongestPause()}
 }
 
 func (m memory[M]) Map(cells int) *Map {

@@ -20,14 +20,16 @@ type Source interface {
 type stats struct {
 	used, peak, budget, heads int64
 	collections, compactions  int64
+	longestPause              time.Duration
 }
 
 // A Recorder follows a run. The moment to map is the peak, which is known only
 // afterwards. So it maps new highs as often as the run's own work pays for, and
 // whenever one is 1/mapGrowth above the last: all maps together then cost about mapGrowth times the largest.
 type Recorder struct {
-	Timeline Timeline
-	Budget   int64
+	Timeline     Timeline
+	Budget       int64
+	LongestPause time.Duration
 	// Highest is the map nearest to the peak, and Full that of the last call of Exhausted. Either may be nil.
 	Highest, Full *Map
 
@@ -69,6 +71,7 @@ func (r *Recorder) Sample(now int64) {
 		sample.High = max(s.used, s.peak) // It may have come and gone between two samples.
 	}
 	r.Timeline.add(now, sample)
+	r.LongestPause = max(r.LongestPause, s.longestPause)
 	r.last, r.now = s, now
 	r.credit += creditPerSample
 }

@@ -5,6 +5,7 @@ package report
 import (
 	"fmt"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/dustin/go-humanize"
@@ -27,9 +28,10 @@ type Section struct {
 	// Budget is 0 if there is none.
 	Budget int64
 	// Timeline is nil for a file, and Map if there never was a memory.
-	Timeline *survey.Timeline
-	Unit     Unit
-	Map      *survey.Map
+	Timeline     *survey.Timeline
+	LongestPause time.Duration
+	Unit         Unit
+	Map          *survey.Map
 	// IsFull is set if the map is of a memory that has just refused a request.
 	IsFull bool
 	// Note says what the types are.
@@ -51,7 +53,7 @@ const (
 
 // Recorded returns the section of a run. With ranOut, its map is of the refusal that ended it, and not of the peak.
 func Recorded(r *survey.Recorder, unit Unit, ranOut bool) Section {
-	s := Section{Budget: r.Budget, Unit: unit, Map: r.Highest}
+	s := Section{Budget: r.Budget, Unit: unit, Map: r.Highest, LongestPause: r.LongestPause}
 	if len(r.Timeline.Spans) > 0 {
 		s.Timeline = &r.Timeline
 	}
@@ -110,6 +112,7 @@ func facts(s Section) []Fact {
 	if s.Budget > 0 {
 		all[0].Name, all[1].Value = "peak use, "+share(t.Peak, s.Budget), Size(s.Budget)
 	}
+	all = append(all, Fact{"longest pause", s.LongestPause.Round(time.Microsecond).String()})
 	return append(all, s.Facts...)
 }
 

@@ -50,7 +50,8 @@ type memory interface {
 	Exactly(f func())
 	Collect()
 	Settle()
-	Step(begin bool) bool
+	Step() bool
+	NoteRun()
 	StepAlways(work region.Work)
 	AtomEpoch() uint32
 	Clearings() int64
@@ -232,8 +233,8 @@ func (vm *VM) Check() (err error) {
 	return err
 }
 
-// Idle does a step of the memory's work, and reports whether there is more. With begin, it may start a collection.
-func (vm *VM) Idle(begin bool) bool { return vm.memory.Step(begin) }
+// Idle does a step of the memory's work, and reports whether there is more.
+func (vm *VM) Idle() bool { return vm.memory.Step() }
 
 // StepAlways is for tests: it has the memory take a step of some work at every allocation.
 func (vm *VM) StepAlways(work region.Work) { vm.memory.StepAlways(work) }

@@ -63,6 +63,7 @@ func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) 
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
+	vm.memory.NoteRun()
 	before, inherited := vm.checkpoint(), vm.context
 	// A host function often calls back with the context that it was given, which is watched already.
 	if done := ctx.Done(); done != nil && (inherited == nil || done != inherited.Done()) {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/vm/internal/builtins"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/js"
@@ -20,6 +21,8 @@ import (
 // Options say how tests are run.
 type Options struct {
 	Small bool
+	// StepWork, if not 0, is that of a step of an incremental collection at every allocation.
+	StepWork int
 	// MoveAll collects, and moves every block, at every allocation.
 	MoveAll bool
 	Budget  int
@@ -101,6 +104,9 @@ func (w *worker) once(t *testCase, strict bool) (err error) {
 		return fmt.Errorf("harness: %w", err)
 	}
 	defer func() { err = errors.Join(err, vm.Close()) }()
+	if w.StepWork != 0 {
+		vm.StepAlways(region.Work(w.StepWork))
+	}
 	if w.MoveAll {
 		vm.SetProbe(func() core.Fate { return core.MoveAll })
 	}

@@ -26,6 +26,7 @@ import (
 var (
 	model   = flag.String("model", "large", "small or large")
 	moveAll = flag.Bool("move", false, "collect and move every block at every allocation")
+	steps   = flag.Int("steps", 0, "take a step of so much `work` of an incremental collection at every allocation")
 	verbose = flag.Bool("v", false, "print each failure with its reason")
 	depth   = flag.Int("depth", 2, "how many levels of folders get a total")
 	timeout = flag.Duration("timeout", 20*time.Second, "the limit for one run of one test")
@@ -64,7 +65,7 @@ func run(folder string, paths []string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", folder, err)
 	}
-	options := suite.Options{Small: *model == "small", MoveAll: *moveAll, Budget: largeBudget, Timeout: *timeout, Workers: *workers}
+	options := suite.Options{Small: *model == "small", MoveAll: *moveAll, StepWork: *steps, Budget: largeBudget, Timeout: *timeout, Workers: *workers}
 	if options.Small {
 		options.Budget = smallBudget
 	}
