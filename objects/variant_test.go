@@ -164,7 +164,8 @@ func TestAVariantWithNoRoomForItsBlockStaysAsItIs(t *testing.T) {
 		w := must(md.open(t, nil, headroom.Options{Budget: 2 << 10, User: im}, zooOptions))
 		o, line := must(w.CloneWith(w.field(im.Root(), "token"), w.str("some text"))), w.key("line")
 		before := w.describe(o)
-		for errOf(w.Alloc(1)) == nil {
+		for full := false; !full; {
+			full = errOf(w.Alloc(1)) != nil
 		}
 		refused(t, "a write", w.Set(o, line, models.Null), headroom.ErrOutOfMemory)
 		same(t, "the variant", w.describe(o), before)
