@@ -44,8 +44,6 @@ type heap struct {
 	r  region.Region[models.Large]
 	// Below touched, no block has ever been, and the bytes are still zero.
 	touched region.Offset
-	// trimmed is where the gap began at the last trim. Above it are pages that must stay given back.
-	trimmed region.Offset
 }
 
 func (h *heap) init(budget int, mapped bool) (err error) {
@@ -96,9 +94,6 @@ func (h *heap) noteAbove(at region.Offset) {
 
 // placed does the bookkeeping for a block that is new or has grown.
 func (h *heap) placed(at region.Offset, n lineCount, below region.Grains) block {
-	if h.mapping != nil && at > h.trimmed+hugeAfter && !h.mapping.PrefersHugePages() {
-		h.mapping.PreferHugePages(firstExtent, len(h.bytes)-int(h.trimmed)*grainSize)
-	}
 	h.touched = max(h.touched, at)
 	h.r.NotePeak()
 	h.noteAbove(at.Above(n.grains()))

@@ -4,17 +4,11 @@ import (
 	"fmt"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/region"
 )
 
-const (
-	// hugeAfter is how much the heap grows before it takes huge pages. It may leave one
-	// nearly empty, which is a quarter of this.
-	hugeAfter = 4 * osmem.HugePage / grainSize
-	// firstExtent is the part of a mapping that a new heap commits. It covers the region's state.
-	firstExtent = 64 << 10
-)
+// firstExtent is the part of a mapping that a new heap commits. It covers the region's state.
+const firstExtent = 64 << 10
 
 func refused(size int, err error) error {
 	return fmt.Errorf("%w: the system refuses %d bytes: %w", headroom.ErrOutOfMemory, size, err)
@@ -49,7 +43,7 @@ func (h *heap) trim() {
 	}
 	r := &h.r
 	low, high := r.Ends()
-	h.trimmed = r.Bottom
+	h.mapping.KeepSmallPages(0, len(high)+len(h.mapping.Bytes)-len(h.bytes))
 	h.mapping.Discard(len(low), len(h.bytes)-len(high))
 	h.setExtent(min(r.Extent, region.Size(len(high))+firstExtent))
 	for at := len(h.lines) - int(r.Bottom/lineGrains); at < len(h.lines); {

@@ -68,7 +68,7 @@ func openPinned(t *testing.T, budget int) *pinned.Allocator {
 func TestResidentOverUsedScript(t *testing.T) {
 	loads := resident.Loads(100, 400_000)
 	if !testing.Short() {
-		loads = slices.Concat(loads, resident.Loads(10, 2_200_000), resident.Loads(1, 19_000_000))
+		loads = slices.Concat(loads, resident.Loads(10, 2_200_000), resident.Loads(2, 6_900_000), resident.Loads(2, 8_500_000))
 	}
 	for n, load := range loads {
 		t.Run(strconv.Itoa(n), func(t *testing.T) {

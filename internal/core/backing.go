@@ -23,16 +23,11 @@ const (
 	// A mapping that moves needs address space for the old and the new. So from vast
 	// on, it takes the whole budget while the old is only a quarter of that.
 	vast = 256 << 20
-	// hugeAfter is how much a memory grows before it takes huge pages. Each end may
-	// leave one nearly empty, which is a quarter of this.
-	hugeAfter = 8 * osmem.HugePage
 )
 
 // backing says where the bytes of a region come from.
 type backing struct {
 	mapping *osmem.Mapping // nil for a slice
-	// settled is the footprint at which pages were last given back.
-	settled region.Size
 	// fixed is set when the bytes span the whole budget, and are never to move again.
 	fixed bool
 	// borrowed is set when they are the caller's, and nothing else may be used.
@@ -72,16 +67,7 @@ func (m *Memory[M]) accommodate(footprint region.Size) bool {
 			m.expand((footprint + footprint/8) &^ (region.Align - 1))
 		}
 	}
-	if b := &m.backing; b.mapping != nil && !b.mapping.PrefersHugePages() && footprint >= b.settled+hugeAfter {
-		m.preferHugePages()
-	}
 	return footprint <= r.Extent
-}
-
-// preferHugePages asks for them in the gap alone, as the ends may have pages that were given back.
-func (m *Memory[M]) preferHugePages() {
-	low, high := m.r.Ends()
-	m.backing.mapping.PreferHugePages(len(low), len(m.r.Bytes)-len(high))
 }
 
 // expand puts more of the budget in play. If the system has no more to give,
@@ -159,7 +145,7 @@ func (m *Memory[M]) move(extent region.Size, fixed bool) (err error) {
 	if fixed {
 		size = r.Ceiling()
 	}
-	next := backing{settled: old.settled, fixed: fixed, checked: m.checks != nil, vacating: old.vacating}
+	next := backing{fixed: fixed, checked: m.checks != nil, vacating: old.vacating}
 	var bytes []byte
 	if m.wantsMapping(size, fixed) {
 		if next.mapping, err = m.reserve(extent, fixed); err != nil {
@@ -171,18 +157,10 @@ func (m *Memory[M]) move(extent region.Size, fixed bool) (err error) {
 	}
 
 	low, high := r.Ends()
-	// The fork of a large memory is about to copy all its blocks.
-	if next.mapping != nil && old.mapping == nil && len(low)+len(high) >= hugeAfter {
-		next.mapping.PreferHugePages(len(low), len(bytes))
-	}
 	m.backing = next
 	r.Attach(bytes, extent)
 	if old.mapping != nil && next.mapping != nil {
-		huge := old.mapping.PrefersHugePages()
-		if err = old.mapping.MoveTo(next.mapping, len(low), len(high)); huge {
-			m.preferHugePages()
-		}
-		return err
+		return old.mapping.MoveTo(next.mapping, len(low), len(high))
 	}
 	osmem.Fill(bytes, low)
 	osmem.Fill(bytes[len(bytes)-len(high):], high)
@@ -202,7 +180,8 @@ func (m *Memory[M]) discard(from, to region.Size) region.Size {
 	if b.mapping == nil || from >= to {
 		return 0
 	}
-	b.settled = m.r.Footprint(region.Index(len(m.r.Heads)), region.Size(m.r.Taken))
+	low, high := m.r.Ends()
+	b.mapping.KeepSmallPages(len(low), len(high))
 	if !b.mapping.Discard(int(from), int(to)) {
 		return 0
 	}

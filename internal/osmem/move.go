@@ -19,6 +19,7 @@ const (
 // Where pages can move it is quickest if the two lengths differ by whole huge pages.
 func (m *Mapping) MoveTo(next *Mapping, low, high int) error {
 	n, shift := len(m.Bytes), len(next.Bytes)-len(m.Bytes)
+	next.setSmallEnds(m.smallLow, m.smallHigh)
 	// Pages move from below lowEnd and from highStart on. Huge ones stay whole if there is room.
 	lowEnd, highStart := roundUp(low, HugePage), roundDown(n-high, HugePage)
 	if lowEnd > highStart+min(shift, 0) || !next.isCommitted(0, lowEnd) || !next.isCommitted(highStart+shift, n+shift) {
@@ -43,6 +44,7 @@ func (m *Mapping) movePages(next *Mapping, from, to, shift int) (err error) {
 			end = min(end, m.seams[i])
 		}
 		if target := next.Bytes[from+shift : end+shift]; !remap(target, m.Bytes[from:end]) {
+			next.advise(from+shift, end+shift)
 			m.drain(target, from, end)
 			err = errors.Join(err, release(m.Bytes[from:end]))
 		}
@@ -50,6 +52,12 @@ func (m *Mapping) movePages(next *Mapping, from, to, shift int) (err error) {
 		from = end
 	}
 	return err
+}
+
+func (m *Mapping) addSeams(offsets ...int) {
+	m.seams = append(m.seams, offsets...)
+	slices.Sort(m.seams)
+	m.seams = slices.Compact(m.seams)
 }
 
 // drain copies Bytes[from:to] to untouched pages, and gives back its own as it goes.

@@ -10,7 +10,6 @@ import (
 	"math"
 	"math/bits"
 	"os"
-	"slices"
 )
 
 const (
@@ -34,8 +33,8 @@ type Mapping struct {
 	low, high int
 	// seams are the offsets, in order, at which the system may have divided the mapping.
 	seams []int
-	// huge is set while a part of the mapping may be given huge pages.
-	huge bool
+	// smallLow and smallHigh are how many bytes of each end get no huge pages.
+	smallLow, smallHigh int
 	// staked is set if nothing is mapped but what is committed: see ReserveForGood.
 	staked bool
 }
@@ -44,17 +43,17 @@ func roundUp(n, unit int) int   { return (n + unit - 1) &^ (unit - 1) }
 func roundDown(n, unit int) int { return n &^ (unit - 1) }
 
 // Reserve returns a mapping of at least n zero bytes, with nothing committed.
-// It gets no huge pages until it asks, whatever the host's default is.
 func Reserve(n int) (*Mapping, error) {
-	if n > math.MaxInt-hostShare-HugePage {
+	if n > math.MaxInt-hostShare-2*lowMargin {
 		return nil, errTooLong
 	}
 	space, err := reserve(roundUp(n, PageSize))
 	if err != nil {
 		return nil, err
 	}
-	avoidHugePages(space)
-	return &Mapping{Bytes: space}, nil
+	m := &Mapping{Bytes: space, smallLow: lowMargin, smallHigh: highMargin}
+	m.advise(0, len(space))
+	return m, nil
 }
 
 // ReserveForGood is Reserve for a mapping that will never move, and so spans all that it
@@ -62,7 +61,7 @@ func Reserve(n int) (*Mapping, error) {
 // committed counts against that: the rest is a plot far from where anything else is mapped.
 func ReserveForGood(n int) (*Mapping, error) {
 	if plot := stake(n); plot != nil {
-		m := &Mapping{Bytes: plot, staked: true}
+		m := &Mapping{Bytes: plot, smallLow: lowMargin, smallHigh: highMargin, staked: true}
 		if m.Commit(1, 1) == nil {
 			return m, nil
 		}
@@ -87,11 +86,11 @@ func (m *Mapping) Commit(low, high int) error {
 	low = roundUp(min(low, n), PageSize)
 	high = roundUp(min(high, n-low), PageSize)
 	// What is gained lies in the old middle, and what is lost in the new one.
-	if err := m.commit(m.part(m.low, min(low, n-m.high))); err != nil {
+	if err := m.commit(m.low, min(low, n-m.high)); err != nil {
 		return err
 	}
 	m.low = max(m.low, min(low, n-m.high))
-	if err := m.commit(m.part(max(m.low, n-high), n-m.high)); err != nil {
+	if err := m.commit(max(m.low, n-high), n-m.high); err != nil {
 		return err
 	}
 	for _, lost := range [...][]byte{m.part(low, min(m.low, n-high)), m.part(max(low, n-m.high), n-high)} {
@@ -105,14 +104,18 @@ func (m *Mapping) Commit(low, high int) error {
 	return nil
 }
 
-func (m *Mapping) commit(pages []byte) error {
+func (m *Mapping) commit(from, to int) error {
 	switch {
-	case len(pages) == 0:
+	case from >= to:
 		return nil
-	case m.staked:
-		return settle(pages, m.huge)
+	case !m.staked:
+		return commit(m.Bytes[from:to])
 	}
-	return commit(pages)
+	err := settle(m.Bytes[from:to])
+	if err == nil {
+		m.advise(from, to)
+	}
+	return err
 }
 
 func (m *Mapping) isCommitted(from, to int) bool {
@@ -124,17 +127,12 @@ func (m *Mapping) isCommitted(from, to int) bool {
 func (m *Mapping) part(from, to int) []byte { return m.Bytes[from:max(from, to)] }
 
 // Discard gives the system the whole pages of Bytes[from:to], and reports
-// whether it took them. If so they read as zero, and stay without RAM until they
-// are written. For that the mapping gets no more huge pages until it asks again:
-// the system would make one of any that has a single page left.
+// whether it took them. If so they read as zero. They stay without RAM until
+// they are written, as long as KeepSmallPages covers both edges.
 func (m *Mapping) Discard(from, to int) bool {
 	from, to = roundUp(from, PageSize), roundDown(to, PageSize)
 	if from >= to {
 		return true
-	}
-	if m.huge {
-		m.huge = false
-		avoidHugePages(m.Bytes)
 	}
 	for _, pages := range [...][]byte{m.part(from, min(to, m.low)), m.part(max(from, len(m.Bytes)-m.high), to)} {
 		if len(pages) > 0 && !discard(pages) {
@@ -142,23 +140,4 @@ func (m *Mapping) Discard(from, to int) bool {
 		}
 	}
 	return true
-}
-
-// PreferHugePages asks for the huge pages that lie wholly in Bytes[from:to].
-// Touching a byte of one then takes all of it.
-func (m *Mapping) PreferHugePages(from, to int) {
-	m.huge = true
-	if from, to = roundUp(from, HugePage), roundDown(to, HugePage); from < to {
-		m.addSeams(from, to)
-		preferHugePages(m.Bytes[from:to])
-	}
-}
-
-// PrefersHugePages reports whether PreferHugePages has been called since pages were last discarded.
-func (m *Mapping) PrefersHugePages() bool { return m.huge }
-
-func (m *Mapping) addSeams(offsets ...int) {
-	m.seams = append(m.seams, offsets...)
-	slices.Sort(m.seams)
-	m.seams = slices.Compact(m.seams)
 }

@@ -36,14 +36,14 @@ func TestMoveKeepsBothEnds(t *testing.T) {
 	}{
 		{100, 5000, []int{64 << 10, mib, 64 << 10}},
 		{0, mib, []int{mib, 3 * mib, mib}},
-		{mib + 8, mib - 8, []int{2 * mib, 5 * mib, 2 * mib}},     // The ends share a page.
-		{mib + 8, 2*mib - 16, []int{9 * mib, 3 * mib, 11 * mib}}, // They come to share one.
+		{mib + 8, mib - 8, []int{2 * mib, 5 * mib, 2 * mib}},                    // The ends share a page.
+		{mib + 8, 2*mib - 16, []int{9 * mib, 3 * mib, 11 * mib}},                // They come to share one.
+		{11*mib + 8, 9*mib + 8, []int{21 * mib, 43 * mib, 101 * mib, 25 * mib}}, // Both have huge pages.
 		{3*mib + 40, 5*mib + 24, []int{9 * mib, 13 * mib, 21*mib + 64<<10, 10 * mib, 40 * mib}},
 	} {
 		t.Run(fmt.Sprint(c.low, "+", c.high), func(t *testing.T) {
 			low, high := noise(c.low), noise(c.high)
 			m := mustReserve(t, c.lengths[0], c.low, c.high)
-			m.PreferHugePages(mib, len(m.Bytes)-mib)
 			copy(m.Bytes, low)
 			copy(m.Bytes[len(m.Bytes)-c.high:], high)
 			for _, n := range c.lengths[1:] {

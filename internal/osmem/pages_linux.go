@@ -21,8 +21,8 @@ func avoidHugePages(pages []byte)  { _ = unix.Madvise(pages, unix.MADV_NOHUGEPAG
 func remap(target, pages []byte) bool {
 	n := uintptr(len(pages))
 	_, err := unix.MremapPtr(start(pages), n, start(target), n, unix.MREMAP_MAYMOVE|unix.MREMAP_FIXED)
-	if err != nil && replace(target) { // The kernel may have unmapped the target before it failed.
-		avoidHugePages(target)
+	if err != nil {
+		replace(target) // The kernel may have unmapped it before it failed.
 	}
 	return err == nil
 }

@@ -9,8 +9,8 @@ func preferHugePages([]byte) {}
 func avoidHugePages([]byte)  {}
 
 // Only Linux has plots.
-func stake(int) []byte          { return nil }
-func unstake([]byte)            {}
-func settle([]byte, bool) error { return nil }
+func stake(int) []byte    { return nil }
+func unstake([]byte)      {}
+func settle([]byte) error { return nil }
 
 func remap(_, _ []byte) bool { return false }

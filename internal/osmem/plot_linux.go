@@ -57,22 +57,15 @@ func unstake(bytes []byte) {
 }
 
 // settle maps pages of a plot.
-func settle(pages []byte, huge bool) error {
+func settle(pages []byte) error {
 	share, err := unix.Mmap(-1, 0, hostShare, unix.PROT_NONE, anonymous)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = unix.Munmap(share) }() // It fails only for what is not a mapping.
 	at, err := unix.MmapPtr(-1, 0, start(pages), uintptr(len(pages)), readWrite, anonymous)
-	switch {
-	case err != nil:
-		return err
-	case at != start(pages):
+	if err == nil && at != start(pages) {
 		return errors.Join(unix.EEXIST, unix.MunmapPtr(at, uintptr(len(pages))))
-	case huge:
-		preferHugePages(pages)
-	default:
-		avoidHugePages(pages)
 	}
-	return nil
+	return err
 }

@@ -18,7 +18,7 @@ import (
 // Each load is a process of its own. The sizes stand on both sides of where huge pages begin.
 func BenchmarkResident(b *testing.B) {
 	program := buildCommand(b, ".", "./cmd/resident")
-	for _, kB := range []int{400, 550, 1100, 2200, 4400, 9000, 17_000, 19_000, 21_500, 35_000} {
+	for _, kB := range []int{400, 550, 1100, 2200, 4400, 6400, 7000, 7800, 8500, 11_000, 17_000} {
 		b.Run(fmt.Sprint(kB, "KB"), func(b *testing.B) {
 			var ratios []float64
 			loads := resident.Loads(100, kB*1000)
