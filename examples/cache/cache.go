@@ -14,9 +14,6 @@ import (
 var ErrTooLarge = errors.New("cache: the entry is too large")
 
 const (
-	// One part in slackShare of the budget stays free. With a share f free, making
-	// room for a byte moves about 1/f others, so a memory that is quite full is slow.
-	slackShare = 16
 	// The index has a bucket for every bytesPerBucket of the budget.
 	bytesPerBucket = 128
 	// entryOverhead is more than an entry takes beside its key and value.
@@ -39,8 +36,8 @@ const linksSize = 16
 // inside its budget, where Go's collector has nothing to scan. It is safe for
 // concurrent use until it is closed.
 type Cache struct {
-	seed           maphash.Seed
-	slack, largest int
+	seed    maphash.Seed
+	largest int
 
 	mu      sync.Mutex
 	memory  *headroom.Memory[models.Large]
@@ -63,7 +60,7 @@ func NewCache(budget int) (*Cache, error) {
 		return nil, err
 	}
 	budget = memory.Stats().Budget
-	c := &Cache{seed: maphash.MakeSeed(), slack: budget / slackShare, memory: memory}
+	c := &Cache{seed: maphash.MakeSeed(), memory: memory}
 	if c.buckets, err = memory.Alloc(budget / bytesPerBucket * 4); err == nil {
 		c.ring, err = memory.Alloc(linksSize)
 	}
@@ -71,7 +68,8 @@ func NewCache(budget int) (*Cache, error) {
 		return nil, errors.Join(err, memory.Close())
 	}
 	*c.links(c.ring) = links{newer: c.ring, older: c.ring}
-	c.largest = memory.Stats().Free - c.slack - entryOverhead
+	c.largest = memory.Stats().Free - entryOverhead
+	memory.OnPressure(c.evict)
 	return c, nil
 }
 
@@ -99,11 +97,7 @@ func (c *Cache) Set(key string, value []byte) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.remove(c.find(key))
-	// Blocks move, so the free bytes serve for any entry, however they are scattered.
-	for c.stats.Entries > 0 && c.memory.Stats().Free < size+entryOverhead+c.slack {
-		c.evict()
-	}
-	entry, err := c.memory.AllocUninit(linksSize + size)
+	entry, err := c.memory.AllocUninit(linksSize + size) // This evicts, if room is short.
 	if err != nil {
 		return err
 	}
@@ -163,14 +157,20 @@ func (c *Cache) find(key string) *headroom.Value {
 	return link
 }
 
-func (c *Cache) evict() {
+// evict drops the oldest entry. The memory calls it until the new one fits: blocks
+// move, so the bytes that it frees serve however they are scattered.
+func (c *Cache) evict(int) (released bool) {
 	oldest := c.links(c.ring).newer
+	if oldest == c.ring {
+		return false
+	}
 	link := c.bucket(maphash.Bytes(c.seed, c.key(oldest)))
 	for *link != oldest {
 		link = &c.links(*link).next
 	}
 	c.remove(link)
 	c.stats.Evictions++
+	return true
 }
 
 func (c *Cache) remove(link *headroom.Value) {

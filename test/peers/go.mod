@@ -3,6 +3,8 @@ module github.com/headroom/headroom/test/peers
 go 1.26.0
 
 require (
+	github.com/VictoriaMetrics/fastcache v1.13.2
+	github.com/allegro/bigcache/v3 v3.1.0
 	github.com/apache/arrow-go/v18 v18.9.0
 	github.com/bits-and-blooms/bitset v1.30.0
 	github.com/dop251/goja v0.0.0-20261118204651-8dfece3d1e1d
@@ -12,8 +14,6 @@ require (
 )
 
 require (
-	github.com/VictoriaMetrics/fastcache v1.13.2 // indirect
-	github.com/allegro/bigcache/v3 v3.1.0 // indirect
 	github.com/cespare/xxhash/v2 v2.3.0 // indirect
 	github.com/dlclark/regexp2/v2 v2.11.0 // indirect
 	github.com/dustin/go-humanize v1.1.0 // indirect
