@@ -7,8 +7,10 @@ import (
 	"encoding/json"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strconv"
+	"syscall"
 	"time"
 
 	"github.com/VictoriaMetrics/fastcache"
@@ -91,13 +93,20 @@ func serve(c contender, keys []key, order []uint32, overwrites, deletes int) (hi
 	return float64(hits) / float64(reads)
 }
 
+// processorTime counts Go's collector too, and not the time that other processes take.
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
 // put stores new keys, and returns the nanoseconds for each.
 func put(c contender, keys []key) float64 {
-	value, start := make([]byte, longestValue), time.Now()
+	value, start := make([]byte, longestValue), processorTime()
 	for i := range keys {
 		c.set(&keys[i], value[:keys[i].length])
 	}
-	return float64(time.Since(start)) / float64(len(keys))
+	return float64(processorTime()-start) / float64(len(keys))
 }
 
 func main() {
@@ -133,12 +142,12 @@ func main() {
 			overwrites, deletes = 25, 5
 		}
 		serve(c, keys, order[:operations], overwrites, deletes)
-		start := time.Now()
+		start := processorTime()
 		figures["%-hits"] = 100 * serve(c, keys, order[operations:], overwrites, deletes)
-		figures["ns/op"] = float64(time.Since(start)) / operations
+		figures["ns/op"] = float64(processorTime()-start) / operations
 		debug.FreeOSMemory() // Go's garbage is not held against a peer.
 		figures["MiB"] = float64(resident.Status(os.Getpid(), "RssAnon")-before) / (1 << 20)
-		serve(c, keys, order[:1], 0, 0) // All of them are alive until here.
+		runtime.KeepAlive([]any{c, keys, order})
 	}
 	must(0, json.NewEncoder(os.Stdout).Encode(figures))
 }
