@@ -59,7 +59,9 @@ func (m *Memory[M]) allocBytesAnew(n int, zero bool) (Value, error) {
 	high := max(r.High, r.Live+1)
 	if weight := region.Weight[M](high, taken); weight > r.Peak {
 		if m.spares.total == 0 {
-			r.Peak = weight
+			if r.Peak = weight; weight > r.Budget {
+				m.spareBytes = 0
+			}
 		} else if !m.sparesCover(weight) {
 			m.freeEachSpare()
 			return m.allocBytesAnew(n, zero)

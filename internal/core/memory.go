@@ -29,7 +29,7 @@ type Memory[M models.Model] struct {
 	// those of up to short bytes have a list for their exact size. Both are 0
 	// in a closed, probed or checked memory.
 	quick, short uint
-	// Blocks of up to spareBytes may become spares. It is 0 when short is, and from a Pin until the pins are gone.
+	// Blocks of up to spareBytes may become spares. See allowSpares for when it is 0.
 	spareBytes uint
 	spares     spares
 	backing    backing

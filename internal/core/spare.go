@@ -60,6 +60,7 @@ func (m *Memory[M]) notePeak() {
 	if r := &m.r; r.Weight() > r.Peak && !m.sparesCover(r.Weight()) {
 		m.freeSpares()
 		r.NotePeak()
+		m.allowSpares()
 	}
 }
 
@@ -74,8 +75,9 @@ func (m *Memory[M]) sparesCover(weight region.Size) bool {
 }
 
 // allowSpares has Release make spares unless a block is pinned, which saves it a look at the header.
+// Nor does it once half the budget has been in use: spares can leave the table longer than it need be.
 func (m *Memory[M]) allowSpares() {
-	if m.spareBytes = m.short; m.r.Pins != 0 || m.spares.first == nil {
+	if m.spareBytes = m.short; m.r.Pins != 0 || m.spares.first == nil || m.r.Peak > m.r.Budget {
 		m.spareBytes = 0
 	}
 }
