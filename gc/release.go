@@ -100,12 +100,22 @@ func free[M models.Model](r *region.Region[M], i region.Index, work Work) Work {
 			return work
 		case r.Freeing != 0:
 			i, at, r.Freeing = r.Freeing, r.FreeingAt, 0
+		case r.Work.Empty():
+			return work
 		default:
-			if i, work = takeDead(r, work); i == 0 {
-				return work
+			taken, done := r.Work.TakeFromLeaf()
+			if !done {
+				r.Work.TakeAbove()
+			}
+			// One that was deferred may have been freed by way of another, or have been retained, and is then young.
+			if i = region.Index(taken); r.Known(i).IsHeld() || r.Known(i).IsUnused() {
+				if work--; r.Known(i).Kind().HasLinks() {
+					r.AddYoung(i)
+				}
+				continue
 			}
 		}
-		for h, more := &r.Heads[i], r.Heads[i].Kind().HasLinks(); more; more = at != 0 {
+		for h := r.Known(i); h.Kind().HasLinks(); {
 			targets, at = r.Targets(h, at, &batch)
 			for _, child := range targets {
 				head := &r.Heads[child]
@@ -148,26 +158,6 @@ func putOff[M models.Model](r *region.Region[M], dead *stack) Work {
 	return 0
 }
 
-// takeDead returns a dead head from the work list, or 0. One that was deferred may
-// have been freed by way of another, or have been retained, and is then young.
-func takeDead[M models.Model](r *region.Region[M], work Work) (region.Index, Work) {
-	for ; work > 0 && !r.Work.Empty(); work-- {
-		i, done := r.Work.TakeFromLeaf()
-		if !done {
-			r.Work.TakeAbove()
-		}
-		switch h := &r.Heads[i]; {
-		case h.IsHeld():
-			if h.Kind().HasLinks() {
-				r.AddYoung(region.Index(i))
-			}
-		case !h.IsUnused():
-			return region.Index(i), work
-		}
-	}
-	return 0, work
-}
-
 // Dispose frees a dead head whose references have been dealt with.
 func Dispose[M models.Model](r *region.Region[M], i region.Index) {
 	if uint(i) >= uint(len(r.Unwatched)) {
@@ -193,7 +183,16 @@ func Dispose[M models.Model](r *region.Region[M], i region.Index) {
 			blocks.DropSuccessor(r, i)
 		}
 	}
-	heads.Free(r, i)
+	// This is heads.Free, which Go would not inline.
+	h.SetUnused()
+	r.Live--
+	done := r.FreeHeads.AddToLeaf(uint32(i))
+	if i+1 == r.High {
+		heads.Lower(r)
+	}
+	if !done {
+		r.FreeHeads.AddAbove(uint32(i))
+	}
 }
 
 // disposeWatched is Dispose in a checked memory.

@@ -2,7 +2,6 @@ package core
 
 import (
 	"github.com/headroom/headroom/gc"
-	"github.com/headroom/headroom/heads"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
@@ -139,7 +138,7 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 	}
 	h, s := &r.Unwatched[i], &m.spares
 	if uint(h.Second)-1 >= m.spareBytes || s.total >= mostSpares*oneSpare {
-		m.releaseBytes(i)
+		gc.Dispose(r, i)
 		return
 	}
 	g := region.GrainsFor[M](region.Size(h.Second))
@@ -147,30 +146,6 @@ func (m *Memory[M]) ReleaseChecked(v Value) {
 	h.SetOnly(region.Freed)
 	h.Second, *first = M(*first), i
 	s.total += oneSpare + uint64(g)
-}
-
-// releaseBytes frees a block of raw bytes and its head.
-func (m *Memory[M]) releaseBytes(i region.Index) {
-	r := &m.r
-	h := r.Known(i)
-	at, n := h.First, uint(h.Second)
-	if n-1 >= m.short || r.Pins != 0 && r.At(at).IsPinned() {
-		gc.Dispose(r, i)
-		return
-	}
-	g := region.GrainsFor[M](region.Size(n))
-	h.SetUnused()
-	r.Taken -= g
-	r.Live--
-	list := r.List(g)
-	region.Link(r.At(at), r.At(*list), list, at, g)
-	done := r.FreeHeads.AddToLeaf(uint32(i))
-	if i+1 == r.High {
-		heads.Lower(r)
-	}
-	if !done {
-		r.FreeHeads.AddAbove(uint32(i))
-	}
 }
 
 func (m *Memory[M]) releaseSlowly(v Value) {

@@ -130,7 +130,6 @@ func (m *Memory[M]) remedy(q request, tried *remedies) bool {
 		}
 	case m.mayHaveGarbage() && m.collect():
 		tried.vacated = false
-	case m.Closed():
 	case !tried.trimmed:
 		tried.trimmed = true
 		m.trimSlack(q.head)

@@ -24,9 +24,8 @@ func (m *Memory[M]) Slice() uint32 {
 	return sliceEntries
 }
 
-// IsSliced reports whether a table is long enough to be rebuilt in slices.
-func (m *Memory[M]) IsSliced(table region.Index) bool {
-	size := len(m.Block(table))
+// IsSliced reports whether a table of some bytes is long enough to be rebuilt in slices.
+func (m *Memory[M]) IsSliced(size int) bool {
 	return (size >= leastSliced || m.eager != 0 && size >= 128) && m.checks == nil
 }
 

@@ -154,12 +154,12 @@ func (m *Memory[M]) MapSet(i region.Index, key, v Value) error {
 			}
 			// While it is rebuilt in slices, a table may fill to seven eighths.
 			used, places := int(w.used().Uint())+1, len(w)-1
-			if 4*used > 3*places && !tended && m.IsSliced(i) || !tended && r.SuccessorOf(i) != nil {
+			if 4*used > 3*places && !tended && m.IsSliced(8*places) || !tended && r.SuccessorOf(i) != nil {
 				tended = true
 				m.tend(i)
 				continue
 			}
-			if e.Key == models.None || 4*used <= 3*places || 8*used <= 7*places && m.IsSliced(i) {
+			if e.Key == models.None || 4*used <= 3*places || 8*used <= 7*places && m.IsSliced(8*places) {
 				w.put(e, region.Entry{Key: key, Value: v})
 				m.mirror(i, key, e)
 				m.MarkWeak(key)

@@ -48,21 +48,42 @@ type Batch [BatchSlots + 2]Index
 // block has changed. The kind of h must have links.
 //
 // A batch lets each caller have one plain loop, in which misses of the cache overlap.
+//
+//go:nosplit
 func (r *Region[M]) Targets(h *Head[M], from Place, batch *Batch) (targets []Index, next Place) {
-	var slots []Value
-	found := uint(0)
-	if h.Kind() == Object && h.First <= ^M(0)>>1 {
-		// The commonest case of Links.
-		block := r.At(h.First)
-		if slots, batch[0] = block.Slots(block.Len/4), Index(h.Second); h.Second <= ^M(0)>>1 && h.Second != 0 {
-			found = 1
+	// Two common cases of Links are spelled out, for a short block in RAM.
+	slots, found := h.Second, uint(0)
+	switch k := h.Kind(); {
+	case from != 0 || h.First > ^M(0)>>1:
+		return r.anyTargets(h, from, batch)
+	case k == Object:
+		// Its shape is not set until it is whole.
+		if slots = r.At(h.First).Len / 4; h.Second-1 < ^M(0)>>1 {
+			batch[0], found = Index(h.Second), 1
 		}
-	} else {
-		var a, b Value
-		a, b, slots = r.Links(h)
-		batch[0], found = IndexOf(a), inRAM(a)
-		batch[found] = IndexOf(b)
-		found += inRAM(b)
+	case k-Slots >= Variant-Slots:
+		return r.anyTargets(h, from, batch)
+	}
+	if slots > BatchSlots {
+		return r.anyTargets(h, from, batch)
+	}
+	for _, v := range r.At(h.First).Slots(slots) {
+		if v&15 >= Value(models.TypeDouble) && int32(v) >= 0 {
+			batch[found%uint(len(batch))] = Index(v >> 4)
+			found++
+		}
+	}
+	return batch[:found], 0
+}
+
+func (r *Region[M]) anyTargets(h *Head[M], from Place, batch *Batch) (targets []Index, next Place) {
+	a, b, slots := r.Links(h)
+	var found uint
+	if batch[0] = Target(a); batch[0] != 0 {
+		found = 1
+	}
+	if batch[found] = Target(b); batch[found] != 0 {
+		found++
 	}
 	if from != 0 {
 		slots, found = slots[min(int(from), len(slots)):], 0

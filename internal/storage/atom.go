@@ -184,7 +184,7 @@ func (h *Heap) addAtom(v Value, hash uint32) error {
 	t := h.atomTable(region.AtomsHead)
 	// While it is rebuilt in slices, the table may fill to seven eighths.
 	eighths := 6
-	if t.MapHeader != nil && 8*(t.Used.Int()+1) > eighths*len(t.places) && h.IsSliced(region.AtomsHead) {
+	if t.MapHeader != nil && 8*(t.Used.Int()+1) > eighths*len(t.places) && h.IsSliced(4*len(t.places)) {
 		h.tendAtoms()
 		t, eighths = h.atomTable(region.AtomsHead), 7
 	}

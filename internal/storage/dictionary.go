@@ -93,7 +93,7 @@ func (h *Heap) Put(i region.Index, key, meta, v Value) error {
 // Add is Put for a key that the dictionary does not have.
 func (h *Heap) Add(i region.Index, key, meta, v Value) error {
 	d, entries := h.Entries(i)
-	if d.Capacity >= leastTended && h.IsSliced(i) {
+	if h.isTended(d) {
 		h.tend(i)
 		d, entries = h.Entries(i)
 	}
@@ -137,7 +137,7 @@ func (h *Heap) Drop(i region.Index, key Value) bool {
 	d, _ := h.Entries(i)
 	d.Live--
 	h.slack = true
-	if d.Capacity >= leastTended && h.IsSliced(i) {
+	if h.isTended(d) {
 		h.tend(i)
 		d, _ = h.Entries(i)
 	}

@@ -52,7 +52,7 @@ type Memory interface {
 	Rearrange(i region.Index, distance region.Place)
 	IsDying(i region.Index) bool
 
-	IsSliced(table region.Index) bool
+	IsSliced(size int) bool
 	Slice() uint32
 	Successor(table region.Index) (*region.Successor, []byte)
 	HasSuccessors() bool

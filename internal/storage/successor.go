@@ -16,6 +16,10 @@ const slicedShare = 16
 // leastTended is a capacity below which no dictionary is sliced, even in a test. It saves short ones from asking.
 const leastTended = 2 * slicedShare
 
+func (h *Heap) isTended(d *schema.DictionaryHeader) bool {
+	return d.Capacity >= leastTended && h.IsSliced(4*schema.EntryValues*int(d.Capacity))
+}
+
 // tend starts or goes on with the rebuilding of a dictionary that is nearly full or mostly empty. Blocks may move.
 func (h *Heap) tend(i region.Index) {
 	d, entries := h.Entries(i)
