@@ -66,7 +66,7 @@ func TestMoveKeepsBothEnds(t *testing.T) {
 func TestDiscardZeroesWholePagesOnly(t *testing.T) {
 	want := noise(8 * PageSize)
 	m := mustReserve(t, len(want), 3*PageSize, 5*PageSize)
-	defer m.Release()
+	defer func() { _ = m.Release() }()
 	copy(m.Bytes, want)
 	if !m.Discard(PageSize+1, 6*PageSize-1) {
 		t.Fatal("the system did not take the pages")

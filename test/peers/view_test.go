@@ -62,7 +62,7 @@ func sixteenTypes[T any]() []reader {
 
 // All is in the processor's first cache, where the difference is greatest.
 func BenchmarkView(b *testing.B) {
-	const count, rounds = 256, 1024
+	const count, rounds = 256, 64 // short, so that few runs are interrupted
 	many := append(append(sixteenTypes[int8](), sixteenTypes[uint8]()...), append(sixteenTypes[int16](), sixteenTypes[uint16]()...)...)
 	for name, alloc := range map[string]func(*viewed) (headroom.Value, error){
 		"bytes": func(m *viewed) (headroom.Value, error) { return m.Alloc(32) },
