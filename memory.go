@@ -1,7 +1,7 @@
 // Package headroom keeps a whole object graph in one budget of RAM.
 //
 // A [Value] is an index into a table of heads, and only the head knows where
-// its block is. So blocks can move, and every free byte can be used. Reference
+// its block is. So blocks can move, and free bytes can always be joined. Reference
 // counts free a value at once; a collector finds cycles and clears weak
 // references. Go's own collector has nothing to scan.
 //
@@ -86,7 +86,7 @@ func (o Options) images() core.Images {
 // belongs to one goroutine at a time.
 type Memory[M models.Model] core.Memory[M]
 
-// This hands the inlined code of the quick paths on to users: see internal/core/inline.go.
+// This hands the inlined code of the fast paths on to users: see internal/core/inline.go.
 var _, _ = New[models.Small], New[models.Large]
 
 // New returns an empty memory, which must be closed.
@@ -168,7 +168,7 @@ type Stats struct {
 	LongestPause time.Duration
 }
 
-// Stats takes constant time. A closed memory has zero for everything.
+// Stats takes amortised constant time. A closed memory has zero for everything.
 func (m *Memory[M]) Stats() Stats {
 	c := m.core()
 	if c.Closed() {

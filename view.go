@@ -18,7 +18,7 @@ import (
 // Blocks of the large model are aligned to 8 bytes. Those of the small model,
 // and large heads, are aligned to 4, which suits all but 64-bit atomics.
 func View[T any, M models.Model](m *Memory[M], v Value) (*T, error) {
-	// The quick paths spell out Bytes, since one more call would cost as much as all of it.
+	// The fast paths spell out Bytes, since one more call would cost as much as all of it.
 	r := (*core.Memory[M])(m).Region()
 	if i := region.BlockIndex(v); uint(i) < uint(len(r.Heads)) {
 		if h := &r.Heads[i]; h.Kind() == region.Bytes && uintptr(h.Second) >= unsafe.Sizeof(*new(T)) && viewable.HasInFront(typeset.KeyOf((*T)(nil))) {
@@ -63,7 +63,7 @@ func itemsAt[T any](start unsafe.Pointer, length uintptr) []T {
 	}{start, n, n}))
 }
 
-// This hands the inlined code of the quick paths on to users: see internal/core/inline.go.
+// This hands the inlined code of the fast paths on to users: see internal/core/inline.go.
 var _ = View[byte, models.Large]
 
 // unaligned reports whether v is a head whose words are too short for a T.

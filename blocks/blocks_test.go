@@ -163,8 +163,8 @@ func TestEvacuateStopsWithItsWork(t *testing.T) {
 func TestCompactMovesSideBlocksAndNotPinnedOnes(t *testing.T) {
 	h := newHeap(t, 64<<10, 2000)
 	first := h.alloc(50)
-	h.Cycle.Side = TakeSide(h.Region, 5)
-	side := h.Cycle.Side
+	h.Pass.Side = TakeSide(h.Region, 5)
+	side := h.Pass.Side
 	copy(h.Payload(side), "tally")
 	h.riddle(func(i region.Index) bool { return i == first || everyOther(i) })
 	pinned := &h.Heads[300]
@@ -172,7 +172,7 @@ func TestCompactMovesSideBlocksAndNotPinnedOnes(t *testing.T) {
 	h.Header(region.Offset(at)).Owner |= region.TopBit[models.Large]()
 	h.Pins++
 	Compact(h.Region)
-	if h.check(); pinned.First != at || h.Cycle.Side == side || string(h.Payload(h.Cycle.Side)) != "tally" {
-		t.Errorf("the pinned block went from %d to %d, and the side block from %d to %d", at, pinned.First, side, h.Cycle.Side)
+	if h.check(); pinned.First != at || h.Pass.Side == side || string(h.Payload(h.Pass.Side)) != "tally" {
+		t.Errorf("the pinned block went from %d to %d, and the side block from %d to %d", at, pinned.First, side, h.Pass.Side)
 	}
 }

@@ -45,7 +45,7 @@ func Collect[M models.Model](r *region.Region[M]) bool {
 // abandon undoes a collection that has subtracted the references of the heads below end.
 func abandon[M models.Model](r *region.Region[M], end region.Index) {
 	r.Marks.SetAll()
-	r.Work.Clear()
+	r.WorkList.Clear()
 	for i := range end {
 		if r.Heads[i].IsWeak() {
 			wake(r, i, true)
@@ -113,8 +113,8 @@ func shade[M models.Model](r *region.Region[M], i, next region.Index) region.Ind
 	case !traced(h) && !h.IsWeak():
 	case next == 0:
 		return i
-	case !r.Work.AddToLeaf(uint32(i)):
-		r.Work.AddAbove(uint32(i))
+	case !r.WorkList.AddToLeaf(uint32(i)):
+		r.WorkList.AddAbove(uint32(i))
 	}
 	return next
 }
@@ -156,10 +156,10 @@ func markFrom[M models.Model](r *region.Region[M], i region.Index, batch *region
 
 // takeWork returns a head from the work list, or 0.
 func takeWork[M models.Model](r *region.Region[M]) region.Index {
-	if r.Work.Empty() {
+	if r.WorkList.Empty() {
 		return 0
 	}
-	return region.Index(r.Work.Take())
+	return region.Index(r.WorkList.Take())
 }
 
 // sweep frees the unmarked heads and gives the marked ones their counts back.
@@ -174,7 +174,7 @@ func sweep[M models.Model](r *region.Region[M]) {
 			}
 		case h.IsStone():
 			// Its references were not subtracted, so it is released once counts are whole.
-			r.Work.Add(uint32(i))
+			r.WorkList.Add(uint32(i))
 		default:
 			Dispose(r, i)
 		}

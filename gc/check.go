@@ -59,7 +59,7 @@ func checkHead[M models.Model](r *region.Region[M], h *region.Head[M], inner []u
 			condemned = i
 		}
 	})
-	if condemned != 0 && (r.Cycle.Phase != region.Clearing || !isWeakHolder(h)) {
+	if condemned != 0 && (r.Pass.Phase != region.Clearing || !isWeakHolder(h)) {
 		return fmt.Errorf("it is alive, and the collector has condemned head %d, which it refers to", condemned)
 	}
 	_, _, slots := r.Links(h)

@@ -70,7 +70,7 @@ func (g graph) begin(entries int64) {
 
 // stepUntil takes steps of some work up to a phase, and returns how many.
 func (g graph) stepUntil(phase region.Phase, work gc.Work) (steps int) {
-	for ; g.r.Cycle.Phase != phase; steps++ {
+	for ; g.r.Pass.Phase != phase; steps++ {
 		gc.Step(g.r, work)
 		gc.Drain(g.r, gc.Unlimited)
 	}
@@ -197,7 +197,7 @@ func TestValuesThatMoveWithinABlockAreKept(t *testing.T) {
 	}
 	for _, from := range []region.Phase{region.Tallying, region.Marking} {
 		g.begin(0)
-		for g.stepUntil(from, 40); g.r.Cycle.Phase != region.Idle; gc.Step(g.r, 40) {
+		for g.stepUntil(from, 40); g.r.Pass.Phase != region.Idle; gc.Step(g.r, 40) {
 			values, _ := g.Parts(long)
 			g.Rearrange(long, 1)
 			for n := random.IntN(2); n+1 < slots; n += 2 {

@@ -20,7 +20,7 @@ const zeroedPerWork = 16
 
 // Begin starts an incremental collection, in a side block of the plan's Size.
 func Begin[M models.Model](r *region.Region[M], p Plan, at region.Offset) {
-	r.Cycle = region.Cycle{Side: at, Sized: p.heads, End: p.heads, Carries: p.carries, Ephemerons: p.ephemerons, FirstHolder: p.heads}
+	r.Pass = region.Pass{Side: at, Sized: p.heads, End: p.heads, Carries: p.carries, Ephemerons: p.ephemerons, FirstHolder: p.heads}
 	r.SetPhase(region.Zeroing)
 }
 
@@ -33,7 +33,7 @@ func Estimate[M models.Model](r *region.Region[M]) Work {
 // what is left of work. All references must be counted. The heads that die by their counts are left for Drain.
 func Step[M models.Model](r *region.Region[M], work Work) Work {
 	s := sideOf(r)
-	switch r.Cycle.Phase {
+	switch r.Pass.Phase {
 	case region.Zeroing:
 		return zero(r, work)
 	case region.Tallying:
@@ -55,15 +55,15 @@ func Abandon[M models.Model](r *region.Region[M]) {
 }
 
 func end[M models.Model](r *region.Region[M]) {
-	at := r.Cycle.Side
-	r.Cycle.Side = 0
+	at := r.Pass.Side
+	r.Pass.Side = 0
 	r.SetPhase(region.Idle)
 	blocks.Free(r, at, r.Header(at).Grains())
 }
 
 // zero keeps its position, in bytes, in Place.
 func zero[M models.Model](r *region.Region[M], work Work) Work {
-	c := &r.Cycle
+	c := &r.Pass
 	left := r.Payload(c.Side)[c.Place:planOf(c).zeroed()]
 	n := Work(min(int64(len(left)), zeroedPerWork*int64(min(work, 1<<32))))
 	clear(left[:n])
@@ -77,7 +77,7 @@ func zero[M models.Model](r *region.Region[M], work Work) Work {
 
 func tally[M models.Model](r *region.Region[M], s *side, work Work) Work {
 	var (
-		c       = &r.Cycle
+		c       = &r.Pass
 		batch   region.Batch
 		targets []region.Index
 		tallies = s.tallies
@@ -120,7 +120,7 @@ func tally[M models.Model](r *region.Region[M], s *side, work Work) Work {
 
 // noteHolder has Clearing come to head i, and counts the entries of a weak map for the next plan.
 func noteHolder[M models.Model](r *region.Region[M], i region.Index, at region.Place) {
-	c, h := &r.Cycle, &r.Heads[i]
+	c, h := &r.Pass, &r.Heads[i]
 	c.FirstHolder, c.EndHolder = min(c.FirstHolder, i), i+1
 	if at == 0 && h.Kind() == region.WeakMap && h.First != 0 {
 		c.Entries += int64(region.Cast[region.MapHeader](r.Block(h))[0].Live.Uint())
@@ -128,7 +128,7 @@ func noteHolder[M models.Model](r *region.Region[M], i region.Index, at region.P
 }
 
 func findRoots[M models.Model](r *region.Region[M], s *side, work Work) Work {
-	c := &r.Cycle
+	c := &r.Pass
 	end := min(c.End, r.High)
 	from := min(c.Next, end)
 	to := from + region.Index(min(Work(end-from), work))

@@ -23,7 +23,7 @@ type marker[M models.Model] struct {
 }
 
 func mark[M models.Model](r *region.Region[M], s *side, work Work) Work {
-	m, c := marker[M]{r: r, side: s, work: work}, &r.Cycle
+	m, c := marker[M]{r: r, side: s, work: work}, &r.Pass
 	if c.Place != 0 {
 		m.scan(c.Next, c.Place)
 	}
@@ -90,9 +90,9 @@ func (m *marker[M]) shade(i region.Index) {
 	}
 }
 
-// scan shades what head i holds strongly, from a place on. If work runs out first, the cycle notes where.
+// scan shades what head i holds strongly, from a place on. If work runs out first, the pass notes where.
 func (m *marker[M]) scan(i region.Index, at region.Place) {
-	r, c := m.r, &m.r.Cycle
+	r, c := m.r, &m.r.Pass
 	if c.Place = 0; i >= r.High {
 		return
 	}
@@ -132,7 +132,7 @@ func (m *marker[M]) scan(i region.Index, at region.Place) {
 func (m *marker[M]) scanEntries(h *region.Head[M], at region.Place) region.Place {
 	entries, next := batchOf(region.Cast[region.Entry](m.r.Block(h)), at, 2)
 	for _, e := range entries {
-		key, value, c := region.Target(e.Key), region.Target(e.Value), &m.r.Cycle
+		key, value, c := region.Target(e.Key), region.Target(e.Value), &m.r.Pass
 		switch {
 		case value == 0 || m.isMarked(value):
 		case key == 0 || m.isMarked(key) || c.Waiting == c.Ephemerons:

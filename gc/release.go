@@ -29,8 +29,8 @@ func Release[M models.Model](r *region.Region[M], i region.Index) {
 	case h.IsHeld():
 		suspect(r, h)
 	case r.Deferrable:
-		if r.ZeroCountRoom--; !r.Work.AddToLeaf(uint32(i)) {
-			r.Work.AddAbove(uint32(i))
+		if r.ZeroCountRoom--; !r.WorkList.AddToLeaf(uint32(i)) {
+			r.WorkList.AddAbove(uint32(i))
 		}
 	case !h.Kind().HasLinks():
 		Dispose(r, i)
@@ -49,12 +49,12 @@ func suspect[M models.Model](r *region.Region[M], h *region.Head[M]) {
 // dropLater drops a reference to head i. If that is the last, the head waits for Drain.
 func dropLater[M models.Model](r *region.Region[M], i region.Index) {
 	if r.Drop(i); !r.Heads[i].IsHeld() {
-		r.Work.Add(uint32(i))
+		r.WorkList.Add(uint32(i))
 	}
 }
 
 // HasDead reports whether Drain has anything to do.
-func HasDead[M models.Model](r *region.Region[M]) bool { return r.Freeing != 0 || !r.Work.Empty() }
+func HasDead[M models.Model](r *region.Region[M]) bool { return r.Freeing != 0 || !r.WorkList.Empty() }
 
 // Drain frees heads of the work list that have no count, and all that dies with
 // them, for as long as work lasts. It returns what is left of that. All references must be counted.
@@ -100,12 +100,12 @@ func free[M models.Model](r *region.Region[M], i region.Index, work Work) Work {
 			return work
 		case r.Freeing != 0:
 			i, at, r.Freeing = r.Freeing, r.FreeingAt, 0
-		case r.Work.Empty():
+		case r.WorkList.Empty():
 			return work
 		default:
-			taken, done := r.Work.TakeFromLeaf()
+			taken, done := r.WorkList.TakeFromLeaf()
 			if !done {
-				r.Work.TakeAbove()
+				r.WorkList.TakeAbove()
 			}
 			// One that was deferred may have been freed by way of another, or have been retained, and is then young.
 			if i = region.Index(taken); r.Known(i).IsHeld() || r.Known(i).IsUnused() {
@@ -131,7 +131,7 @@ func free[M models.Model](r *region.Region[M], i region.Index, work Work) Work {
 				} else if !head.Kind().HasLinks() {
 					Dispose(r, child)
 				} else if !dead.push(child) {
-					r.Work.Add(uint32(child))
+					r.WorkList.Add(uint32(child))
 					drains = true
 				}
 			}
@@ -153,7 +153,7 @@ func free[M models.Model](r *region.Region[M], i region.Index, work Work) Work {
 // putOff moves the dead of a stack to the work list, when no work is left.
 func putOff[M models.Model](r *region.Region[M], dead *stack) Work {
 	for i := dead.pop(); i != 0; i = dead.pop() {
-		r.Work.Add(uint32(i))
+		r.WorkList.Add(uint32(i))
 	}
 	return 0
 }

@@ -72,10 +72,10 @@ func (p Plan) Size() region.Size {
 	return (size + unit - 1) &^ (unit - 1)
 }
 
-func planOf(c *region.Cycle) Plan { return Plan{c.Sized, c.Carries, c.Ephemerons} }
+func planOf(c *region.Pass) Plan { return Plan{c.Sized, c.Carries, c.Ephemerons} }
 
 func sideOf[M models.Model](r *region.Region[M]) (s side) {
-	c := &r.Cycle
+	c := &r.Pass
 	var rest []byte
 	s.marks, s.gray, rest = r.Side()
 	s.carries, rest = region.Cast[carry](rest)[:c.Carries], rest[carrySize*c.Carries:]

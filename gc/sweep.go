@@ -9,7 +9,7 @@ import (
 
 // clearWeak removes the weak references that the living hold to the condemned, whose counts no longer matter.
 func clearWeak[M models.Model](r *region.Region[M], s *side, work Work) Work {
-	c := &r.Cycle
+	c := &r.Pass
 	for ; c.Next < min(c.EndHolder, r.High); work-- {
 		if work <= 0 {
 			return 0
@@ -64,7 +64,7 @@ func clearBatch[M models.Model](r *region.Region[M], s *side, h *region.Head[M],
 // head that has been swept stays unmarked, so nothing mistakes its successor for it.
 func sweepSome[M models.Model](r *region.Region[M], s *side, work Work) Work {
 	var (
-		c       = &r.Cycle
+		c       = &r.Pass
 		batch   region.Batch
 		targets []region.Index
 	)

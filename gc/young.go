@@ -23,8 +23,8 @@ const mostKeptYoung = 64
 // longestYoung is the most bytes in the block of a young head. It bounds the work on any one.
 const longestYoung = 16 << 10
 
-// A youngPass is one young collection.
-type youngPass[M models.Model] struct {
+// A youngTrial is one young collection.
+type youngTrial[M models.Model] struct {
 	r         *region.Region[M]
 	atoms     Atoms
 	batch     region.Batch
@@ -35,7 +35,7 @@ type youngPass[M models.Model] struct {
 // CanCollectYoung reports whether CollectYoung may be called. It needs the work list,
 // and must not meet a weak reference to a condemned head.
 func CanCollectYoung[M models.Model](r *region.Region[M]) bool {
-	return !HasDead(r) && r.Cycle.Phase != region.Clearing
+	return !HasDead(r) && r.Pass.Phase != region.Clearing
 }
 
 // CollectYoung frees the cycles among the young heads, as many as work covers, and makes
@@ -43,7 +43,7 @@ func CanCollectYoung[M models.Model](r *region.Region[M]) bool {
 // may be nil. It returns how many heads have died, and whether an atom has. Old heads
 // that die with them are left for Drain.
 func CollectYoung[M models.Model](r *region.Region[M], atoms Atoms, work Work) (dead int, atomDied bool) {
-	p := youngPass[M]{r: r, atoms: atoms}
+	p := youngTrial[M]{r: r, atoms: atoms}
 	p.each(func(i region.Index, h *region.Head[M]) {
 		if work <= 0 || !p.canJoin(i, h) {
 			r.RemoveYoung(i)
@@ -83,7 +83,7 @@ func CollectYoung[M models.Model](r *region.Region[M], atoms Atoms, work Work) (
 }
 
 // each visits the young heads. It may also visit one that has just left the set.
-func (p *youngPass[M]) each(visit func(region.Index, *region.Head[M])) {
+func (p *youngTrial[M]) each(visit func(region.Index, *region.Head[M])) {
 	for n, members := p.r.NextYoung(0); members != 0; n, members = p.r.NextYoung(n + 1) {
 		for ; members != 0; members &= members - 1 {
 			i := region.Index(64*n) + region.Index(bits.TrailingZeros64(members))
@@ -93,17 +93,17 @@ func (p *youngPass[M]) each(visit func(region.Index, *region.Head[M])) {
 }
 
 // canJoin reports whether head i is worth a trial. The set may name heads that have been freed or taken again.
-func (p *youngPass[M]) canJoin(i region.Index, h *region.Head[M]) bool {
+func (p *youngTrial[M]) canJoin(i region.Index, h *region.Head[M]) bool {
 	_, size := p.r.Placed(h)
 	return !h.IsFree() && !h.IsStone() && (h.Kind().HasLinks() || h.IsWeak()) && size <= longestYoung && !p.r.Condemned(i)
 }
 
-func (p *youngPass[M]) isAtom(i region.Index, h *region.Head[M]) bool {
+func (p *youngTrial[M]) isAtom(i region.Index, h *region.Head[M]) bool {
 	return h.IsWeak() && p.atoms != nil && p.atoms.IsAtom(i)
 }
 
 // reach makes head i and all the young that it reaches old, and gives back the references that they hold.
-func (p *youngPass[M]) reach(i region.Index) {
+func (p *youngTrial[M]) reach(i region.Index) {
 	var (
 		r       = p.r
 		waiting stack
@@ -124,7 +124,7 @@ func (p *youngPass[M]) reach(i region.Index) {
 				}
 				if r.IsYoung(child) {
 					if r.RemoveYoung(child); !waiting.push(child) {
-						r.Work.Add(uint32(child))
+						r.WorkList.Add(uint32(child))
 					}
 				}
 			}
@@ -136,10 +136,10 @@ func (p *youngPass[M]) reach(i region.Index) {
 }
 
 // bury frees a head of garbage. Its references have been subtracted, so they only need the barrier.
-func (p *youngPass[M]) bury(i region.Index) {
+func (p *youngTrial[M]) bury(i region.Index) {
 	var targets []region.Index
 	r, h := p.r, &p.r.Heads[i]
-	collecting := r.Cycle.Phase != region.Idle
+	collecting := r.Pass.Phase != region.Idle
 	for at, more := region.Place(0), traced(h); more; more = at != 0 {
 		targets, at = r.Targets(h, at, &p.batch)
 		for _, child := range targets {
@@ -147,7 +147,7 @@ func (p *youngPass[M]) bury(i region.Index) {
 				r.Touch(child)
 			}
 			if !r.Heads[child].IsHeld() && !r.IsYoung(child) {
-				r.Work.Add(uint32(child))
+				r.WorkList.Add(uint32(child))
 			}
 		}
 	}

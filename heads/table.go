@@ -48,12 +48,12 @@ func Resize[M models.Model](r *region.Region[M], n region.Index) {
 	// Each bitmap may move over the next, so the foremost goes first.
 	if n <= length {
 		r.FreeHeads.Resize(free, uint32(n), true)
-		r.Work.Resize(work, uint32(n), false)
+		r.WorkList.Resize(work, uint32(n), false)
 		r.MoveYoung(marks)
 		return
 	}
 	r.MoveYoung(marks)
-	r.Work.Resize(work, uint32(n), false)
+	r.WorkList.Resize(work, uint32(n), false)
 	r.FreeHeads.Resize(free, uint32(n), true)
 	clear(r.Heads[length:])
 }
@@ -63,7 +63,7 @@ func Check[M models.Model](r *region.Region[M]) error {
 	if err := r.FreeHeads.Check(uint32(len(r.Heads))); err != nil {
 		return fmt.Errorf("bitmap of free heads: %w", err)
 	}
-	if err := r.Work.Check(uint32(len(r.Heads))); err != nil {
+	if err := r.WorkList.Check(uint32(len(r.Heads))); err != nil {
 		return fmt.Errorf("work list: %w", err)
 	}
 	live, high, vacancies := region.Index(0), r.VacantEnd, r.Vacancies
@@ -78,7 +78,7 @@ func Check[M models.Model](r *region.Region[M]) error {
 			continue
 		case h.Kind().Type() == models.TypeUndefined && (r.Watch == nil || !h.IsFree()):
 			return fmt.Errorf("head %d has the unknown kind %d", i, uint8(h.Kind()))
-		case !h.IsHeld() && !r.Work.Has(uint32(i)) && i != r.Freeing:
+		case !h.IsHeld() && !r.WorkList.Has(uint32(i)) && i != r.Freeing:
 			return fmt.Errorf("head %d is live with a count of 0", i)
 		}
 		live, high = live+1, max(high, i+1)

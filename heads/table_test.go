@@ -68,14 +68,14 @@ func TestResizeKeepsAllThreeBitmaps(t *testing.T) {
 			working[i], young[i] = working[i] && i < n, young[i] && i < n
 		}
 		for i := range n {
-			if r.Work.Has(uint32(i)) != working[i] || r.IsYoung(i) != young[i] {
+			if r.WorkList.Has(uint32(i)) != working[i] || r.IsYoung(i) != young[i] {
 				t.Fatalf("at a length of %d, head %d has changed sets", n, i)
 			}
 		}
 		mustCheck(t, r)
 		for !r.FreeHeads.Empty() {
 			if i := take(r); random.IntN(50) == 0 {
-				r.Work.Add(uint32(i))
+				r.WorkList.Add(uint32(i))
 				r.AddYoung(i)
 				working[i], young[i] = true, true
 			}

@@ -8,7 +8,7 @@ import (
 )
 
 // A function that is inlined everywhere has no symbol. See internal/core/inline.go.
-func TestQuickPathsAreInlinedScript(t *testing.T) {
+func TestFastPathsAreInlinedScript(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds the command")
 	}

@@ -26,7 +26,7 @@ func (m *Memory[M]) AllocUninit(kind region.Kind, n region.Size) (region.Index, 
 	if m.fuel -= cost; kind.HasLinks() {
 		m.credit -= cost
 	}
-	if n < region.Size(m.quick) && !r.FreeHeads.Empty() && r.Taken >= r.TidyBelow && r.ZeroCountRoom >= 0 && m.fuel >= 0 {
+	if n < region.Size(m.direct) && !r.FreeHeads.Empty() && r.Taken >= r.TidyBelow && r.ZeroCountRoom >= 0 && m.fuel >= 0 {
 		if n == 0 {
 			return m.commit(kind, 0, 0), nil
 		}
@@ -67,9 +67,9 @@ func (m *Memory[M]) Resize(i region.Index, n region.Size) error {
 		m.poisonTail(at, 0)
 		blocks.Free(r, at, region.GrainsFor[M](old))
 		h.First = 0
-	case at != 0 && n <= region.Size(m.quick) && (m.fuel >= 0 || n < old) && blocks.Resize(r, i, n):
+	case at != 0 && n <= region.Size(m.direct) && (m.fuel >= 0 || n < old) && blocks.Resize(r, i, n):
 		m.notePeak()
-	case at == 0 && n < region.Size(m.quick) && m.fuel >= 0 && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
+	case at == 0 && n < region.Size(m.direct) && m.fuel >= 0 && m.giveBlock(i, blocks.Take(r, region.GrainsFor[M](n)), n):
 	case n < old: // The memory is probed or checked.
 		m.poisonTail(at, n)
 		blocks.Resize(r, i, n)

@@ -7,7 +7,7 @@ import (
 )
 
 // Blocks of raw bytes are what Headroom is measured by as an allocator. Their
-// quick paths spell out steps that Go would not inline, and make calls only as
+// fast paths spell out steps that Go would not inline, and make calls only as
 // their last step, so that nothing is spilled around one.
 
 // AllocBytes returns a block of n raw bytes, which are not cleared.
@@ -106,7 +106,7 @@ func (m *Memory[M]) finishAlloc(v Value, unzeroed []byte, done bool) Value {
 }
 
 func (m *Memory[M]) allocBytesSlowly(n int, zero bool) (Value, error) {
-	if uint(n) >= m.quick {
+	if uint(n) >= m.direct {
 		if err := m.CheckSize(n, 1, 0, "bytes"); err != nil {
 			return 0, err
 		}

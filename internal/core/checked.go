@@ -16,7 +16,7 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// A checked memory fails the guards of all quick paths: quick and short are 0,
+// A checked memory fails the guards of all fast paths: direct and short are 0,
 // and Unwatched is nil. So every allocation comes to arrangeChecked and every
 // death to noteDeath, and other memories pay nothing for it.
 

@@ -26,17 +26,17 @@ func (m *Memory[M]) drain(work region.Work) {
 // advance takes a step of the incremental collection.
 func (m *Memory[M]) advance(work region.Work) {
 	r := &m.r
-	for left := work; left > 0 && r.Cycle.Phase != region.Idle && !r.Stopping(); {
-		before, slice := r.Cycle.Phase, min(left, 4*stepWork)
-		if left -= slice - gc.Step(r, slice); r.Cycle.Phase == before {
+	for left := work; left > 0 && r.Pass.Phase != region.Idle && !r.Stopping(); {
+		before, slice := r.Pass.Phase, min(left, 4*stepWork)
+		if left -= slice - gc.Step(r, slice); r.Pass.Phase == before {
 			continue
 		}
-		switch r.Cycle.Phase {
+		switch r.Pass.Phase {
 		case region.Tallying:
 			m.weakEntries = 0
 			m.forgetWeakly()
 		case region.Rooting:
-			m.weakEntries += r.Cycle.Entries
+			m.weakEntries += r.Pass.Entries
 		case region.Clearing:
 			m.forgetWeakly()
 			m.dropWeakSuccessors()
@@ -60,7 +60,7 @@ func (m *Memory[M]) AtomEpoch() uint32 { return m.atomEpoch }
 
 // Clearings returns how many collections have cleared weak references.
 func (m *Memory[M]) Clearings() int64 {
-	if m.r.Cycle.Phase == region.Clearing {
+	if m.r.Pass.Phase == region.Clearing {
 		return m.r.Clearings - 1
 	}
 	return m.r.Clearings
@@ -80,8 +80,8 @@ func (m *Memory[M]) collectYoung(work region.Work) int {
 func (m *Memory[M]) Settle() {
 	r := &m.r
 	defer m.freeSpares()
-	for (r.Cycle.Phase >= region.Clearing || gc.HasDead(r)) && !r.Stopping() && !m.Closed() {
-		if r.Cycle.Phase >= region.Clearing {
+	for (r.Pass.Phase >= region.Clearing || gc.HasDead(r)) && !r.Stopping() && !m.Closed() {
+		if r.Pass.Phase >= region.Clearing {
 			m.advance(stepWork)
 		} else {
 			m.drain(gc.Unlimited)
@@ -92,11 +92,11 @@ func (m *Memory[M]) Settle() {
 // endSteps settles m and gives up all other work that is under way. It reports false if it was stopped first.
 func (m *Memory[M]) endSteps() bool {
 	r := &m.r
-	if m.Settle(); m.Closed() || r.Cycle.Phase >= region.Clearing || gc.HasDead(r) {
+	if m.Settle(); m.Closed() || r.Pass.Phase >= region.Clearing || gc.HasDead(r) {
 		return false
 	}
-	if r.Cycle.Phase != region.Idle {
-		m.weakEntries += r.Cycle.Entries
+	if r.Pass.Phase != region.Idle {
+		m.weakEntries += r.Pass.Entries
 		gc.Abandon(r)
 	}
 	m.reserving, m.tidying = false, false
@@ -131,7 +131,7 @@ func (m *Memory[M]) collect() bool {
 
 // mayHaveGarbage reports whether a blocking collection could free anything.
 func (m *Memory[M]) mayHaveGarbage() bool {
-	return m.r.Suspect || m.inexact || m.r.Cycle.Phase != region.Idle
+	return m.r.Suspect || m.inexact || m.r.Pass.Phase != region.Idle
 }
 
 // Collect frees all that is unreachable, and gives back slack.

@@ -11,5 +11,5 @@ import (
 // the linker keeps any one of the copies. A copy can inline only what that
 // package's own imports define or have inlined. Naming both models here, with the
 // leaf packages imported, hands their bodies on to every importer; the root
-// package does the same for its users. Without it the quick paths are full of calls.
+// package does the same for its users. Without it the fast paths are full of calls.
 var _, _ = New[models.Small], New[models.Large]

@@ -25,10 +25,10 @@ type Value = models.Value
 // that the public type, which is defined by this one, shows nothing of it.
 type Memory[M models.Model] struct {
 	r region.Region[M]
-	// Blocks under quick bytes are first tried without the policy of place, and
+	// Blocks under direct bytes are first tried without the policy of place, and
 	// those of up to short bytes have a list for their exact size. Both are 0
 	// in a closed, probed or checked memory.
-	quick, short uint
+	direct, short uint
 	// Blocks of up to spareBytes may become spares. See allowSpares for when it is 0.
 	spareBytes uint
 	spares     spares

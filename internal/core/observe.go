@@ -11,7 +11,7 @@ import (
 // called again once room has been made, when a new block may not be filled yet.
 type Observer func(atPeak bool)
 
-// Observe installs an observer, or removes it. The quick paths never look for one.
+// Observe installs an observer, or removes it. The fast paths never look for one.
 func (m *Memory[M]) Observe(o Observer) { m.observer = o }
 
 func (m *Memory[M]) notify(atPeak bool) {

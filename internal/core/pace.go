@@ -108,9 +108,9 @@ func (m *Memory[M]) pace() {
 	switch {
 	case m.worksInSteps():
 		m.paceYoung()
-		m.paceCycle(spent)
-	case r.Cycle.Phase != region.Idle:
-		m.paceCycle(spent)
+		m.collectSome(spent)
+	case r.Pass.Phase != region.Idle:
+		m.collectSome(spent)
 	case r.Suspect && (m.credit < 0 || m.use() >= max(growthFactor*m.alive, m.alive+leastGarbage)):
 		m.collect()
 	}
@@ -158,13 +158,13 @@ func (m *Memory[M]) paceYoung() {
 	}
 }
 
-// paceCycle starts an incremental collection if one is due, or takes a step that is in proportion to the bytes spent.
-func (m *Memory[M]) paceCycle(spent region.Size) {
+// collectSome starts an incremental collection if one is due, or takes a step that is in proportion to the bytes spent.
+func (m *Memory[M]) collectSome(spent region.Size) {
 	r := &m.r
 	if m.Closed() {
 		return
 	}
-	if r.Cycle.Phase == region.Idle {
+	if r.Pass.Phase == region.Idle {
 		if m.reserving || m.eager != 0 || r.Suspect && (m.credit < 0 || m.isNearCeiling()) {
 			m.prepare()
 		}
@@ -263,7 +263,7 @@ func (m *Memory[M]) Step() bool {
 		return false
 	case gc.HasDead(r):
 		m.drain(stepWork)
-	case r.Cycle.Phase != region.Idle:
+	case r.Pass.Phase != region.Idle:
 		work := stepWork
 		if m.eager != 0 {
 			work = m.eager
@@ -278,7 +278,7 @@ func (m *Memory[M]) Step() bool {
 			m.hasRun = false
 			m.prepare()
 		}
-		return !m.Closed() && (m.reserving || r.Cycle.Phase != region.Idle || m.checks == nil && m.evacuate())
+		return !m.Closed() && (m.reserving || r.Pass.Phase != region.Idle || m.checks == nil && m.evacuate())
 	}
 	return !m.Closed()
 }

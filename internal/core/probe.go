@@ -19,7 +19,7 @@ const (
 	MoveAll      // collect, trim and move every block first
 )
 
-// SetProbe installs a probe, or removes it. With one, no call takes a quick path.
+// SetProbe installs a probe, or removes it. With one, no call takes a fast path.
 func (m *Memory[M]) SetProbe(p Probe) {
 	m.freeSpares()
 	m.probe = p
@@ -28,10 +28,10 @@ func (m *Memory[M]) SetProbe(p Probe) {
 
 // openFastPaths sets the limits that say which calls may take them.
 func (m *Memory[M]) openFastPaths() {
-	if m.quick, m.short = 0, 0; m.probe == nil && m.checks == nil {
-		m.quick = uint(min(region.Size(^M(0)), m.r.Budget))
+	if m.direct, m.short = 0, 0; m.probe == nil && m.checks == nil {
+		m.direct = uint(min(region.Size(^M(0)), m.r.Budget))
 		if m.stop != nil {
-			m.quick = min(m.quick, bulk)
+			m.direct = min(m.direct, bulk)
 		}
 		m.short = uint(region.Size(m.r.Exact-2) * region.GrainSize[M]())
 	}

@@ -114,7 +114,7 @@ func (m *Memory[M]) remedy(q request, tried *remedies) bool {
 		m.freeSpares()
 	case gc.HasDead(r):
 		m.drain(4*stepWork + region.Work(q.size))
-	case r.Cycle.Phase >= region.Clearing:
+	case r.Pass.Phase >= region.Clearing:
 		m.advance(4*stepWork + region.Work(q.size))
 	case len(r.Successors) > 0:
 		m.dropSuccessors()
@@ -123,9 +123,9 @@ func (m *Memory[M]) remedy(q request, tried *remedies) bool {
 	case !tried.young && r.Suspect && r.Live > leastForYoung && m.checks == nil && gc.CanCollectYoung(r):
 		tried.young = true
 		m.collectYoung(gc.Unlimited)
-	case !tried.finished && r.Cycle.Phase != region.Idle:
+	case !tried.finished && r.Pass.Phase != region.Idle:
 		// What is left of it is less than a blocking collection.
-		for tried.finished = true; r.Cycle.Phase != region.Idle && r.Cycle.Phase < region.Clearing && !r.Stopping(); {
+		for tried.finished = true; r.Pass.Phase != region.Idle && r.Pass.Phase < region.Clearing && !r.Stopping(); {
 			m.advance(4 * stepWork)
 		}
 	case m.mayHaveGarbage() && m.collect():

@@ -44,7 +44,7 @@ func (m *Memory[M]) HasSuccessors() bool { return len(m.r.Successors) > 0 }
 // bytes from an offset on are to be cleared. Blocks may move, but nothing is freed.
 func (m *Memory[M]) BeginSuccessor(table region.Index, size, zeroFrom region.Size) bool {
 	r := &m.r
-	if size > min(m.BlockRoom()/2, region.Size(^M(0))) || r.Cycle.Phase == region.Clearing && r.Heads[table].Kind() != region.Dictionary {
+	if size > min(m.BlockRoom()/2, region.Size(^M(0))) || r.Pass.Phase == region.Clearing && r.Heads[table].Kind() != region.Dictionary {
 		return false
 	}
 	defer m.notePause(m.startWatch(), nil)

@@ -13,7 +13,7 @@ func TestTheQuickPathAcceptsNothingThatCheckHeadRefuses(t *testing.T) {
 	t.Run("large", compareVerifiers[models.Large])
 }
 
-// compareVerifiers judges whole images, since the quick path leaves an object's shape to its own turn.
+// compareVerifiers judges whole images, since the fast path leaves an object's shape to its own turn.
 func compareVerifiers[M models.Model](t *testing.T) {
 	sound, err := os.ReadFile("../../testdata/formats/v1/" + models.LimitsOf[M]().Name + ".rom")
 	if err != nil {
@@ -42,7 +42,7 @@ func compareVerifiers[M models.Model](t *testing.T) {
 			}
 			quick := newVerifier[M](im, nil).checkHeads(0, len(v.own.Heads))
 			if verdicts[slow == nil]++; (quick == nil) != (slow == nil) {
-				t.Fatalf("with %#x at %d: the quick path says %v, and checkHead says %v", changed, at, quick, slow)
+				t.Fatalf("with %#x at %d: the fast path says %v, and checkHead says %v", changed, at, quick, slow)
 			}
 		}
 	}

@@ -59,14 +59,14 @@ type Region[M models.Model] struct {
 	// Due is the queue of dead heads whose destructors have not run.
 	Due, LastDue Index
 	Spills       []Spill
-	// Work has the heads that may be dead and have yet to be freed. Freeing, if not 0, is a
+	// WorkList has the heads that may be dead and have yet to be freed. Freeing, if not 0, is a
 	// dead one whose links have been dropped up to FreeingAt.
-	Work      bittree.Tree
+	WorkList  bittree.Tree
 	Freeing   Index
 	FreeingAt Place
 	Marks     bitset.BitSet
 	Young     Young
-	Cycle     Cycle
+	Pass      Pass
 	// Successors is the large hash tables that are being rebuilt.
 	Successors []Successor
 
@@ -89,7 +89,7 @@ type Region[M models.Model] struct {
 
 	// Watch, in a checked memory, is given each dead head instead of its being freed.
 	Watch func(Index)
-	// Unwatched is Heads, or nil if there is a Watch. A quick path that checks
+	// Unwatched is Heads, or nil if there is a Watch. A fast path that checks
 	// its bounds against this leaves checked memories to a slow one at no cost.
 	Unwatched []Head[M]
 	// The part of Live and of Taken that Watch has in quarantine.
@@ -221,7 +221,7 @@ func (r *Region[M]) Attach(bytes []byte, extent Size) {
 	r.Spills = Cast[Spill](bytes[size:r.state])[:len(r.Spills)]
 	free, work := r.LayTable(Index(len(r.Heads)))
 	r.FreeHeads.Move(free)
-	r.Work.Move(work)
+	r.WorkList.Move(work)
 }
 
 // Format makes the attached bytes, whatever they hold, an empty heap with no heads.
@@ -230,7 +230,7 @@ func (r *Region[M]) Format() {
 	*r.Header(0) = Header[M]{Owner: ^M(0)}
 	free, work := r.LayTable(0)
 	r.FreeHeads.Reset(free, 0)
-	r.Work.Reset(work, 0)
+	r.WorkList.Reset(work, 0)
 }
 
 // LayTable makes the table n heads long, without writing to it, and returns

@@ -27,7 +27,7 @@ func (r *Region[M]) SuccessorOf(table Index) *Successor {
 
 // SideBlocks yields the offset of each block that no head owns.
 func (r *Region[M]) SideBlocks(yield func(*Offset) bool) {
-	if r.Cycle.Side != 0 && !yield(&r.Cycle.Side) {
+	if r.Pass.Side != 0 && !yield(&r.Pass.Side) {
 		return
 	}
 	for n := range r.Successors {

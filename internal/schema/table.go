@@ -235,7 +235,7 @@ type ShapeHeader struct {
 	Elements, Dictionary uint16
 	Internal             uint8
 	Parents              uint8 // the first entries
-	Closed               uint8 // 1 if no key may be added
+	Closed               uint8 // bit 0 is set if no key may be added; the VM sets bit 1 for a fixed length
 	_                    [5]uint8
 }
 

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -166,7 +167,10 @@ func compare(b *testing.B, unit string, pair func(*testing.B, trace) (first, sec
 			b.ReportMetric(times[1]/times[0], unit)
 		})
 	}
-	fmt.Printf("%s: geometric mean %.2f %s\n", b.Name(), geometricMean(ratios), unit)
+	if slices.Sort(ratios); len(ratios) > 0 {
+		middle := (ratios[(len(ratios)-1)/2] + ratios[len(ratios)/2]) / 2
+		fmt.Printf("%s: median %.2f %s, from %.2f to %.2f\n", b.Name(), middle, unit, ratios[0], ratios[len(ratios)-1])
+	}
 }
 
 func BenchmarkTracesUninit(b *testing.B) {
@@ -180,14 +184,14 @@ func BenchmarkTracesUninit(b *testing.B) {
 // Both allocators are made and closed in each run, so page faults count.
 func BenchmarkTracesCold(b *testing.B) {
 	compare(b, "x-modernc", func(_ *testing.B, t trace) (_, _ func() time.Duration) {
-		values, slices := make([]headroom.Value, t.slots), make([][]byte, t.slots)
+		values, blocks := make([]headroom.Value, t.slots), make([][]byte, t.slots)
 		return timed(func() {
 				m := must(headroom.New[models.Large](headroom.Options{Budget: 4 * t.floor}))
 				t.onHeadroom(m, values, false)
 				check(m.Close())
 			}), timed(func() {
 				var a memory.Allocator
-				t.onModernc(&a, slices)
+				t.onModernc(&a, blocks)
 				check(a.Close())
 			})
 	})

@@ -46,9 +46,9 @@ func (f weakReadWithoutBarrier) WeakTarget(weak Value) (Value, bool) {
 type stoneWithoutBarrier struct{ large }
 
 func (f stoneWithoutBarrier) Stone(v Value) error {
-	cycle := &f.core().Region().Cycle
-	defer func(phase region.Phase) { cycle.Phase = phase }(cycle.Phase)
-	cycle.Phase = region.Idle
+	pass := &f.core().Region().Pass
+	defer func(phase region.Phase) { pass.Phase = phase }(pass.Phase)
+	pass.Phase = region.Idle
 	return f.large.Stone(v)
 }
 

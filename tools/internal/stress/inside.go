@@ -32,7 +32,7 @@ func (a adapter[M]) core() *core.Memory[M] { return (*core.Memory[M])(a.Memory) 
 func (a adapter[M]) Inside() Inside {
 	r := a.core().Region()
 	in := Inside{Vacant: size(r.Vacant), High: int(r.High), VacantHeads: int(r.VacantHeads)}
-	if c := &r.Cycle; c.Phase >= region.Clearing || gc.HasDead(r) {
+	if c := &r.Pass; c.Phase >= region.Clearing || gc.HasDead(r) {
 		in.Freeing = [...]int64{1 + int64(c.Phase), int64(c.Next), int64(c.Place), int64(r.FreeingAt)}
 	}
 	for at := range r.SideBlocks {

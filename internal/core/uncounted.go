@@ -6,7 +6,7 @@ import (
 	"github.com/headroom/headroom/internal/region"
 )
 
-// AllocUncounted is the quick path of Alloc for a VM, which is about to put the
+// AllocUncounted is the fast path of Alloc for a VM, which is about to put the
 // head in a register: it has no count, and waits in the zero-count table. The block has
 // n zero bytes. Nothing moves, and 0 means that something would have to.
 func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.Index, *region.Hole[M]) {
@@ -51,13 +51,13 @@ func (m *Memory[M]) AllocUncounted(kind region.Kind, n uint, second M) (region.I
 	if !done {
 		r.FreeHeads.TakeAbove()
 	}
-	if !r.Work.AddToLeaf(i) {
-		r.Work.AddAbove(i)
+	if !r.WorkList.AddToLeaf(i) {
+		r.WorkList.AddAbove(i)
 	}
 	return region.Index(i), block
 }
 
-// AllocHead is the quick path of Alloc for a kind with no block and no links. It returns 0 if it cannot be taken.
+// AllocHead is the fast path of Alloc for a kind with no block and no links. It returns 0 if it cannot be taken.
 func (m *Memory[M]) AllocHead(kind region.Kind) region.Index {
 	r := &m.r
 	if m.short == 0 || r.ZeroCountRoom < 0 || r.FreeHeads.Empty() {

@@ -22,9 +22,9 @@ const (
 // SideOwner is the owner in the header of a side block, which no head has. That head has no block of its own.
 const SideOwner = SeedHead
 
-// Cycle is the state of an incremental collection. All that is in proportion to
+// A Pass is the state of one incremental collection. All that is in proportion to
 // the memory is in its side block, which begins with the marks and the gray set.
-type Cycle struct {
+type Pass struct {
 	Phase Phase
 	Side  Offset
 	// Sized is how many heads the side block was laid out for. Those from End on count as marked.
@@ -45,7 +45,7 @@ type Cycle struct {
 
 // SetPhase starts a phase at the first head.
 func (r *Region[M]) SetPhase(p Phase) {
-	r.Cycle.Phase, r.Cycle.Next, r.Cycle.Place = p, 0, 0
+	r.Pass.Phase, r.Pass.Next, r.Pass.Place = p, 0, 0
 	r.setBarrier(p >= Tallying && p <= Clearing)
 }
 
@@ -54,7 +54,7 @@ func SideBits(n Index) Size { return (Size(n)+63)/64*8 + (Size(bittree.Words(uin
 
 // Side returns the marks, the gray set and the rest of the side block, until a block next moves.
 func (r *Region[M]) Side() (marks []uint32, gray *bittree.Tree, rest []byte) {
-	c := &r.Cycle
+	c := &r.Pass
 	block := r.Payload(c.Side)
 	words, length := Cast[uint32](block), (c.Sized+63)/64*2
 	if c.Phase <= Zeroing {
@@ -65,13 +65,13 @@ func (r *Region[M]) Side() (marks []uint32, gray *bittree.Tree, rest []byte) {
 }
 
 func (r *Region[M]) isMarked(i Index) bool {
-	return i >= r.Cycle.End || *r.At(M(r.Cycle.Side)).word(uint32(i / 32))>>(i%32)&1 != 0
+	return i >= r.Pass.End || *r.At(M(r.Pass.Side)).word(uint32(i / 32))>>(i%32)&1 != 0
 }
 
 // Condemned reports whether the collection has found head i to be garbage, and has
 // yet to free it. Its count means nothing, and what it refers to may be gone.
 func (r *Region[M]) Condemned(i Index) bool {
-	c := &r.Cycle
+	c := &r.Pass
 	return (c.Phase == Clearing || c.Phase == Sweeping && i >= c.Next) && !r.isMarked(i)
 }
 
@@ -83,7 +83,7 @@ func (r *Region[M]) IsDying(i Index) bool { return i == r.Freeing && i != 0 || r
 // read. While marking, that keeps i for this collection. Later, it reports false
 // for a head that is condemned, which must then be left alone.
 func (r *Region[M]) Touch(i Index) bool {
-	switch phase := r.Cycle.Phase; {
+	switch phase := r.Pass.Phase; {
 	case phase < Tallying || phase == Sweeping || r.isMarked(i):
 		return true
 	case phase == Clearing:
@@ -97,7 +97,7 @@ func (r *Region[M]) Touch(i Index) bool {
 
 // TouchValue is Touch for any value.
 func (r *Region[M]) TouchValue(v Value) bool {
-	return r.Cycle.Phase == Idle || Target(v) == 0 || r.Touch(IndexOf(v))
+	return r.Pass.Phase == Idle || Target(v) == 0 || r.Touch(IndexOf(v))
 }
 
 // Anywhere is the distance for Rearrange when there is no bound.
@@ -106,13 +106,13 @@ const Anywhere = ^Place(0)
 // Rearrange is the barrier for values that move within the block of h, by at most
 // a distance. A phase that is partway through it could miss one, or count one twice.
 func (r *Region[M]) Rearrange(h *Head[M], distance Place) {
-	if r.Cycle.Place != 0 {
+	if r.Pass.Place != 0 {
 		r.rearrange(h, distance)
 	}
 }
 
 func (r *Region[M]) rearrange(h *Head[M], distance Place) {
-	switch c := &r.Cycle; {
+	switch c := &r.Pass; {
 	case c.Phase == Zeroing || c.Next >= r.High || h != &r.Heads[c.Next]:
 	case c.Phase == Tallying:
 		// What is not tallied looks held from outside, which is safe.
