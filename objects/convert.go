@@ -101,6 +101,8 @@ func (s source) Float(v Value) float64          { return s.h.Float(v) }
 func (s source) Limbs(v Value) ([]byte, uint32) { return s.h.Counted(region.IndexOf(v)) }
 func (s source) Length(array Value) uint32      { return s.h.Len(array) }
 
+func (s source) Stamp() uint64 { return 0 }
+
 func (s source) Heads() int {
 	heads := int(s.h.High())
 	for _, im := range s.h.Images() {

@@ -98,7 +98,7 @@ func (n Node) Get(key string) Node {
 	}
 	v := n.reader.Get(n.value, region.BytesOf(key))
 	if n.check(); v != models.None {
-		key = ""
+		return Node{reader: n.reader, place: place{v, n.value}}
 	}
 	return Node{n.reader, place{v, n.value}, key}
 }
@@ -145,9 +145,11 @@ func (n Node) All() iter.Seq2[string, Node] {
 		// This is kept small enough to be inlined, with the body of the caller's loop.
 		var batch imagedata.Batch
 		for n.start(&batch.Cursor); ; {
-			members := batch.Advance()
-			for i, m := range members {
-				if n.check(); !yield(batch.Text[batch.Ends[i]:batch.Ends[i+1]], Node{reader: n.reader, place: place{m.Value, n.value}}) {
+			members, text := batch.Advance()
+			for i := range members {
+				key := text[:batch.Lengths[uint(i)%imagedata.BatchLen]]
+				text = text[len(key):]
+				if n.check(); !yield(key, Node{reader: n.reader, place: place{members[i].Value, n.value}}) {
 					return
 				}
 			}
@@ -191,9 +193,14 @@ func (n Node) Bool() (b, ok bool) {
 
 // Int returns n if it is a number or a bigint that an int64 holds exactly.
 func (n Node) Int() (int64, bool) {
-	if n.check(); n.value&15 == models.Value(models.TypeInt) {
+	if n.value&15 == models.Value(models.TypeInt) && !n.reader.Image.Closed() {
 		return int64(n.value.Int()), true
 	}
+	return n.wideInt()
+}
+
+func (n Node) wideInt() (int64, bool) {
+	n.check()
 	i, ok := plain.Int64(n.source(), n.value)
 	n.check()
 	return i, ok

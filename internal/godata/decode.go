@@ -21,8 +21,20 @@ type decoder struct {
 	// last is the plan of the last target, which is mostly that of the next.
 	last *plan
 	// texts is where short strings are put side by side, since an allocation for each would be most of the time.
-	texts    strings.Builder
+	texts strings.Builder
+	// matches has the fields of recent keys, so that their text is seldom read. It holds for a source with the same stamp.
+	matches  [1 << matchBits]match
+	stamp    uint64
 	pointers int // that have been followed to come to the present value
+}
+
+const matchBits = 8
+
+type match struct {
+	record *record
+	field  *field // nil if the key has none
+	stamp  uint64
+	key    Value
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
@@ -39,6 +51,7 @@ func Decode(source plain.Source, v Value, target any) *plain.PathError {
 		d.last = planOf(to.Type())
 	}
 	d.Reset(source)
+	d.stamp = source.Stamp()
 	err := d.value(d.last.elem, v, to.Elem())
 	d.Reset(nil)
 	decoders.Put(d)
@@ -79,6 +92,8 @@ func (d *decoder) value(p *plan, v Value, to reflect.Value) error {
 	switch {
 	case p.kind == reflect.String && kind == plain.Text:
 		to.SetString(d.string(v))
+	case p.kind == reflect.Float64 && kind == plain.Number:
+		to.SetFloat(d.Float(v))
 	case kind == plain.Null:
 		return d.null(p, v, to)
 	case p.kind == reflect.Pointer:
@@ -204,7 +219,11 @@ func (d *decoder) record(r *record, o Value, to reflect.Value) error {
 		return err
 	}
 	for _, m := range members {
-		f := r.find(d.KeyText(m.Key))
+		known := &d.matches[(uint32(m.Key)*0x9e3779b9+r.salt)>>(32-matchBits)]
+		if known.key != m.Key || known.record != r || known.stamp != d.stamp || d.stamp == 0 {
+			*known = match{r, r.find(d.KeyText(m.Key)), d.stamp, m.Key}
+		}
+		f := known.field
 		if f == nil {
 			continue
 		}

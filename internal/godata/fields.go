@@ -1,19 +1,21 @@
 package godata
 
 import (
+	"bytes"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"unicode"
+
+	"github.com/headroom/headroom/internal/region"
 )
 
 // A record is the fields of a struct that are data, in the order of their declaration.
 type record struct {
 	fields []*field
 	byName map[string]*field
-	// seen has the first key that came with each cheap hash, so that most keys need no search.
-	seen [128]atomic.Pointer[match]
+	salt   uint32 // spreads the keys of different records in a decoder's matches
 }
 
 type field struct {
@@ -24,33 +26,13 @@ type field struct {
 	tagged, omitEmpty, omitZero, quoted bool
 }
 
-// A match is a key and its field, which is nil if it has none.
-type match struct {
-	key   string
-	field *field
-}
-
-// longestSeen bounds what a record keeps of its input.
-const longestSeen = 64
-
 // find returns the field of a key: the one with that name, or else the first that differs only in case.
 func (r *record) find(key []byte) *field {
-	if len(key) == 0 {
-		return nil
-	}
-	seen := &r.seen[(len(key)*37+int(key[0])*11+int(key[len(key)/2])*5+int(key[len(key)-1]))%len(r.seen)]
-	m := seen.Load()
-	if m != nil && m.key == string(key) {
-		return m.field
-	}
 	f := r.byName[string(key)]
 	for n := 0; f == nil && n < len(r.fields); n++ {
-		if strings.EqualFold(r.fields[n].name, string(key)) {
+		if bytes.EqualFold(region.BytesOf(r.fields[n].name), key) {
 			f = r.fields[n]
 		}
-	}
-	if m == nil && len(key) <= longestSeen {
-		seen.Store(&match{string(key), f})
 	}
 	return f
 }
@@ -67,7 +49,7 @@ type embedding struct {
 // to the shallowest field with it. Of several there, it goes to the one that
 // has it from a tag, and else to none.
 func (made planner) record(t reflect.Type) *record {
-	r := &record{byName: map[string]*field{}}
+	r := &record{byName: map[string]*field{}, salt: rand.Uint32()}
 	settled, entered := map[string]bool{}, map[reflect.Type]bool{}
 	for level := []embedding{{t: t}}; len(level) > 0; {
 		for _, e := range level {

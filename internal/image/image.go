@@ -132,7 +132,7 @@ func parse(data []byte) (*Image, error) {
 	}
 	heads, atoms, blocks := h.Sections()
 	maxHeads, maxBlocks := Capacity(h.Limits())
-	if h.Space != models.UserROM && (h.Space != models.EngineROM || h.Engine != ID{}) || h.ID == (ID{}) || h.HasFinders() && (h.Word == 2 || h.Engine != ID{}) ||
+	if h.Space != models.UserROM && (h.Space != models.EngineROM || h.Engine != ID{}) || h.ID == (ID{}) || h.HasFinders() && (h.Word == 2 || h.Space != models.UserROM || h.Engine != ID{}) ||
 		HeaderSize+heads+atoms+blocks != region.Size(len(data)) || h.Heads > uint32(maxHeads) || blocks > maxBlocks {
 		return nil, fmt.Errorf("%w: the image's header is malformed", ErrDamaged)
 	}

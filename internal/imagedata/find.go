@@ -16,19 +16,41 @@ import (
 const comparedNames = 16
 
 // Get returns the member of v with a key, or None.
+//
+// A search of a large table waits for memory twice, and the processor can begin
+// the next meanwhile only if there are few instructions in between. So a name
+// of the commonest lengths is hashed and compared here, as two words that may overlap.
 func (r *Reader) Get(v Value, key []byte) Value {
-	if len(key) > 0 && key[0]-'0' <= 9 {
-		if index, ok := schema.ParseIndex(key); ok {
+	f, n := r.names.of(v).Load(), len(key)
+	if f == nil || f.owner != v || n < 4 || n > 16 || n <= schema.MaxIndexDigits && key[0]-'0' <= 9 {
+		return r.get(v, key)
+	}
+	le := binary.LittleEndian
+	if n <= 8 {
+		first, last := le.Uint32(key), le.Uint32(key[n-4:])
+		place := f.place(f.key.HashWords(n, uint64(first)|uint64(last)<<(8*(n-4)&63), 0))
+		if text := r.textAt(place.Key, n); len(text) >= 4 && le.Uint32(text) == first && le.Uint32(text[len(text)-4:]) == last {
+			return place.Value
+		}
+		return models.None
+	}
+	first, last := le.Uint64(key), le.Uint64(key[n-8:])
+	place := f.place(f.key.HashWords(n, first, last>>(8*(16-n)&63)))
+	if text := r.textAt(place.Key, n); len(text) >= 8 && le.Uint64(text) == first && le.Uint64(text[len(text)-8:]) == last {
+		return place.Value
+	}
+	return models.None
+}
+
+func (r *Reader) get(v Value, name []byte) Value {
+	if len(name) > 0 && name[0]-'0' <= 9 {
+		if index, ok := schema.ParseIndex(name); ok {
 			return r.At(v, index)
 		}
 	}
 	if f := r.names.of(v).Load(); f != nil && f.owner == v {
-		return f.findText(r, key)
+		return f.findText(r, name)
 	}
-	return r.getName(v, key)
-}
-
-func (r *Reader) getName(v Value, name []byte) Value {
 	if models.Type(v&15) != models.TypeObject {
 		return models.None
 	}
@@ -59,8 +81,8 @@ func (r *Reader) getName(v Value, name []byte) Value {
 // At returns the member of v with an integer key, or None.
 func (r *Reader) At(v Value, index uint32) Value {
 	if f := r.indices.of(v).Load(); f != nil && f.owner == v {
-		if found := f.findIndex(index); found != models.None {
-			return found
+		if place := f.place(f.HashIndex(index)); place.Key == index && place.Value != models.None {
+			return place.Value
 		}
 	}
 	return r.getIndex(v, index)
@@ -90,7 +112,10 @@ func (r *Reader) getIndex(v Value, index uint32) Value {
 	if len(f.places) > len(chunk) {
 		r.indices.keep(&f)
 	}
-	return f.findIndex(index)
+	if place := f.place(f.HashIndex(index)); place.Key == index {
+		return place.Value
+	}
+	return models.None
 }
 
 // split returns the parts of what holds an object's integer keys.

@@ -1,6 +1,7 @@
 package imagedata
 
 import (
+	"bytes"
 	"sync/atomic"
 
 	"github.com/headroom/headroom/internal/region"
@@ -12,6 +13,7 @@ import (
 type finder struct {
 	owner Value // the object
 	schema.FinderHeader
+	key    schema.HashKey
 	places []schema.FinderPlace
 	pilots []uint16
 }
@@ -26,7 +28,7 @@ func (f *finder) open(r *Reader, owner Value, dictionary offset, values uint32) 
 	if f.Places == 0 || f.Buckets == 0 {
 		return false
 	}
-	block = block[schema.FinderHeaderSize:]
+	f.key, block = f.Key(), block[schema.FinderHeaderSize:]
 	f.places = region.Cast[schema.FinderPlace](block)[:f.Places]
 	f.pilots = region.Cast[uint16](block[schema.FinderPlaceSize*len(f.places):])[:f.Buckets]
 	return true
@@ -36,28 +38,23 @@ func (f *finder) place(hash uint64) schema.FinderPlace {
 	return f.places[f.Place(hash, f.pilots[f.Bucket(hash)])]
 }
 
-func (f *finder) findIndex(index uint32) Value {
-	if place := f.place(f.HashIndex(index)); place.Key == index {
+func (f *finder) findText(r *Reader, text []byte) Value {
+	place := f.place(f.HashText(text))
+	if short, ok := schema.Short(text); ok && uint32(short) == place.Key || !ok && bytes.Equal(r.textAt(place.Key, len(text)), text) {
 		return place.Value
 	}
 	return models.None
 }
 
-func (f *finder) findText(r *Reader, text []byte) Value {
-	place := f.place(f.HashText(text))
-	if place.Key <= models.MaxUint {
-		if short, ok := schema.Short(text); ok && uint32(short) == place.Key {
-			return place.Value
-		}
-		return models.None
+// textAt returns the text that the key of a place points at, if it has a length.
+// A finder that was made to mislead may point anywhere.
+func (r *Reader) textAt(key uint32, length int) []byte {
+	// Without the prefix of a user image, which alone has finders, it is far out of range.
+	start := 4 * (uint64(key^userOffsets) + 1)
+	if end := start + uint64(length); end <= uint64(len(r.blocks)) && int(r.words[key^userOffsets]) == length {
+		return r.blocks[start:end]
 	}
-	// A finder that was made to mislead may point anywhere in the blocks.
-	if at := uint(place.Key & largeOffsets); at < uint(len(r.words)) && uint(r.words[at]) == uint(len(text)) {
-		if rest := r.blocks[4*at+region.ImageGrain:]; len(rest) >= len(text) && string(rest[:len(text)]) == string(text) {
-			return place.Value
-		}
-	}
-	return models.None
+	return nil
 }
 
 // finders keeps the first finder that is used of each hash of an object, and

@@ -78,7 +78,11 @@ func (c *Cursor) Next(batch []plain.Member) []plain.Member {
 	n = fill(batch, n, &c.scattered)
 	for ; len(c.shaped) > 0 && n < len(batch); c.shaped = c.shaped[1:] {
 		e := &c.shaped[0]
-		if v := c.r.shapeValue(c.o, e); v != models.None {
+		v := e.Value
+		if e.InInstance() {
+			v = c.r.words[c.o.slots+uint(e.Position())]
+		}
+		if e.IsData() && v != models.None {
 			batch[n] = plain.Member{Key: e.Key, Value: v}
 			n++
 		}
@@ -110,8 +114,29 @@ func takeEntries(batch []plain.Member, entries []schema.Entry) (n int) {
 func (r *Reader) AppendMembers(members []plain.Member, o Value) []plain.Member {
 	var c Cursor
 	c.Start(r, o)
+	first := len(members)
 	members = slices.Grow(members, c.Left())
-	return members[:len(members)+len(c.Next(members[len(members):cap(members)]))]
+	members = members[:first+len(c.Next(members[first:cap(members)]))]
+	if len(members)-first <= fetchedAhead {
+		r.fetch(members[first:])
+	}
+	return members
+}
+
+const fetchedAhead = 64
+
+// fetch reads the start of each text. Equal ones are stored once, so they may be
+// anywhere, and this has the waits for memory overlap. The result only keeps the reads from being dropped.
+//
+//go:noinline
+func (r *Reader) fetch(members []plain.Member) (sum Value) {
+	for _, m := range members {
+		if models.Type(m.Value&15) == models.TypeString {
+			at, _ := r.head(position(m.Value))
+			sum += r.words[at-1]
+		}
+	}
+	return sum
 }
 
 // An object with over this many places is counted only once.

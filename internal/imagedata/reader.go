@@ -3,6 +3,7 @@ package imagedata
 import (
 	"encoding/binary"
 	"sync"
+	"sync/atomic"
 
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/plain"
@@ -29,6 +30,7 @@ type Reader struct {
 	blocks  []byte
 	words   []Value // the blocks again
 	atoms   []image.Atom
+	stamp   uint64
 	grain   int
 	finders bool
 
@@ -58,7 +60,7 @@ func newReader(im *image.Image) any {
 // view returns a reader of an image that is held. Of one that refers to an engine, it can read only the atoms.
 func view(im *image.Image) *Reader {
 	info := im.Info()
-	r := &Reader{Image: im, Root: info.Root, atoms: im.Atoms(), grain: info.Limits().Grain, finders: info.HasFinders()}
+	r := &Reader{Image: im, Root: info.Root, atoms: im.Atoms(), stamp: lastStamp.Add(1), grain: info.Limits().Grain, finders: info.HasFinders()}
 	if info.Word == 2 {
 		rom := image.View[models.Small](im)
 		r.small, r.blocks = rom.Heads, rom.Blocks
@@ -74,6 +76,7 @@ func view(im *image.Image) *Reader {
 type offset = uint
 
 const (
+	userOffsets  = 0b10 << 30
 	largeOffsets = 1<<30 - 1
 	smallOffsets = 1<<14 - 1
 	// tableWords is the header of a shape or a dictionary.
@@ -106,11 +109,7 @@ func (r *Reader) isStone(v Value) bool {
 	return r.small[position(v)].IsStone()
 }
 
-func (r *Reader) block(v Value) []byte {
-	at, _ := r.head(position(v))
-	end := 4*at + uint(r.words[at-1])
-	return r.blocks[4*at : end : end]
-}
+func (r *Reader) block(v Value) []byte { return r.Bytes(v, nil) }
 
 // An object is where the parts of one are.
 type object struct {
@@ -146,6 +145,11 @@ func (r *Reader) part(o object, slot uint16) Value {
 func (r *Reader) entries(table offset, values uint32) []schema.Entry {
 	return region.Cast[schema.Entry](r.blocks[4*(table+tableWords):][:4*uint(values)])
 }
+
+// Stamp implements plain.Source.
+func (r *Reader) Stamp() uint64 { return r.stamp }
+
+var lastStamp atomic.Uint64
 
 // Heads implements plain.Source.
 func (r *Reader) Heads() int { return len(r.large) + len(r.small) }
@@ -199,7 +203,9 @@ func (r *Reader) Bytes(v Value, short *[4]byte) []byte {
 	case models.TypeObject:
 		v = r.words[r.object(v).slots+schema.BitsSlot]
 	}
-	return r.block(v)
+	at, _ := r.head(position(v))
+	end := 4*at + uint(r.words[at-1])
+	return r.blocks[4*at : end : end]
 }
 
 // Length implements plain.Source.

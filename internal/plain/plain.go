@@ -134,4 +134,6 @@ type Source interface {
 	AppendMembers(members []Member, o models.Value) []Member
 	// Heads returns a bound on the number of distinct arrays and objects.
 	Heads() int
+	// Stamp returns a number that no other source has if its values never change their meaning, and else 0.
+	Stamp() uint64
 }

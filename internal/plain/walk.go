@@ -26,7 +26,7 @@ const maxRepeats = 1 << 24
 
 // Reset starts a walk, and keeps the scratch of the last.
 func (w *Walk) Reset(source Source) {
-	*w = Walk{Source: source, members: w.members[:0], open: w.open[:0]}
+	w.Source, w.members, w.open = source, w.members[:0], w.open[:0]
 	if source != nil {
 		w.repeats = int64(source.Heads()) + maxRepeats
 	}

@@ -41,6 +41,9 @@ func (f *FinderHeader) Size() int64 {
 
 func (f *FinderHeader) seed() uint64 { return uint64(f.Seed[0]) | uint64(f.Seed[1])<<32 }
 
+// Key returns the key of the seed.
+func (f *FinderHeader) Key() HashKey { return KeyOf(f.seed()) }
+
 // HashText returns the hash of a key that is a string.
 func (f *FinderHeader) HashText(text []byte) uint64 { return Hash(text, f.seed()) }
 

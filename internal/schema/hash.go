@@ -20,10 +20,10 @@ func fold(a, b uint64) uint64 {
 // Hash mixes b under a seed. Both factors of every step depend on the seed, so
 // input that collides under one seed has no reason to under another.
 func Hash(b []byte, seed uint64) uint64 {
-	key := fold(seed^oddBits, golden)
-	state := fold(key^uint64(len(b)), oddBits)
+	key := KeyOf(seed)
+	state := fold(uint64(key)^uint64(len(b)), oddBits)
 	for ; len(b) > 16; b = b[16:] {
-		state = fold(binary.LittleEndian.Uint64(b)^key, binary.LittleEndian.Uint64(b[8:])^state)
+		state = fold(binary.LittleEndian.Uint64(b)^uint64(key), binary.LittleEndian.Uint64(b[8:])^state)
 	}
 	// The last bytes are padded with zeros to two words.
 	var first, second uint64
@@ -32,7 +32,20 @@ func Hash(b []byte, seed uint64) uint64 {
 	} else {
 		first = padded(b)
 	}
-	return fold(fold(first^key, second^state), golden)
+	return fold(fold(first^uint64(key), second^state), golden)
+}
+
+// HashKey is what Hash makes of a seed first.
+type HashKey uint64
+
+// KeyOf returns the key of a seed.
+func KeyOf(seed uint64) HashKey { return HashKey(fold(seed^oddBits, golden)) }
+
+// HashWords is Hash for up to 16 bytes that have been padded with zeros to two words. It is inlined.
+func (k HashKey) HashWords(length int, first, second uint64) uint64 {
+	high, low := bits.Mul64(uint64(k)^uint64(length), oddBits)
+	high, low = bits.Mul64(first^uint64(k), second^high^low)
+	return fold(high^low, golden)
 }
 
 // padded returns up to 8 bytes as a word, by reads that may overlap.

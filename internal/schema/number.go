@@ -12,9 +12,12 @@ import (
 // MaxIndex is the highest integer key, so that any length fits in 32 bits.
 const MaxIndex = 1<<32 - 2
 
+// MaxIndexDigits is the length of its text.
+const MaxIndexDigits = 10
+
 // ParseIndex returns the integer key that text spells canonically.
 func ParseIndex(text []byte) (uint32, bool) {
-	if len(text) == 0 || len(text) > 10 || text[0] == '0' && len(text) > 1 {
+	if len(text) == 0 || len(text) > MaxIndexDigits || text[0] == '0' && len(text) > 1 {
 		return 0, false
 	}
 	var n uint64
