@@ -251,7 +251,7 @@ func (n Node) Text() (string, bool) {
 
 // Bytes returns the bytes of a text or a blob where they lie, with no copy. They
 // must not be written, and last until the image is closed. After that, those of
-// a mapped file read as zeros.
+// a mapped file may read as zeros.
 func (n Node) Bytes() ([]byte, bool) {
 	// This is inlined, so the buffer is mostly on the caller's stack.
 	var short [4]byte

@@ -354,7 +354,7 @@ func TestReadingAfterClose(t *testing.T) {
 	runtime.GC()
 	runtime.GC()
 	same(t, "the copies", key+", "+copied, "first key, some text")
-	same(t, "whether the lent bytes are zeros", bytes.Equal(lent, make([]byte, len(copied))), osmem.Supported)
+	same(t, "whether the lent bytes are zeros", bytes.Equal(lent, make([]byte, len(copied))), osmem.CanBlank)
 }
 
 func TestCloseWhileOthersRead(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bits-and-blooms/bitset"
 
+	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
@@ -25,12 +26,13 @@ const (
 // HasFinders reports whether the large dictionaries of the image have finders.
 func (h *Header) HasFinders() bool { return h.Version >= finderVersion }
 
-// addFinder appends the finder of the dictionary that was written last.
+// addFinder appends the finder of the dictionary that was written last. It uses up the entries.
 func (w *Writer) addFinder(entries []schema.Entry) error {
-	entries = slices.DeleteFunc(slices.Clone(entries), func(e schema.Entry) bool { return !e.IsData() })
+	entries = slices.DeleteFunc(entries, func(e schema.Entry) bool { return !e.IsData() })
 	n := uint32(len(entries))
 	f := schema.FinderHeader{Buckets: n/keysPerBucket + 1, Places: n + n/keysPerEmptyPlace + 1}
 	hashes := make([]uint64, n)
+	defer osmem.Forget(hashes)
 	var pilots []uint16
 	for seed, tried := w.digestKeys(entries), 0; pilots == nil; seed, tried = seed+1, tried+1 {
 		if tried == finderSeeds {
@@ -109,6 +111,7 @@ func choosePilots(f *schema.FinderHeader, hashes []uint64) []uint16 {
 		starts[b+1] += starts[b]
 	}
 	sorted := make([]uint64, len(hashes))
+	defer osmem.Forget(sorted)
 	for _, hash := range hashes {
 		b := f.Bucket(hash)
 		starts[b]--

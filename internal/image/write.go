@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
@@ -35,8 +36,9 @@ type Writer struct {
 
 // A page holds whole blocks, from an offset on.
 type page struct {
-	first  uint32
-	blocks []byte
+	first    uint32
+	blocks   []byte
+	borrowed bool // from another image
 }
 
 const (
@@ -88,7 +90,7 @@ func (w *Writer) Extend(im *Image) error {
 	} else {
 		extend(w, View[models.Large](im))
 	}
-	w.pages, w.header.Blocks = []page{{blocks: slices.Clip(im.blocks)}}, im.header.Blocks
+	w.pages, w.header.Blocks = []page{{blocks: slices.Clip(im.blocks), borrowed: true}}, im.header.Blocks
 	for _, atom := range im.atoms {
 		if h := w.Head(atom.Value); h.Kind.HasBlock() && models.Space(h.Data>>(w.wordBits()-2)&3-1) != w.header.Space {
 			return fmt.Errorf("%w: an atom of the image has its block in another", ErrDamaged)
@@ -137,7 +139,7 @@ func (w *Writer) appendBlock(size region.Size) ([]byte, error) {
 	last := len(w.pages) - 1
 	if last < 0 || int(need) > cap(w.pages[last].blocks)-len(w.pages[last].blocks) {
 		// Go aligns a length that is a multiple of 8.
-		w.pages = append(w.pages, page{w.header.Blocks, make([]byte, 0, (max(need, min(used+256, pageSize))+7)&^7)})
+		w.pages = append(w.pages, page{first: w.header.Blocks, blocks: make([]byte, 0, (max(need, min(used+256, pageSize))+7)&^7)})
 		last++
 	}
 	p := &w.pages[last]
@@ -176,7 +178,7 @@ func (w *Writer) Block(v models.Value) []byte {
 
 // SetDictionary gives v a dictionary that is seeded with a digest of itself. That
 // is repeatable, and yet whoever picks keys to collide changes the seed by doing
-// so. Keys that are strings or numbers must have been filled.
+// so. Keys that are strings or numbers must have been filled. It uses up the entries.
 func (w *Writer) SetDictionary(v models.Value, entries []schema.Entry) error {
 	values := uint32(schema.EntryValues * len(entries))
 	block, err := w.NewBlock(v, schema.TableSize(len(entries)), values)
@@ -233,9 +235,9 @@ func (w *Writer) compareAtoms(x, y Atom) int {
 }
 
 // putAtoms fills the table of atoms.
-func (w *Writer) putAtoms(atoms []Atom) {
+func (w *Writer) putAtoms(table []byte) {
 	// Plain numbers sort several times as fast as what needs a comparison.
-	order := make([]uint64, 0, len(atoms))
+	order, atoms := region.Cast[uint64](table)[:0], region.Cast[Atom](table)
 	for n := range region.Index(w.header.Heads) {
 		if h := &w.heads[n/headsPerPage][n%headsPerPage]; h.atom {
 			v := region.Ref(h.Kind.Type(), Prefix(w.header.Space)+n)
@@ -256,7 +258,7 @@ func (w *Writer) putAtoms(atoms []Atom) {
 	}
 }
 
-// Finish returns the image.
+// Finish returns the image, and uses up the writer.
 func (w *Writer) Finish(root models.Value, engine ID) []byte {
 	h := w.header
 	h.Root, h.Engine = root, engine
@@ -279,9 +281,11 @@ func (w *Writer) Finish(root models.Value, engine ID) []byte {
 		}
 	}
 	data = data[:HeaderSize+headsSize+atomsSize]
-	w.putAtoms(region.Cast[Atom](data[HeaderSize+headsSize:]))
+	w.putAtoms(data[HeaderSize+headsSize:])
 	for _, page := range w.pages {
-		data = append(data, page.blocks...)
+		if data = append(data, page.blocks...); !page.borrowed {
+			osmem.Forget(page.blocks)
+		}
 	}
 	digest := sha256.Sum256(data)
 	copy(data[idAt:], digest[:len(ID{})])

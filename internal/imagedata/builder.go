@@ -5,9 +5,9 @@ package imagedata
 import (
 	"math/big"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/headroom/headroom/internal/image"
+	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
@@ -53,15 +53,12 @@ const isIndex key = 1 << 32
 
 // A container is an array or an object that is open.
 type container struct {
-	isObject         bool
-	firstValue       int
-	firstKey         int
-	present          int           // the position in values of the member whose key came last
-	positionsOfLater map[key]int32 // of the members after the first scannedKeys
+	isObject   bool
+	firstValue int
+	firstKey   int
+	present    int // the position in values of the member whose key came last
+	keyIndex
 }
-
-// The keys of an object are searched one by one up to this many, and then in a map.
-const scannedKeys = 32
 
 // NewBuilder returns a builder of a user image.
 func NewBuilder(limits models.Limits, stone bool) *Builder {
@@ -79,7 +76,7 @@ func (b *Builder) Finish() ([]byte, error) {
 		return nil, image.ErrBigEndian
 	}
 	root, out, dropped := b.values[0], b.out, b.dropped
-	*b = Builder{limits: b.limits, stone: b.stone} // The tables need not outlast the copy that comes now.
+	b.forget()
 	data := out.Finish(root, image.ID{})
 	if !dropped {
 		return data, nil
@@ -98,6 +95,16 @@ func (b *Builder) Finish() ([]byte, error) {
 	return again.Finish()
 }
 
+// forget drops all scratch, which need not outlast the copy that finishing makes.
+func (b *Builder) forget() {
+	osmem.Forget(b.interner.places)
+	osmem.Forget(b.values)
+	osmem.Forget(b.keys)
+	osmem.Forget(b.names)
+	osmem.Forget(b.entries)
+	*b = Builder{limits: b.limits, stone: b.stone}
+}
+
 // put gives v to the innermost container.
 func (b *Builder) put(v Value, err error) error {
 	if n := len(b.open); n > 0 {
@@ -108,7 +115,7 @@ func (b *Builder) put(v Value, err error) error {
 			return plain.ErrLength
 		}
 	}
-	b.values = append(b.values, v)
+	b.values = osmem.Append(b.values, v)
 	return err
 }
 
@@ -162,30 +169,13 @@ func (b *Builder) Key(text []byte) (repeated bool, err error) {
 		k = key(name)
 	}
 	c := &b.open[len(b.open)-1]
-	n := c.position(b.keys[c.firstKey:], k)
+	n := c.position(b.keys[c.firstKey:], k, b.interner.seed)
 	if c.present = c.firstValue + n; c.present < len(b.values) {
 		b.dropped = b.dropped || b.values[c.present].IsRef()
 		return true, nil
 	}
-	b.keys, b.values = append(b.keys, k), append(b.values, models.Undefined)
+	b.keys, b.values = osmem.Append(b.keys, k), osmem.Append(b.values, models.Undefined)
 	return false, nil
-}
-
-// position returns where k is among the keys of c, which is at their end if it has yet to be added.
-func (c *container) position(keys []key, k key) int {
-	if n := slices.Index(keys[:min(len(keys), scannedKeys)], k); n >= 0 {
-		return n
-	}
-	if len(keys) >= scannedKeys {
-		if n, found := c.positionsOfLater[k]; found {
-			return int(n)
-		}
-		if c.positionsOfLater == nil {
-			c.positionsOfLater = map[key]int32{}
-		}
-		c.positionsOfLater[k] = int32(len(keys))
-	}
-	return len(keys)
 }
 
 // End implements plain.Sink.
@@ -193,6 +183,7 @@ func (b *Builder) End() error {
 	last := len(b.open) - 1
 	c := b.open[last]
 	keys, values := b.keys[c.firstKey:], b.values[c.firstValue:]
+	osmem.Forget(c.places)
 	b.open[last] = container{}
 	b.open, b.keys, b.values = b.open[:last], b.keys[:c.firstKey], b.values[:c.firstValue]
 	if c.isObject {

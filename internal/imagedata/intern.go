@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math/big"
 
+	"github.com/headroom/headroom/internal/osmem"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
@@ -38,6 +39,7 @@ func (t *interner) makeRoom() {
 			}
 		}
 	}
+	osmem.Forget(old)
 }
 
 func (t *interner) place(at uint32) *interned { return &t.places[at&uint32(len(t.places)-1)] }

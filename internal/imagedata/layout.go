@@ -125,7 +125,7 @@ func (b *Builder) dictionary(entries []schema.Entry) (Value, error) {
 func (b *Builder) object(o Value, keys []key, values []Value) (Value, error) {
 	// An integer key goes above its value, so that the two sort together.
 	indexed, slots := keys[:0], values[:0]
-	b.names = b.names[:0]
+	b.names = slices.Grow(b.names[:0], len(keys))
 	for n, k := range keys {
 		if k >= isIndex {
 			indexed = append(indexed, k<<32|key(values[n]))

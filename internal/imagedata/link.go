@@ -44,7 +44,7 @@ func NewLinker(realm *Realm, program *image.Image) (*Linker, error) {
 // Finish returns the image. Its root is the program's, or undefined.
 func (l *Linker) Finish() []byte {
 	out, engine := l.b.out, l.b.realm.Engine
-	l.b = nil
+	l.b.forget()
 	return out.Finish(l.root, engine.Info().ID)
 }
 
@@ -108,7 +108,8 @@ func (c *copier) move(v Value) (_ Value, err error) {
 // fill writes the copy of an array, an object or a blob.
 func (c *copier) fill(o Value) (err error) {
 	c.members, c.keys, c.values = c.from.AppendMembers(c.members[:0], o), c.keys[:0], c.values[:0]
-	var seen container
+	var seen keyIndex
+	named := false
 	for _, m := range c.members {
 		k, err := c.key(m.Key)
 		if err != nil {
@@ -118,8 +119,9 @@ func (c *copier) fill(o Value) (err error) {
 		if err != nil {
 			return c.from.Locate(plain.Within(c.from.step(m.Key), err), o, models.Undefined)
 		}
-		// Opening does not verify that keys differ. Integers are looked at once they are sorted.
-		if k >= isIndex || seen.position(c.keys, k) == len(c.keys) {
+		// Opening does not verify that keys differ. Integers come first, and are looked at once they are sorted.
+		named = named || k < isIndex
+		if !named || seen.position(c.keys, k, c.b.interner.seed) == len(c.keys) {
 			c.keys, c.values = append(c.keys, k), append(c.values, v)
 		}
 	}

@@ -112,16 +112,48 @@ func takeEntries(batch []plain.Member, entries []schema.Entry) (n int) {
 
 // AppendMembers implements plain.Source.
 func (r *Reader) AppendMembers(members []plain.Member, o Value) []plain.Member {
-	var c Cursor
-	c.Start(r, o)
-	first := len(members)
-	members = slices.Grow(members, c.Left())
-	members = members[:first+len(c.Next(members[first:cap(members)]))]
+	first, common := len(members), false
+	if members, common = r.appendCommon(members, o); !common {
+		var c Cursor
+		c.Start(r, o)
+		members = slices.Grow(members[:first], c.Left())
+		members = members[:first+len(c.Next(members[first:cap(members)]))]
+	}
 	if len(members)-first <= fetchedAhead {
 		r.fetch(members[first:])
 	}
 	return members
 }
+
+// appendCommon is a shortcut for an array with no holes and a record with no odd slots. It reports whether v is one.
+func (r *Reader) appendCommon(members []plain.Member, v Value) ([]plain.Member, bool) {
+	if models.Type(v&15) != models.TypeObject {
+		return members, true
+	}
+	o := r.object(v)
+	if r.class(o) == schema.Array {
+		chunk, base, scattered := r.split(r.elements(o))
+		members = slices.Grow(members, len(chunk))
+		for n, v := range chunk {
+			members = append(members, plain.Member{Key: Value(n)<<4 | Value(models.TypeInt), Value: v})
+		}
+		return members, base == 0 && scattered == models.Undefined && !slices.Contains(chunk, models.None)
+	}
+	if r.class(o) != schema.Plain || r.elements(o)|r.dictionary(o) != models.Undefined {
+		return members, false
+	}
+	for n, e := range r.entries(o.shape, o.values) {
+		// The entry says that its value is the next of the instance, with the default flags.
+		if e.Meta != plainMeta+Value(n)*nextPosition || plain.KindOf(e.Key) != plain.Text || r.words[o.slots+uint(n)] == models.None {
+			return members, false
+		}
+		members = append(members, plain.Member{Key: e.Key, Value: r.words[o.slots+uint(n)]})
+	}
+	return members, true
+}
+
+// nextPosition is what the Meta of an entry grows by from one position to the next.
+var nextPosition = schema.Meta(0, 1) - schema.Meta(0, 0)
 
 const fetchedAhead = 64
 

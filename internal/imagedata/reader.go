@@ -50,11 +50,13 @@ func ReaderOf(im *image.Image) *Reader {
 	return &Reader{Image: im, Root: unreadable}
 }
 
-func newReader(im *image.Image) any {
+func newReader(im, contents *image.Image) any {
 	if im.Info().Engine != (image.ID{}) {
 		return &Reader{Image: im, Root: unreadable}
 	}
-	return view(im)
+	r := view(contents)
+	r.Image = im
+	return r
 }
 
 // view returns a reader of an image that is held. Of one that refers to an engine, it can read only the atoms.

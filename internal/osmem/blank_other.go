@@ -4,5 +4,8 @@ package osmem
 
 import "errors"
 
-// Blank fails: this system has no mappings.
+// CanBlank says whether Blank can work here.
+const CanBlank = false
+
+// Blank fails: this system cannot replace a mapping in one step.
 func Blank([]byte) error { return errors.ErrUnsupported }

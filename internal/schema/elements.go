@@ -18,7 +18,15 @@ func (e *Entry) FitsChunk() bool {
 // in ascending order. The chunk, whose first place has the key base, holds the
 // longest run of up to maxChunk places. The rest, in place of entries, are scattered.
 func SplitElements(entries []Entry, maxChunk int) (chunk []Value, base int, scattered []Entry) {
-	fitting := slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return !e.FitsChunk() })
+	// Keys that have heads come last, so mostly nothing need be copied.
+	misfit := func(e Entry) bool { return !e.FitsChunk() }
+	fitting := entries
+	for len(fitting) > 0 && misfit(fitting[len(fitting)-1]) {
+		fitting = fitting[:len(fitting)-1]
+	}
+	if slices.ContainsFunc(fitting, misfit) {
+		fitting = slices.DeleteFunc(slices.Clone(fitting), misfit)
+	}
 	var best []Entry
 	for first, n := 0, 0; first < len(fitting); first = n {
 		last := fitting[first].Key.Int()

@@ -172,13 +172,13 @@ func peakMemory(run *exec.Cmd) float64 {
 	return peak
 }
 
-// tableFile writes one object of 50 MB, and returns its path.
-func (s keyStyle) tableFile(b *testing.B) string {
+// tableFile writes one object of 50 MB, whose values have a format, and returns its path.
+func (s keyStyle) tableFile(b *testing.B, value string) string {
 	text, random := bytes.NewBufferString("{"), rand.New(rand.NewPCG(1, 2))
 	for n, seen := 0, map[string]bool{}; text.Len() < largeFile; n++ {
 		if key := s.key(n, random); !seen[key] {
 			seen[key] = true
-			fmt.Fprintf(text, `"%s":%d,`, key, n)
+			fmt.Fprintf(text, `"%s":%s,`, key, fmt.Sprintf(value, n))
 		}
 	}
 	text.Bytes()[text.Len()-1] = '}'
@@ -205,9 +205,9 @@ func BenchmarkROMBuildScript(b *testing.B) {
 			measure(b, path)
 		})
 	}
-	for _, style := range []keyStyle{keyStyles[0], keyStyles[3]} {
-		b.Run("table-of-"+style.name, func(b *testing.B) { measure(b, style.tableFile(b)) })
-	}
+	b.Run("names-to-texts", func(b *testing.B) { measure(b, keyStyles[0].tableFile(b, `"the description of part %d"`)) })
+	b.Run("names-to-numbers", func(b *testing.B) { measure(b, keyStyles[0].tableFile(b, "%d")) })
+	b.Run("integers-to-numbers", func(b *testing.B) { measure(b, keyStyles[3].tableFile(b, "%d")) })
 }
 
 // Mount 200,000 records in a VM of 128 KiB: the first time, which links them, and again. Then filter them.
