@@ -170,8 +170,16 @@ func (v *verifier[M]) checkFinder(h *region.Head[M]) error {
 	}
 	named := entries[0].Type() != models.TypeInt && entries[0].Type() != models.TypeDouble
 	first, words := uint32(v.prefix)<<30, uint32(len(v.own.Blocks)/region.ImageGrain)
-	for _, place := range region.Cast[schema.FinderPlace](block[schema.FinderHeaderSize:])[:f.Places] {
-		if named && place.Key > models.MaxUint && place.Key-first >= words || !v.r.Valid(place.Value) {
+	// The values are gathered without the empty places, since a branch for those would be a coin toss.
+	var values [256]models.Value
+	for places := range slices.Chunk(region.Cast[schema.FinderPlace](block[schema.FinderHeaderSize:])[:f.Places], len(values)) {
+		n, highest := 0, uint32(0)
+		for _, place := range places {
+			if values[n%len(values)], highest = place.Value, max(highest, place.Key); place.Value != models.None {
+				n++
+			}
+		}
+		if named && highest >= first && highest-first >= words || !plainValues(v.own.Heads, v.first, values[:n]) {
 			return errFinder
 		}
 	}

@@ -52,11 +52,17 @@ func plainValues[M models.Model](heads []region.Head[M], first region.Index, val
 			if models.Type(value&15) != models.TypeInt && !region.ValidConstant(value) {
 				return false
 			}
-		} else if i := uint(region.IndexOf(value) - first); i >= uint(len(heads)) || heads[i].Kind().Type() != models.Type(value&15) {
+		} else if !namesOwnHead(heads, first, value) {
 			return false
 		}
 	}
 	return true
+}
+
+// namesOwnHead reports whether a reference is to one of some heads, and of its type.
+func namesOwnHead[M models.Model](heads []region.Head[M], first region.Index, ref models.Value) bool {
+	i := uint(region.IndexOf(ref) - first)
+	return i < uint(len(heads)) && heads[i].Kind().Type() == models.Type(ref&15)
 }
 
 func (v *verifier[M]) plainObject(shape, firstOffset M, words, slots []models.Value) bool {

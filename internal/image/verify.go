@@ -94,7 +94,7 @@ func (v *verifier[M]) checkRoots() error {
 		return fmt.Errorf("the root is %v, which is no value", root)
 	}
 	for n, atom := range v.im.atoms {
-		if !v.r.Valid(atom.Value) || !schema.Internable(atom.Value) || atom.Value.Space() != v.im.header.Space {
+		if !schema.Internable(atom.Value) || !namesOwnHead(v.own.Heads, v.first, atom.Value) {
 			return fmt.Errorf("atom %d is %v, which is no string or number of the image", n, atom.Value)
 		}
 	}
@@ -144,7 +144,7 @@ func (v *verifier[M]) checkHead(h *region.Head[M]) error {
 		if v.absent {
 			return v.checkOwnLinks(h)
 		}
-		if err := v.r.CheckLinks(h); err != nil {
+		if err := v.checkLinks(h); err != nil {
 			return err
 		}
 		// The shape's own turn may come later.
@@ -158,6 +158,16 @@ func (v *verifier[M]) checkHead(h *region.Head[M]) error {
 		return err
 	}
 	return v.checkFinder(h)
+}
+
+// checkLinks takes the quick way through a dictionary, which may be most of an image.
+func (v *verifier[M]) checkLinks(h *region.Head[M]) error {
+	if h.Kind() == region.Dictionary {
+		if entries, _ := v.r.Parts(h); plainValues(v.own.Heads, v.first, entries) {
+			return nil
+		}
+	}
+	return v.r.CheckLinks(h)
 }
 
 // checkOwnLinks checks the slots of h that do not refer to the absent engine.
