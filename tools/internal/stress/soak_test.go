@@ -9,3 +9,11 @@ func TestRefusalMayFreeItsOperand(t *testing.T) {
 		t.Error(result.Violation)
 	}
 }
+
+// In this run a condemned weak map is the last to hold a marked value, after its key has been swept.
+func TestACondemnedMapHoldsItsValues(t *testing.T) {
+	result := run(t, Config{Subject: subjects[1], Workload: workload(t, "steps"), Budget: 16 << 10, Ops: 30000, Seed: 2})
+	if result.Violation != nil {
+		t.Error(result.Violation)
+	}
+}

@@ -65,7 +65,8 @@ func (m *Machine) followWeak(n *node) {
 			}
 		}
 	}
-	for i := len(n.slots) - 2; n.kind == weakMap && i >= 0; i -= 2 {
+	// A map that is itself garbage holds its values until it is freed.
+	for i := len(n.slots) - 2; n.kind == weakMap && !n.dying && i >= 0; i -= 2 {
 		if n.slots[i] == models.Undefined {
 			n.slots = slices.Delete(n.slots, i, i+2)
 		}
