@@ -79,7 +79,8 @@ func (s *sink) begin(isObject bool) error {
 
 func (s *sink) End() (err error) {
 	last := s.open[len(s.open)-1]
-	members, v := s.values[last.first:], models.Undefined
+	members := s.values[last.first:]
+	var v Value
 	if last.isObject {
 		s.slots = s.slots[:0]
 		for pair := range slices.Chunk(members, 2) {

@@ -187,7 +187,8 @@ type (
 	Left   struct{ Other }
 	Right  struct{ Other }
 	tree   struct {
-		*tree
+		*tree //nolint:unused // A type that embeds itself must not send the encoder round for ever.
+
 		Children []tree
 	}
 	odd struct {

@@ -186,11 +186,12 @@ func (m *Memory[M]) ResizeBytes(i region.Index, n region.Size) error {
 		r.At(from).Owner = M(other)
 		copy(r.At(h.First).Bytes(M(n)), r.At(from).Bytes(M(old)))
 	default:
-		if *r.List(g) != 0 {
+		switch {
+		case *r.List(g) != 0:
 			h.First = M(r.Pop(g))
-		} else if g <= r.Gap() {
+		case g <= r.Gap():
 			h.First = M(r.Bump(g))
-		} else {
+		default:
 			return m.resizeBytesSlowly(i, n)
 		}
 		copy(r.At(h.First).Bytes(M(n)), r.At(from).Bytes(M(old)))

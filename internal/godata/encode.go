@@ -175,11 +175,12 @@ func (e *encoder) indirect(p *plan, v reflect.Value) (err error) {
 		if p.kind == reflect.Slice {
 			id.length = v.Len()
 		}
-		if e.inside[id] {
+		switch {
+		case e.inside[id]:
 			return plain.ErrCycle
-		} else if e.depth > 4*plain.MaxDepth {
+		case e.depth > 4*plain.MaxDepth:
 			return plain.ErrDepth
-		} else if e.inside == nil {
+		case e.inside == nil:
 			e.inside = map[identity]bool{}
 		}
 		e.inside[id] = true

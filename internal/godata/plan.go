@@ -1,5 +1,5 @@
 // Package godata turns Go values into plain data and back, by the rules of
-// encoding/json. docs/rom.md lists where it is more exact.
+// encoding/json. docs/data.md lists where it is more exact.
 package godata
 
 import (

@@ -15,7 +15,7 @@ import (
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/internal/imagedata"
-	. "github.com/headroom/headroom/internal/jsondata" //nolint:revive,staticcheck // The tests need packages that import it.
+	. "github.com/headroom/headroom/internal/jsondata" //nolint:revive // The tests need packages that import it.
 	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"

@@ -10,7 +10,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/internal/image"
-	. "github.com/headroom/headroom/internal/jsondata" //nolint:revive,staticcheck // The tests need packages that import it.
+	. "github.com/headroom/headroom/internal/jsondata" //nolint:revive // The tests need packages that import it.
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/objects"
 )

@@ -1,4 +1,4 @@
-// Package table reads CSV and TSV as spreadsheets save them. docs/rom.md has the rules.
+// Package table reads CSV and TSV as spreadsheets save them. docs/tables.md has the rules.
 //
 // Read works out the delimiter, then the header, then the type of each column,
 // and Rows reads the text again for the values. Where it has to guess it warns,

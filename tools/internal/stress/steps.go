@@ -93,7 +93,7 @@ func (m *Machine) stone(s Step) {
 		return
 	}
 	reached := []*node{root}
-	for i := 0; i < len(reached); i++ { //nolint:intrange // It grows.
+	for i := 0; i < len(reached); i++ { // It grows.
 		if len(reached) > mostStoned || reached[i].pinned {
 			return
 		}
