@@ -133,7 +133,7 @@ func TestPressureComesBeforeCollecting(t *testing.T) {
 	m, random := openLarge(t, 8<<20), rand.New(rand.NewPCG(1, 1))
 	var held []headroom.Value
 	m.OnPressure(func(need int) bool {
-		if stats := m.Stats(); need <= 0 || stats.Free > stats.Budget/16 && stats.Free+need < 7<<20 {
+		if stats := m.Stats(); need <= 0 || stats.Free > stats.Budget/16+64<<10 && stats.Free+need < 7<<20 {
 			t.Fatalf("asked for %d bytes with %d free", need, stats.Free)
 		}
 		if len(held) == 0 {

@@ -77,7 +77,10 @@ func (m *Memory[M]) sparesCover(weight region.Size) bool {
 // allowSpares has Release make spares unless a block is pinned, which saves it a look at the header.
 // Nor does it once half the budget has been in use: spares can leave the table longer than it need be.
 func (m *Memory[M]) allowSpares() {
-	if m.spareBytes = m.short; m.r.Pins != 0 || m.spares.first == nil || m.r.Peak > m.r.Budget {
+	if m.spareBytes = m.short; m.r.Pins != 0 || len(m.spares.first) == 0 || m.r.Peak > m.r.Budget {
 		m.spareBytes = 0
 	}
 }
+
+// ForgoSpares has a new memory keep no spares, so that its table is never longer than it need be.
+func (m *Memory[M]) ForgoSpares() { m.spares.first = []region.Index{} }

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/headroom/headroom"
+	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/inspect/survey"
 	"github.com/headroom/headroom/internal/mtrace"
 	"github.com/headroom/headroom/models"
@@ -108,6 +109,9 @@ func play[M models.Model](events source, budget, host int, verify bool, recorder
 		return Result{}, err
 	}
 	defer memory.Close()
+	if budget == Unlimited { // This peak is to say what a tight budget needs, where there are no spares.
+		(*core.Memory[M])(memory).ForgoSpares()
+	}
 	if recorder != nil {
 		recorder.Follow(bySize(memory))
 		defer recorder.Finish()

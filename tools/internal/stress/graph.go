@@ -1,6 +1,10 @@
 package stress
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/headroom/headroom/models"
+)
 
 const (
 	// crowdSize is well past the 511 references that a small head counts by itself.
@@ -236,6 +240,9 @@ func (m *Machine) setEntry(table *node, key, v Value) {
 	o.letGo(key)
 	o.letGo(v)
 	m.conclude(granted)
+	if m.inside.Freeing[0] != 0 { // Rebuilding a table puts the pass back to its start, which hides a step within it.
+		m.follow(models.Undefined)
+	}
 	m.inspect(table)
 }
 
