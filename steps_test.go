@@ -57,12 +57,13 @@ func TestOldCyclesAreFreedAFewAtATime(t *testing.T) {
 	fillWithList(m, 0.45)
 	board, most := ok(m.AllocSlots(pegs)), 0
 	for n := range 500_000 {
-		before, ring := destroyed, newRing(m, layout)
+		before := destroyed
+		ring := newRing(m, layout)
 		m.SetSlot(board, n%pegs, ring)
 		m.Release(ring)
 		most = max(most, destroyed-before)
 	}
-	if destroyed < 700_000 || most > 20_000 || m.Stats().LongestPause <= 0 {
+	if destroyed < 700_000 || most == 0 || most > 20_000 || m.Stats().LongestPause <= 0 {
 		t.Errorf("%d were freed, at most %d in a call: %+v", destroyed, most, m.Stats())
 	}
 }
@@ -126,6 +127,31 @@ func TestALongWeakMapIsRebuiltInSlices(t *testing.T) {
 		if got, _ := m.WeakMapGet(table, key); got != want[key] {
 			t.Fatalf("%v has %v, want %v", key, got, want[key])
 		}
+	}
+}
+
+func TestCollectionsBeginBeforeTheHeadsRunOut(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes 500 MB")
+	}
+	const pegs, left = 10_000, 2 << 20
+	m, destroyed := ok(headroom.New[models.Large](headroom.Options{Budget: 1<<31 - 1})), 0
+	defer m.Close()
+	layout := headroom.Layout{Slots: 1, Destructor: m.RegisterDestructor(func(*largeMemory, headroom.Value) { destroyed++ })}
+	for range models.LimitsOf[models.Large]().MaxHeads - left {
+		ok(m.AllocHead())
+	}
+	m.Collect()
+	board, most := ok(m.AllocSlots(pegs)), 0
+	for n := range left * 3 / 4 {
+		before := destroyed
+		ring := newRing(m, layout)
+		m.SetSlot(board, n%pegs, ring)
+		m.Release(ring)
+		most = max(most, destroyed-before)
+	}
+	if most == 0 || most > left/20 {
+		t.Errorf("one call destroyed %d of %d", most, destroyed)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/headroom/headroom/blocks"
 	"github.com/headroom/headroom/gc"
 	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/models"
 )
 
 // The pacer decides when collecting and compacting happen by themselves. Allocation
@@ -176,7 +177,7 @@ func (m *Memory[M]) collectSome(spent region.Size) {
 	}
 	// Past its runway a memory only grows more than was planned, so a step stays short.
 	// Past its budget it would block, so there a large request pays in full.
-	room := max((r.Budget-m.use())*3/4, 1)
+	room := max((m.fullAt(0)-m.use())*3/4, 1)
 	share := func(of region.Size) region.Work {
 		return region.Work(float64(m.workLeft) * min(float64(spent)/float64(of), 1))
 	}
@@ -187,9 +188,17 @@ func (m *Memory[M]) collectSome(spent region.Size) {
 	m.advance(work)
 }
 
+// fullAt returns the use at which the budget, less some bytes, is spent. The model's
+// heads may run out before that, if those to come take as many bytes as those so far.
+func (m *Memory[M]) fullAt(less region.Size) region.Size {
+	use, live := m.use(), region.Size(m.r.Live)
+	headsLeft := region.Size(models.LimitsOf[M]().MaxHeads) - live
+	return min(m.r.Budget-less, use+headsLeft*(use/live))
+}
+
 // ceiling returns the use that an incremental collection is to end by, were it to begin now.
 func (m *Memory[M]) ceiling() region.Size {
-	return min(m.r.Budget-gc.PlanFor(&m.r, m.weakEntries).Size(), growthFactor*m.alive+m.alive/3+2*leastGarbage)
+	return min(m.fullAt(gc.PlanFor(&m.r, m.weakEntries).Size()), growthFactor*m.alive+m.alive/3+2*leastGarbage)
 }
 
 // isNearCeiling reports whether three quarters of the way to the ceiling are used. If

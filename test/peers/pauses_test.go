@@ -18,7 +18,7 @@ import (
 // of nodes with four links: to the node before, and to three others anywhere. Each round
 // rewires a link of one node, and hangs a new ring of two from one of 64K pegs. So each ring
 // is old by the time that it is dropped, and only a whole collection can free it. The rounds
-// make rings of twice the budget.
+// make rings of twice the budget or, if that is less, of three times the heads that are left.
 
 const (
 	pegs = 1 << 16
@@ -44,6 +44,10 @@ func timeRounds(rounds int, some func()) (c churned) {
 // nodeBytes is a head and its bits, a header and four slots.
 const nodeBytes = 37
 
+func roundsFor(alive int) int {
+	return min(2*alive/nodeBytes, 3*(models.LimitsOf[models.Large]().MaxHeads-alive/nodeBytes)/2)
+}
+
 func churnMemory(alive int) churned {
 	m, random := must(headroom.New[models.Large](headroom.Options{Budget: 2 * alive})), rand.New(rand.NewPCG(1, 1))
 	defer m.Close()
@@ -58,7 +62,7 @@ func churnMemory(alive int) churned {
 		}
 	}
 	peg := 0
-	c := timeRounds(2*alive/nodeBytes, func() {
+	c := timeRounds(roundsFor(alive), func() {
 		for range timedRounds {
 			a, b := must(m.AllocSlots(4)), must(m.AllocSlots(4))
 			m.SetSlot(a, 0, b)
@@ -98,7 +102,7 @@ func churnVM(alive int) churned {
 	m, ctx := must(vm.New(vm.Options{Budget: 2 * alive})), context.Background()
 	defer m.Close()
 	some := must(m.Eval(ctx, fmt.Sprintf(churnScript, pegs, alive/(nodeBytes+4)-2*pegs, timedRounds)))
-	c := timeRounds(2*alive/nodeBytes, func() { must(some.Call(ctx)) })
+	c := timeRounds(roundsFor(alive), func() { must(some.Call(ctx)) })
 	m.Collect()
 	c.collect = timed(m.Collect)()
 	return c
@@ -114,7 +118,7 @@ func churnGo(alive int) churned {
 		}
 	}
 	peg := 0
-	c := timeRounds(2*alive/nodeBytes, func() {
+	c := timeRounds(roundsFor(alive), func() {
 		for range timedRounds {
 			a := new(node)
 			a[0] = &node{a}
