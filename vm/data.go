@@ -20,6 +20,9 @@ import (
 	"github.com/headroom/headroom/vm/internal/program"
 )
 
+// Data is a set of data images, by the names of the globals that are to hold them.
+type Data map[string]*rom.Image
+
 // A memory has one user ROM, and a data image knows nothing of the engine. So a
 // program and its data are linked into one image, once for all VMs that have the same set.
 
@@ -109,14 +112,15 @@ func (l *linkage) link(model Model, built *image.Image, data []*image.Image) (er
 
 // startWithData is start for a VM with data images.
 func startWithData(options Options, config js.Config) (*js.VM, error) {
-	names, images := slices.Sorted(maps.Keys(options.Data)), []*image.Image{(*image.Image)(options.Image)}
+	data := *options.Data
+	names, images := slices.Sorted(maps.Keys(data)), []*image.Image{(*image.Image)(options.Image)}
 	for _, name := range names {
 		if name == "" || !utf8.ValidString(name) {
 			return nil, fmt.Errorf("headroom: %q cannot be the name of data", name)
-		} else if options.Data[name] == nil {
+		} else if data[name] == nil {
 			return nil, fmt.Errorf("headroom: the data %q has no image", name)
 		}
-		images = append(images, (*image.Image)(options.Data[name]))
+		images = append(images, (*image.Image)(data[name]))
 	}
 	named := func(err error) error {
 		if about, ok := errors.AsType[dataError](err); ok {

@@ -92,7 +92,7 @@ const dataSteps = `[
 
 func TestDataIsLikeParsedJSON(t *testing.T) {
 	eachDataModel(t, func(t *testing.T, _ Model, options rom.BuildOptions) {
-		images := map[string]*rom.Image{"data": dataOf(t, variedJSON(), options)}
+		images := &Data{"data": dataOf(t, variedJSON(), options)}
 		for range 2 { // The second VM must not see the writes of the first.
 			m := newWith(t, Options{Data: images})
 			sure(0, m.Set(t.Context(), "text", variedJSON()))
@@ -108,7 +108,7 @@ func TestStoneDataRefusesWrites(t *testing.T) {
 	eachDataModel(t, func(t *testing.T, _ Model, options rom.BuildOptions) {
 		options.Stone = true
 		blob := openImage(t, sure(rom.Build([]byte{1, 2}, options)))
-		m := newWith(t, Options{Data: map[string]*rom.Image{"d": dataOf(t, variedJSON(), options), "blob": blob}})
+		m := newWith(t, Options{Data: &Data{"d": dataOf(t, variedJSON(), options), "blob": blob}})
 		expectOn(t, m, `var before = JSON.stringify([d, blob]); before.length > 1000`, "true")
 		for _, write := range []string{
 			`d.name = 1`, `d.fresh = 1`, `delete d.name`, `d.list[0] = 5`, `d.list.push(1)`, `d.list.pop()`, `d.list.shift()`, `d.list.sort()`, `d.list.fill(0)`,
@@ -127,7 +127,7 @@ func TestDataBesideAProgram(t *testing.T) {
 			built := openImage(t, build(t, Program{Source: library + source, Model: model, Preinit: preinit}))
 			left := dataOf(t, `{"inAll":10,"names":["inBoth","onlyInProgram"],"inBoth":20,"3000000000":30,"4000000000":40}`, options)
 			right := dataOf(t, `{"inBoth":5,"inAll":6,"4000000000":7}`, options)
-			m := newWith(t, Options{Image: built, Data: map[string]*rom.Image{"left": left, "right": right}, Stdout: io.Discard})
+			m := newWith(t, Options{Image: built, Data: &Data{"left": left, "right": right}, Stdout: io.Discard})
 			sure(0, errors.Join(built.Close(), left.Close(), right.Close()))
 			expectOn(t, m, useLibrary, libraryResult)
 			expectOn(t, m, `[sum(), rates[left.names[1]], left.names.last(), Object.keys(right).map(k => left[k]), Object.keys(rates).map(k => left[k])].join()`,
@@ -148,12 +148,12 @@ func TestDataWithBlobsBigIntsHolesAndCycles(t *testing.T) {
 	holes := sure(h.NewArray(models.Int(1), models.None, models.Undefined))
 	root := sure(h.ValueOf(map[string]any{"blob": []byte{1, 2, 255}, "empty": []byte{}, "id": int64(math.MaxInt64), "holes": holes, "again": holes}))
 	sure(0, errors.Join(h.SetLen(holes, 1<<30), h.SetField(root, "self", root)))
-	m := newWith(t, Options{Data: map[string]*rom.Image{"d": openImage(t, sure(h.Image(root, objects.ImageOptions{}))), "n": dataOf(t, `1.5`, rom.BuildOptions{})}})
+	m := newWith(t, Options{Data: &Data{"d": openImage(t, sure(h.Image(root, objects.ImageOptions{}))), "n": dataOf(t, `1.5`, rom.BuildOptions{})}})
 	expectOn(t, m, `[d.self === d, d.again === d.holes, d.holes.length, Object.keys(d.holes), d.id === 2n ** 63n - 1n, n].join()`, "true,true,1073741824,0,2,true,1.5")
 	expectOn(t, m, `d.blob[0]++; [d.blob instanceof Uint8Array, d.blob, d.blob.subarray(2), new DataView(d.blob.buffer).getUint16(1), d.empty.length].join()`, "true,2,2,255,255,767,0")
 
 	sure(0, h.SetField(root, "tools", sure(h.ValueOf([]any{sure(h.NewSymbol(models.Undefined))}))))
-	_, err := New(Options{Data: map[string]*rom.Image{"d": openImage(t, sure(h.Image(root, objects.ImageOptions{})))}})
+	_, err := New(Options{Data: &Data{"d": openImage(t, sure(h.Image(root, objects.ImageOptions{})))}})
 	if !errors.Is(err, rom.ErrType) || !strings.Contains(err.Error(), `the data "d": root.tools[0]: `) {
 		t.Errorf("a symbol gives %v", err)
 	}
@@ -161,7 +161,7 @@ func TestDataWithBlobsBigIntsHolesAndCycles(t *testing.T) {
 
 func TestDataOfTheRelease(t *testing.T) {
 	data := sure(os.ReadFile(filepath.Join("..", "testdata", "formats", "v1", "tables-large.rom")))
-	m := newWith(t, Options{Data: map[string]*rom.Image{"tables": openImage(t, data)}})
+	m := newWith(t, Options{Data: &Data{"tables": openImage(t, data)}})
 	expectOn(t, m, `[tables.names["clé 5"], tables.integers[47 * 89000003], tables.list.map(x => typeof x)[4]].join()`, "5,at 47,bigint")
 }
 
@@ -170,23 +170,22 @@ func TestDataThatCannotBeMounted(t *testing.T) {
 	built := openImage(t, build(t, Program{Source: "1"}))
 	half := dataOf(t, "["+strings.Repeat("{},", 5000)+"0]", rom.BuildOptions{Model: rom.Small})
 	closed.Close()
-	type set = map[string]*rom.Image
 	for _, test := range []struct {
 		options Options
 		is      error
 		says    string
 	}{
-		{Options{Model: Small, Data: set{"a": large}}, rom.ErrMismatch, `"a": mismatch: the image is of the large model`},
-		{Options{Data: set{"a": large, "b": small}}, rom.ErrMismatch, `"b": mismatch: the image is of the small model`},
-		{Options{Image: built, Data: set{"a": small}}, rom.ErrMismatch, "small model"},
-		{Options{Data: set{"a": built}}, rom.ErrMismatch, "a JavaScript program, not data"},
-		{Options{Image: large, Data: set{"a": large}}, rom.ErrMismatch, "not a JavaScript program"},
-		{Options{Data: set{"a": large, "b": closed}}, rom.ErrClosed, `"b"`},
-		{Options{Data: set{"a": half, "b": half}}, rom.ErrTooLarge, "program and data share one"},
-		{Options{Data: set{"a": nil}}, nil, "has no image"},
-		{Options{Data: set{"": large}}, nil, "cannot be the name"},
-		{Options{Data: set{"undefined": large}}, nil, "Cannot assign to property 'undefined'"},
-		{Options{Model: 7, Data: set{"a": large}}, nil, "model"},
+		{Options{Model: Small, Data: &Data{"a": large}}, rom.ErrMismatch, `"a": mismatch: the image is of the large model`},
+		{Options{Data: &Data{"a": large, "b": small}}, rom.ErrMismatch, `"b": mismatch: the image is of the small model`},
+		{Options{Image: built, Data: &Data{"a": small}}, rom.ErrMismatch, "small model"},
+		{Options{Data: &Data{"a": built}}, rom.ErrMismatch, "a JavaScript program, not data"},
+		{Options{Image: large, Data: &Data{"a": large}}, rom.ErrMismatch, "not a JavaScript program"},
+		{Options{Data: &Data{"a": large, "b": closed}}, rom.ErrClosed, `"b"`},
+		{Options{Data: &Data{"a": half, "b": half}}, rom.ErrTooLarge, "program and data share one"},
+		{Options{Data: &Data{"a": nil}}, nil, "has no image"},
+		{Options{Data: &Data{"": large}}, nil, "cannot be the name"},
+		{Options{Data: &Data{"undefined": large}}, nil, "Cannot assign to property 'undefined'"},
+		{Options{Model: 7, Data: &Data{"a": large}}, nil, "model"},
 	} {
 		if _, err := New(test.options); err == nil || test.is != nil && !errors.Is(err, test.is) || !strings.Contains(err.Error(), test.says) {
 			t.Errorf("got %v, want %v and %q", err, test.is, test.says)
@@ -214,7 +213,7 @@ func TestManyVMsFilterOneCopyInLittleRoom(t *testing.T) {
 		records[n] = record{n, fmt.Sprint("record ", n)}
 	}
 	rows := openImage(t, sure(rom.Build(records, rom.BuildOptions{})))
-	options := Options{Budget: 128 << 10, Data: map[string]*rom.Image{"rows": rows}}
+	options := Options{Budget: 128 << 10, Data: &Data{"rows": rows}}
 	before := goHeap()
 	var group sync.WaitGroup
 	for first := range 4 {
@@ -253,7 +252,7 @@ func TestALinkedCopyEndsWithAnyOfItsSources(t *testing.T) {
 	awaitAtMost(0)
 	lasting := dataOf(t, `[1]`, rom.BuildOptions{})
 	mountWith := func(passing *rom.Image) *rom.Image {
-		sure(New(Options{Data: map[string]*rom.Image{"a": lasting, "b": passing}})).Close()
+		sure(New(Options{Data: &Data{"a": lasting, "b": passing}})).Close()
 		return passing
 	}
 	closed := mountWith(dataOf(t, `[2]`, rom.BuildOptions{}))

@@ -129,7 +129,7 @@ func start(options Options, config js.Config) (inner *js.VM, err error) {
 	if options.Image != nil && options.Model != Large && options.Model != modelOf((*image.Image)(options.Image)) {
 		return nil, fmt.Errorf("%w: the image is of the %s model, and the options ask for another", rom.ErrMismatch, options.Image.Info().Model)
 	}
-	if len(options.Data) > 0 {
+	if options.Data != nil && len(*options.Data) > 0 {
 		return startWithData(options, config)
 	}
 	if options.Image == nil {

@@ -58,7 +58,7 @@ type Options struct {
 	//
 	// The first VM with a set of open images, Image among them, links them into
 	// one copy on Go's heap, which later VMs share. So open each image once.
-	Data map[string]*rom.Image
+	Data *Data
 	// Only with Stdout, which may be [io.Discard], do scripts have print, console,
 	// timers and queueMicrotask. Stderr defaults to Stdout.
 	Stdout, Stderr io.Writer
@@ -68,6 +68,9 @@ type Options struct {
 	// [VM.WriteOutOfMemorySnapshot]. The last copy stays on Go's heap until Close.
 	KeepOutOfMemoryHeap bool
 }
+
+// Programs compare Options, so no field may be a map, a slice or a function.
+var _ = Options{} == Options{}
 
 const defaultBudget = 64 << 20
 

@@ -224,12 +224,12 @@ func BenchmarkROMMount(b *testing.B) {
 	var m *vm.VM
 	var held float64
 	times := race(b, func() time.Duration {
-		options = vm.Options{Budget: 128 << 10, Data: map[string]*rom.Image{"people": must(rom.FromBytes(data))}}
+		options = vm.Options{Budget: 128 << 10, Data: &vm.Data{"people": must(rom.FromBytes(data))}}
 		before := liveHeap()
 		defer func() { held = liveHeap() - before }()
 		return timed(func() { m = must(vm.New(options)) })()
 	}, settled(timed(func() { must(vm.New(options)).Close() })), func() time.Duration {
-		defer func() { check(errors.Join(m.Close(), options.Data["people"].Close())); m = nil }()
+		defer func() { check(errors.Join(m.Close(), (*options.Data)["people"].Close())); m = nil }()
 		return timed(func() { must(m.Eval(b.Context(), `people.filter(p => p.age == 40 && p.address.lat > 0).length`)) })()
 	})
 	b.ReportMetric(float64(len(data))/1e6, "MB/image")

@@ -92,7 +92,7 @@ func (f runFlags) run(c *console, paths []string) error {
 	if err != nil {
 		return err
 	}
-	options.Data = data
+	options.Data = (*vm.Data)(&data)
 	limitGoHeap(options.Budget, data.goHeap())
 	if len(paths)+len(*f.code) == 0 {
 		if keyboard, ok := terminalOf(c.stdin); ok {
@@ -133,7 +133,7 @@ func (f runFlags) withVM(c *console, options vm.Options, p *program, use func(*v
 	switch {
 	case errors.Is(err, headroom.ErrOutOfMemory):
 		return fmt.Errorf("a budget of %s is too small for a VM", formatBytes(int64(options.Budget)))
-	case err != nil && p.image != nil && len(options.Data) == 0:
+	case err != nil && p.image != nil && len(*options.Data) == 0:
 		return fileError{p.imageName, err}
 	case err != nil:
 		return errors.New(strings.TrimPrefix(err.Error(), "headroom: "))
@@ -230,7 +230,7 @@ type runStats struct {
 }
 
 func modelOf(options vm.Options) modelName {
-	for _, im := range options.Data {
+	for _, im := range *options.Data {
 		return modelName(im.Info().Model)
 	}
 	switch {
