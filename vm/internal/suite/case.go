@@ -9,24 +9,18 @@ import (
 	"strings"
 )
 
-// outOfScope has the features that are later than ES2023, or need modules, threads or several realms.
+// outOfScope has the features that are proposals, or need threads, several realms, Temporal or tail calls.
 var outOfScope = strings.Fields(`
-	Array.fromAsync Atomics Atomics.pause Atomics.waitAsync Error.isError Float16Array IsHTMLDDA
-	Iterator.prototype.join Math.sumPrecise RegExp.escape ShadowRealm SharedArrayBuffer
-	String.prototype.isWellFormed String.prototype.toWellFormed Temporal array-grouping
-	arraybuffer-transfer await-dictionary cross-realm decorators dynamic-import error-stack-accessor
-	explicit-resource-management export-defer immutable-arraybuffer import-attributes import-bytes
-	import-defer import-text import.meta iterator-chunking iterator-helpers iterator-includes
-	iterator-sequencing joint-iteration json-modules json-parse-with-source legacy-regexp
-	nonextensible-applies-to-private promise-try promise-with-resolvers regexp-duplicate-named-groups
-	regexp-modifiers regexp-v-flag resizable-arraybuffer set-methods source-phase-imports
-	source-phase-imports-module-source tail-call-optimization top-level-await uint8array-base64 upsert`)
+	Atomics Atomics.pause Atomics.waitAsync IsHTMLDDA Iterator.prototype.join ShadowRealm SharedArrayBuffer
+	Temporal await-dictionary cross-realm decorators error-stack-accessor export-defer immutable-arraybuffer
+	import-bytes import-defer import-text nonextensible-applies-to-private source-phase-imports
+	source-phase-imports-module-source tail-call-optimization`)
 
 // Find returns the names of the tests at or under some paths, sorted. Names and
 // paths are relative to the suite's test folder. No path means all that is in scope.
 func Find(suite fs.FS, paths []string) ([]string, error) {
 	if len(paths) == 0 {
-		paths = []string{"built-ins", "language"}
+		paths = []string{"annexB", "built-ins", "language"}
 	}
 	var names []string
 	for _, root := range paths {
