@@ -56,7 +56,9 @@ var (
 
 // The well-known symbols. To the Builder, each is the key "@@name".
 var (
+	SymbolAsyncDispose       = Intrinsic("@@asyncDispose")
 	SymbolAsyncIterator      = Intrinsic("@@asyncIterator")
+	SymbolDispose            = Intrinsic("@@dispose")
 	SymbolHasInstance        = Intrinsic("@@hasInstance")
 	SymbolIsConcatSpreadable = Intrinsic("@@isConcatSpreadable")
 	SymbolIterator           = Intrinsic("@@iterator")

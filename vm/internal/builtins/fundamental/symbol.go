@@ -9,8 +9,8 @@ func defineSymbol(b *js.Builder) {
 	constructor, prototype := b.Class("Symbol", 0, newSymbol)
 	constructor.Method("for", 1, symbolFor).Method("keyFor", 1, keyFor)
 	for _, name := range [...]string{
-		"asyncIterator", "hasInstance", "isConcatSpreadable", "iterator", "match", "matchAll", "replace",
-		"search", "species", "split", "toPrimitive", "toStringTag", "unscopables",
+		"asyncDispose", "asyncIterator", "dispose", "hasInstance", "isConcatSpreadable", "iterator", "match", "matchAll",
+		"replace", "search", "species", "split", "toPrimitive", "toStringTag", "unscopables",
 	} {
 		constructor.Value(name, js.Ref("@@"+name), 0)
 	}
