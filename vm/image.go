@@ -27,6 +27,8 @@ type Program struct {
 	// FixedClock makes the clock read 0 during Preinit instead of throwing, for a
 	// library that looks at it as it loads, as lodash does.
 	FixedClock bool
+	// Enable switches optional groups on, during Preinit and in every VM of the image.
+	Enable Group
 }
 
 const (
@@ -44,6 +46,9 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := p.Enable.checkOptional(); err != nil {
+		return nil, err
+	}
 	inner, err := js.NewForBuild(engine, buildBudget, p.FixedClock)
 	if err != nil {
 		return nil, err
@@ -53,6 +58,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	failure, err := run(ctx, m, func() (failure error) {
 		root, entry := program.Compile(inner, program.Manifest{
 			File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
+			On: js.Group(p.Enable),
 		})
 		if p.Preinit {
 			mark := inner.Mark()
@@ -101,7 +107,7 @@ func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), rebuildTime)
 		defer cancel()
-		data, err := Build(ctx, Program{Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock})
+		data, err := Build(ctx, Program{Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock, Enable: Group(p.On)})
 		if err != nil {
 			return nil, fmt.Errorf("headroom: the image is for another engine, and building it again failed: %w", err)
 		}
@@ -126,6 +132,10 @@ func withProgram(built *rom.Image, f func(*js.Engine, *image.Image) error) error
 
 // start makes the runtime of a VM.
 func start(options Options, config js.Config) (inner *js.VM, err error) {
+	if err := options.Enable.checkOptional(); err != nil {
+		return nil, err
+	}
+	config.On |= js.Group(options.Enable &^ options.Disable)
 	if options.Image != nil && options.Model != Large && options.Model != modelOf((*image.Image)(options.Image)) {
 		return nil, fmt.Errorf("%w: the image is of the %s model, and the options ask for another", rom.ErrMismatch, options.Image.Info().Model)
 	}

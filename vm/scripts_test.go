@@ -132,7 +132,7 @@ func loadScript(t *testing.T, model Model, file string, probe core.Probe) *scrip
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := New(Options{Budget: 1 << 20, Model: model, Stdout: io.Discard})
+	m, err := New(Options{Budget: 1 << 20, Model: model, Stdout: io.Discard, Enable: Web})
 	if err != nil {
 		t.Fatal(err)
 	}

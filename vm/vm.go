@@ -32,10 +32,10 @@ const (
 	Small       // denser, but with a heap of at most 128 KiB
 )
 
-// Group is a set of built-ins that can be switched off. Using one then throws a TypeError.
+// Group is a set of built-ins that can be switched on or off.
 type Group uint8
 
-// The groups.
+// The groups that are on unless they are disabled. Using one then throws a TypeError.
 const (
 	Clock    = Group(js.Clock)    // reading the present time
 	Random   = Group(js.Random)   // Math.random
@@ -64,6 +64,9 @@ type Options struct {
 	Stdout, Stderr io.Writer
 	// Disable switches groups of built-ins off, as in Clock | Random.
 	Disable Group
+	// Enable switches optional groups on, such as [Web], besides those that Image
+	// was built with. Disable overrides both.
+	Enable Group
 	// KeepOutOfMemoryHeap has the VM copy its memory whenever it runs out, for
 	// [VM.WriteOutOfMemorySnapshot]. The last copy stays on Go's heap until Close.
 	KeepOutOfMemoryHeap bool

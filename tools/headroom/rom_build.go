@@ -179,7 +179,7 @@ func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
 	}
 	defer bar.spin("building")()
 	// Only the file's own name goes in, so that the image is the same wherever it is built.
-	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock})
+	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock, Enable: vm.Web})
 	switch _, thrown := errors.AsType[*vm.Exception](err); {
 	case *f.model == smallModel && isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge):
 		return nil, fmt.Errorf("%s: the program is too large for the small model, whose image holds 64 KiB of source, code and objects; try --model large", in.name)

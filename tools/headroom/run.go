@@ -70,7 +70,7 @@ type runFlags struct {
 }
 
 func (f runFlags) run(c *console, paths []string) error {
-	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), KeepOutOfMemoryHeap: f.snapshot.wanted()}
+	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), Enable: vm.Web, KeepOutOfMemoryHeap: f.snapshot.wanted()}
 	if f.budget.given {
 		options.Budget = f.budget.bytes
 	}

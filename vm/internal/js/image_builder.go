@@ -20,8 +20,9 @@ type Builder struct {
 	natives       []native
 	classes       classes
 	steppers      [classCount]stepper
-	// Global is the global object. Shell has what a VM with Stdout has on it besides.
-	Global, Shell *Def
+	optional      [len(optionalGroups)]*Def
+	// Global is the global object.
+	Global *Def
 }
 
 type native struct {

@@ -114,7 +114,7 @@ var (
 
 // What the runtime defines itself.
 var (
-	plainGlobal, shellGlobal      = Intrinsic("global"), Intrinsic("shellGlobal")
+	plainGlobal                   = Intrinsic("global")
 	objectTemplate, arrayTemplate = Intrinsic("objectTemplate"), Intrinsic("arrayTemplate")
 	iterResultTemplate            = Intrinsic("iterResultTemplate")
 	outOfMemory                   = Intrinsic("outOfMemory")

@@ -18,7 +18,10 @@ type Engine struct {
 func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
 	const usualNatives = 640
 	b := &Builder{nativesOnly: nativesOnly, natives: make([]native, 0, usualNatives), classes: newClasses()}
-	b.Global, b.Shell = b.Object("global"), b.Object("shellGlobal")
+	b.Global = b.Object("global")
+	for n, g := range optionalGroups {
+		b.optional[n] = b.Object(g.path)
+	}
 	b.Object("objectTemplate")
 	b.Object("arrayTemplate").Inherit("Array.prototype").As(ClassArray)
 	b.Object("iterResultTemplate").Value("value", Is(Undefined), Plain).Value("done", Is(False), Plain)

@@ -99,9 +99,6 @@ func (d *Def) all() (all []property) {
 	}
 	if d.isGlobal() {
 		given = append(slices.Clip(d.b.Global.properties), property{key: "globalThis", flags: Hidden, literal: Ref("global")})
-		if d == d.b.Shell {
-			given = append(given, d.properties...)
-		}
 	}
 	for _, p := range given {
 		if n := slices.IndexFunc(all, func(q property) bool { return q.key == p.key }); n >= 0 {
@@ -113,7 +110,7 @@ func (d *Def) all() (all []property) {
 	return all
 }
 
-func (d *Def) isGlobal() bool { return d.b != nil && (d == d.b.Global || d == d.b.Shell) }
+func (d *Def) isGlobal() bool { return d.b != nil && d == d.b.Global }
 
 // resolve returns the value of a path. An object may not have its values yet.
 func (m *maker) resolve(path string) (v Value) {

@@ -30,14 +30,12 @@ func NewForBuild(engine *Engine, budget int, fixedClock bool) (*VM, error) {
 	return New(config)
 }
 
-// begin gives a new VM the state of its image, and its shell. It closes the VM if that fails.
+// begin gives a new VM the state of its image. It closes the VM if that fails.
 func (vm *VM) begin() error {
 	err := vm.Run(context.Background(), func() {
 		if program := vm.program(); program != Undefined {
 			vm.adoptProgram(program)
-		}
-		if vm.Config.Stdout != nil {
-			vm.addShell()
+			vm.adoptGroups()
 		}
 		vm.addData()
 	}, func(thrown Val) error {
@@ -65,26 +63,6 @@ func (vm *VM) adoptProgram(program Val) {
 		vm.indexedPrototypes = vm.indexedPrototypes || vm.heap.Len(Value(prototype)) > 0
 	}
 	vm.indexedPrototypes = vm.indexedPrototypes || vm.parent(vm.Const(ArrayPrototype)) != vm.Const(ObjectPrototype)
-}
-
-// addShell gives the global object print, console and timers. If it is
-// unchanged, it just takes the other dictionary that the engine has for it.
-func (vm *VM) addShell() {
-	shell, slot := vm.Const(shellGlobal), int(vm.headerOf(vm.global).Dictionary-1)
-	if vm.Unchanged(plainGlobal) {
-		vm.SetSlot(vm.global, slot, vm.Slot(shell, slot))
-		return
-	}
-	_, plain := vm.heap.ObjectAt(vm.global.Index())
-	for _, k := range vm.OwnKeys(shell) {
-		// A "var console" of the program has left only undefined there.
-		if d, _ := vm.GetOwn(shell, k); vm.heap.Lookup(region.IndexOf(plain[slot]), Value(k)) == nil && vm.Peek(vm.global, k) == Undefined {
-			if vm.HasOwn(vm.global, k) {
-				d.Has = HasValue
-			}
-			vm.Define(vm.global, k, d)
-		}
-	}
 }
 
 // Entry returns the top level of the VM's image as a function, or undefined if it has none to run.

@@ -98,7 +98,14 @@ func (vm *VM) getGlobal(k Key, lenient bool) Val {
 		}
 		return vm.keep(e.Value)
 	}
-	if vm.findGlobal(vm.globals(), k) == nil && !vm.Has(vm.global, k) {
+	if vm.findGlobal(vm.globals(), k) != nil {
+		return vm.Get(vm.global, k)
+	}
+	if v, lent := vm.lentGlobal(k); lent {
+		vm.fill(&vm.gets, cacheEntry{globalID, k, uint32(v), constant})
+		return v
+	}
+	if !vm.Has(vm.global, k) {
 		if !lenient {
 			vm.throwUndefined(k)
 		}

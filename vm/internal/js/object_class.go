@@ -34,6 +34,8 @@ const (
 	ClassProxyFunction
 	ClassProxyConstructor
 
+	classGlobal // finds the methods of the global object, which is a ClassObject in all else
+
 	ClassDate
 	ClassRegExp
 	ClassMap

@@ -51,13 +51,19 @@ func newClasses() classes {
 	// The interpreter finds a function's code without this.
 	c.Define(Methods{Call: func(vm *VM, c Call) Val { return vm.invoke(c.Callee, c.This, c.NewTarget, c.Args) }}, ClassFunction)
 	c.Define(Methods{Dispose: disposeHostData}, ClassHost)
+	c.Define(globalMethods(), classGlobal)
 	c.Define(arrayMethods(), ClassArray)
 	c.Define(stringMethods(), ClassString)
 	c.Define(argumentsMethods(), ClassMappedArguments)
 	return c
 }
 
-func (vm *VM) methodsOf(o Val) *Methods { return vm.engine.classes.Of(vm.heap.ClassOf(Value(o))) }
+func (vm *VM) methodsOf(o Val) *Methods {
+	if o == vm.global {
+		return vm.engine.classes.Of(classGlobal)
+	}
+	return vm.engine.classes.Of(vm.heap.ClassOf(Value(o)))
+}
 
 // methodsFor returns the internal methods of o that apply to a key.
 func (vm *VM) methodsFor(o Val, k Key) *Methods {

@@ -15,7 +15,7 @@ import (
 	"github.com/headroom/headroom/models"
 )
 
-// Group is a set of built-ins that can be switched off.
+// Group is a set of built-ins that can be switched on or off.
 type Group uint8
 
 // The groups.
@@ -24,6 +24,12 @@ const (
 	Random
 	Eval
 	WeakRefs
+
+	// These are optional: their globals exist only if Config.On has them.
+	Web
+	Intl
+	Timers  // with queueMicrotask
+	Console // with print
 )
 
 // Config is what a VM is made with.
@@ -34,7 +40,8 @@ type Config struct {
 	Image *image.Image
 	Data  []Mounted
 	Off   Group
-	// With Stdout, the global object has print, console and timers.
+	On    Group
+	// Stdout switches Console and Timers on.
 	Stdout, Stderr io.Writer
 
 	// FixedClock makes the present time always 0.
@@ -133,9 +140,12 @@ const leastScratch = 4 << 20
 
 // New returns a VM. Its image, if any, must have passed program.Verify.
 func New(config Config) (*VM, error) {
+	if config.Stdout != nil {
+		config.On |= Console | Timers
+	}
 	vm := &VM{Config: config, roots: make([]Value, rootCount)}
 	err := vm.open()
-	if err == nil && (config.Image != nil || config.Stdout != nil) {
+	if err == nil && config.Image != nil {
 		err = vm.begin()
 	}
 	if err != nil {
@@ -299,7 +309,7 @@ type Root uint8
 
 var (
 	rootCount int
-	rootNames [32]string
+	rootNames [64]string
 )
 
 // NewRoot declares a Root. It is for the initialiser of a package's variable. Heap snapshots show the name.

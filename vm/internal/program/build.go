@@ -9,6 +9,7 @@ import (
 
 // Compile compiles a program, and keeps its source whatever its size. It returns the root for Build.
 func Compile(vm *js.VM, m Manifest) (root, entry js.Val) {
+	vm.Remember(m.On)
 	entry = vm.Compile(m.File, m.Source)
 	script := vm.ScriptOf(entry)
 	if vm.Slot(script, js.ScriptSource) == js.Undefined {

@@ -12,7 +12,7 @@ import (
 )
 
 // manifestStart begins a manifest. The lines after it are the mode,
-// the fingerprint, and all the rest is the name of the file.
+// the fingerprint and the groups, and all the rest is the name of the file.
 const manifestStart = "headroom program 1"
 
 const modeRun, modePreinit, modeFixedClock = "run", "preinit", "preinit fixed-clock"
@@ -22,6 +22,8 @@ type Manifest struct {
 	File, Source string
 	Preinit      bool
 	FixedClock   bool
+	// On has the optional groups that the program is built with.
+	On js.Group
 	// Fingerprint stands for the code of the VM, which the ID of its engine image does not cover.
 	Fingerprint string
 }
@@ -46,7 +48,8 @@ func ManifestOf(im *image.Image) (Manifest, error) {
 	case len(lines) < 4 || kind != region.Bits:
 		return Manifest{}, fmt.Errorf("%w: the program has no source", image.ErrDamaged)
 	}
-	return Manifest{File: lines[3], Source: string(source), Preinit: lines[1] != modeRun, FixedClock: lines[1] == modeFixedClock, Fingerprint: lines[2]}, nil
+	fingerprint, on := cutGroups(lines[2])
+	return Manifest{File: lines[3], Source: string(source), Preinit: lines[1] != modeRun, FixedClock: lines[1] == modeFixedClock, Fingerprint: fingerprint, On: on}, nil
 }
 
 // encode returns the text that ManifestOf reads. The source is stored apart.
@@ -57,5 +60,5 @@ func (m Manifest) encode() string {
 	} else if m.Preinit {
 		mode = modePreinit
 	}
-	return strings.Join([]string{manifestStart, mode, m.Fingerprint, m.File}, "\n")
+	return strings.Join([]string{manifestStart, mode, withGroups(m.Fingerprint, m.On), m.File}, "\n")
 }

@@ -12,8 +12,8 @@ func Define(b *js.Builder) {
 		MethodWith("debug", 0, logToStdout, js.Plain).
 		MethodWith("warn", 0, logToStderr, js.Plain).
 		MethodWith("error", 0, logToStderr, js.Plain)
-	b.Shell.Value("console", js.Ref("console"), js.Hidden).
-		Method("print", 0, printLine).
+	b.Optional(js.Console).Value("console", js.Ref("console"), js.Hidden).Method("print", 0, printLine)
+	b.Optional(js.Timers).
 		Method("setTimeout", 1, setTimeout).
 		Method("setInterval", 1, setInterval).
 		Method("clearTimeout", 1, clearTimer).
