@@ -33,7 +33,7 @@ func TestClasses(t *testing.T) {
 			t.Errorf("%U is not %+v", c.r, c)
 		}
 	}
-	if got := TrimEnd(TrimStart("\ufeff\n a b\u2028\u00a0")); got != "a b" {
+	if got := TrimEnd(TrimStart("\ufeff\n a b\u2028\u00a0", nil), nil); got != "a b" {
 		t.Errorf("trimmed to %q", got)
 	}
 }

@@ -39,8 +39,9 @@ func IsLineTerminator(r rune) bool {
 }
 
 // TrimStart returns s without its leading white space and line terminators.
-func TrimStart[S Text](s S) S {
-	for len(s) > 0 {
+func TrimStart[S Text](s S, poll Poll) S {
+	for steps := 0; len(s) > 0; steps++ {
+		poll.At(steps)
 		r, size := Decode(s)
 		if !IsSpace(r) && !IsLineTerminator(r) {
 			break
@@ -51,8 +52,9 @@ func TrimStart[S Text](s S) S {
 }
 
 // TrimEnd returns s without its trailing white space and line terminators.
-func TrimEnd[S Text](s S) S {
-	for len(s) > 0 {
+func TrimEnd[S Text](s S, poll Poll) S {
+	for steps := 0; len(s) > 0; steps++ {
+		poll.At(steps)
 		r, size := DecodeLast(s)
 		if !IsSpace(r) && !IsLineTerminator(r) {
 			break

@@ -1,7 +1,6 @@
 package js
 
 import (
-	"bytes"
 	"cmp"
 	"math"
 	"math/big"
@@ -9,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/vm/internal/bytecode"
-	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
 // MaxBigIntBits bounds a bigint, so that no one operation holds up an interrupt for long.
@@ -73,22 +72,13 @@ func (vm *VM) ToBigInt(v Val) Val {
 
 // parseBigInt is StringToBigInt, with nil for undefined.
 func (vm *VM) parseBigInt(s Val) *big.Int {
-	text, radix, negative := chars.TrimEnd(chars.TrimStart(vm.Bytes(s))), 10, false
-	switch {
-	case len(text) == 0:
-		return new(big.Int)
-	case len(text) > 2 && text[0] == '0' && bytes.IndexByte([]byte("box"), text[1]|0x20) >= 0:
-		text, radix = text[2:], map[byte]int{'b': 2, 'o': 8, 'x': 16}[text[1]|0x20]
-	case len(text) > 1 && (text[0] == '-' || text[0] == '+'):
-		text, negative = text[1:], text[0] == '-'
-	}
-	if bytes.ContainsFunc(text, func(r rune) bool { return (r < '0' || r > '9') && (radix != 16 || r|0x20 < 'a' || r|0x20 > 'f') }) {
+	digits, radix, negative, ok := numconv.IntegerLiteral(vm.Bytes(s), vm.Poll)
+	if !ok {
 		return nil
 	}
-	digits := "0" + string(bytes.TrimLeft(text, "0"))
-	vm.CheckBigIntBits(float64(len(digits)-2) * math.Log2(float64(radix)))
-	n := vm.parseDigits(digits, radix)
-	if n != nil && negative {
+	vm.CheckBigIntBits(float64(len(digits)-1) * math.Log2(float64(radix)))
+	n := vm.parseDigits("0"+string(digits), radix)
+	if negative {
 		n.Neg(n)
 	}
 	return n
@@ -102,9 +92,6 @@ func (vm *VM) parseDigits(digits string, radix int) *big.Int {
 	}
 	half := len(digits) / 2
 	high, low := vm.parseDigits(digits[:len(digits)-half], radix), vm.parseDigits(digits[len(digits)-half:], radix)
-	if high == nil || low == nil {
-		return nil
-	}
 	scale := new(big.Int).Exp(big.NewInt(int64(radix)), big.NewInt(int64(half)), nil)
 	return high.Add(high.Mul(high, scale), low)
 }

@@ -69,7 +69,7 @@ func (vm *VM) ToNumber(v Val) float64 {
 	case v.IsNumber():
 		return v.Float()
 	case v.IsString():
-		return numconv.StringToNumber(vm.Bytes(v))
+		return numconv.StringToNumber(vm.Bytes(v), vm.Poll)
 	case v.IsObject():
 		return vm.ToNumber(vm.ToPrimitive(v, HintNumber))
 	case v == True:

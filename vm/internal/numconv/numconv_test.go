@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/headroom/headroom/vm/internal/chars"
 )
 
 var nan, inf, minusZero = math.NaN(), math.Inf(1), math.Copysign(0, -1)
@@ -69,13 +71,36 @@ func TestParsing(t *testing.T) {
 		{"0x2000000000000100000", 1 << 73, 0, 1 << 73}, {"0x2000000000000100001", 1<<73 + 1<<21, 0, 1<<73 + 1<<21},
 	} {
 		s := []byte(c.s)
-		if n, f, i := StringToNumber(s), ParseFloat(s), ParseInt(s, 0); !same(n, c.number) || !same(f, c.float) || !same(i, c.integer) {
+		if n, f, i := StringToNumber(s, nil), ParseFloat(s, nil), ParseInt(s, 0, nil); !same(n, c.number) || !same(f, c.float) || !same(i, c.integer) {
 			t.Errorf("%.40q gave %v, %v and %v", c.s, n, f, i)
 		}
 	}
 	for radix, want := range map[int32]float64{-1: nan, 1: nan, 2: 2, 7: 7, 36: 1331, 37: nan} {
-		if got := ParseInt("10Z", radix); !same(got, want) {
+		if got := ParseInt("10Z", radix, nil); !same(got, want) {
 			t.Errorf("radix %d gave %v", radix, got)
+		}
+	}
+}
+
+func TestEveryLongScanPolls(t *testing.T) {
+	const strides = 4
+	run := func(s string) string { return strings.Repeat(s, strides*chars.Stride+1) }
+	number := func(s string, poll chars.Poll) { StringToNumber(s, poll) }
+	float := func(s string, poll chars.Poll) { ParseFloat(s, poll) }
+	integer := func(s string, poll chars.Poll) { ParseInt(s, 0, poll) }
+	bigint := func(s string, poll chars.Poll) { IntegerLiteral(s, poll) }
+	for _, c := range []struct {
+		read   func(string, chars.Poll)
+		s      string
+		passes int
+	}{
+		{number, run(" "), 1}, {number, "1" + run("\u3000"), 1}, {number, run("1"), 1}, {number, "." + run("0"), 1},
+		{number, "1e" + run("9"), 1}, {number, "0x" + run("0"), 2}, {float, run("\n") + run("7"), 2},
+		{integer, run(" ") + run("1"), 3}, {integer, "0x" + run("f"), 1}, {bigint, run(" ") + run("0") + run(" "), 4},
+	} {
+		polls := 0
+		if c.read(c.s, func() { polls++ }); polls != c.passes*strides {
+			t.Errorf("%.9q polled %d times, want %d", c.s, polls, c.passes*strides)
 		}
 	}
 }
@@ -111,7 +136,7 @@ func TestEveryNumberRoundTripsAndWraps(t *testing.T) {
 func TestCommonConversionsAllocateNothing(t *testing.T) {
 	dst, text := make([]byte, 0, 128), []byte("0.30000000000000004")
 	if n := testing.AllocsPerRun(10, func() {
-		f := StringToNumber(text) + ParseInt(text, 10)
+		f := StringToNumber(text, nil) + ParseInt(text, 10, nil)
 		Canonical(text)
 		AppendRadix(AppendPrecision(AppendExponential(AppendFixed(Append(dst, f), f, 2), f, 5), f, 20), f, 16)
 	}); n != 0 {

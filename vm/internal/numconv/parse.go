@@ -24,17 +24,17 @@ const (
 )
 
 // StringToNumber is Number(s): NaN unless all of s, white space aside, is a number.
-func StringToNumber[S chars.Text](s S) float64 {
-	if s = chars.TrimEnd(chars.TrimStart(s)); len(s) == 0 {
+func StringToNumber[S chars.Text](s S, poll chars.Poll) float64 {
+	if s = chars.TrimEnd(chars.TrimStart(s, poll), poll); len(s) == 0 {
 		return 0
 	}
 	var f float64
 	var size int
 	if radix := prefixRadix(s); radix != 0 {
 		s = s[len("0x"):]
-		f, size = scanInteger(s, radix)
+		f, size = scanInteger(s, radix, poll)
 	} else {
-		f, size = scanSigned(s)
+		f, size = scanSigned(s, poll)
 	}
 	if size < len(s) {
 		return math.NaN()
@@ -43,14 +43,14 @@ func StringToNumber[S chars.Text](s S) float64 {
 }
 
 // ParseFloat is parseFloat(s).
-func ParseFloat[S chars.Text](s S) float64 {
-	f, _ := scanSigned(chars.TrimStart(s))
+func ParseFloat[S chars.Text](s S, poll chars.Poll) float64 {
+	f, _ := scanSigned(chars.TrimStart(s, poll), poll)
 	return f
 }
 
 // ParseInt is parseInt(s, radix), in which a radix of 0 stands for undefined.
-func ParseInt[S chars.Text](s S, radix int32) float64 {
-	s = chars.TrimStart(s)
+func ParseInt[S chars.Text](s S, radix int32, poll chars.Poll) float64 {
+	s = chars.TrimStart(s, poll)
 	sign, size := scanSign(s)
 	switch s = s[size:]; {
 	case (radix == 0 || radix == 16) && prefixRadix(s) == 16:
@@ -60,8 +60,24 @@ func ParseInt[S chars.Text](s S, radix int32) float64 {
 	case radix < 2 || radix > maxRadix:
 		return math.NaN()
 	}
-	f, _ := scanInteger(s, uint32(radix))
+	f, _ := scanInteger(s, uint32(radix), poll)
 	return sign * f
+}
+
+// IntegerLiteral reads StringIntegerLiteral, the syntax that BigInt(s) takes. The digits have no leading zero.
+func IntegerLiteral[S chars.Text](s S, poll chars.Poll) (digits S, radix int, negative, ok bool) {
+	s = chars.TrimEnd(chars.TrimStart(s, poll), poll)
+	base := prefixRadix(s)
+	sign, start := scanSign(s)
+	if base != 0 {
+		start = len("0x")
+	} else {
+		base = 10
+	}
+	if digits = s[start:]; len(digits) == 0 && start > 0 || countDigits(digits, base, poll) < len(digits) {
+		return digits, 0, false, false
+	}
+	return trimZeros(digits, poll), int(base), sign < 0, true
 }
 
 // Canonical is CanonicalNumericIndexString: it returns the number that s spells,
@@ -70,7 +86,7 @@ func Canonical[S chars.Text](s S) (f float64, ok bool) {
 	if len(s) == 0 || len(s) > MaxLen || !isDigit(s[0]) && s[0] != '-' && s[0] != 'I' && s[0] != 'N' {
 		return 0, false
 	}
-	f, _ = scanSigned(s)
+	f, _ = scanSigned(s, nil)
 	var buffer [MaxLen]byte
 	return f, string(s) == "-0" || string(Append(buffer[:0], f)) == string(s)
 }
@@ -112,23 +128,24 @@ func scanSign[S chars.Text](s S) (sign float64, size int) {
 	return 1, 0
 }
 
-func scanSigned[S chars.Text](s S) (f float64, size int) {
+func scanSigned[S chars.Text](s S, poll chars.Poll) (f float64, size int) {
 	sign, start := scanSign(s)
 	if s = s[start:]; len(s) >= len(infinity) && string(s[:len(infinity)]) == infinity {
 		return math.Inf(int(sign)), start + len(infinity)
 	}
-	if f, size = scanDecimal(s); size == 0 {
+	if f, size = scanDecimal(s, poll); size == 0 {
 		return f, 0
 	}
 	return sign * f, start + size
 }
 
-func scanDecimal[S chars.Text](s S) (f float64, size int) {
+func scanDecimal[S chars.Text](s S, poll chars.Poll) (f float64, size int) {
 	var buffer [32]byte
 	digits := buffer[:0]
 	var exponent int64 // the number is digits × 10^exponent
 	var seenPoint, seenDigit, inexact bool
 	for ; size < len(s); size++ {
+		poll.At(size)
 		c := s[size]
 		if c == '.' && !seenPoint {
 			seenPoint = true
@@ -154,17 +171,18 @@ func scanDecimal[S chars.Text](s S) (f float64, size int) {
 		digits = append(digits, '1')
 		exponent--
 	}
-	written, exponentSize := scanExponent(s[size:])
+	written, exponentSize := scanExponent(s[size:], poll)
 	return decimalValue(digits, int(min(max(exponent+written, -hugeExponent), hugeExponent))), size + exponentSize
 }
 
-func scanExponent[S chars.Text](s S) (exponent int64, size int) {
+func scanExponent[S chars.Text](s S, poll chars.Poll) (exponent int64, size int) {
 	const longerThanAnyText = 1 << 50
 	if len(s) == 0 || s[0]|0x20 != 'e' {
 		return 0, 0
 	}
 	sign, signSize := scanSign(s[1:])
 	for i := 1 + signSize; i < len(s) && isDigit(s[i]); i++ {
+		poll.At(i)
 		exponent, size = min(exponent*10+int64(s[i]-'0'), longerThanAnyText), i+1
 	}
 	return int64(sign) * exponent, size
@@ -190,24 +208,34 @@ func decimalValue(digits []byte, exponent int) float64 {
 	return f
 }
 
-func scanInteger[S chars.Text](s S, radix uint32) (f float64, size int) {
+func countDigits[S chars.Text](s S, radix uint32, poll chars.Poll) (size int) {
 	for size < len(s) && digitValue(s[size]) < radix {
+		poll.At(size)
 		size++
 	}
-	switch {
+	return size
+}
+
+func scanInteger[S chars.Text](s S, radix uint32, poll chars.Poll) (f float64, size int) {
+	switch size = countDigits(s, radix, poll); {
 	case size == 0:
 		return math.NaN(), 0
 	case radix == 10:
-		return scanDecimal(s[:size])
+		return scanDecimal(s[:size], poll)
 	}
-	return integerValue(s[:size], uint64(radix)), size
+	return integerValue(trimZeros(s[:size], poll), uint64(radix)), size
+}
+
+func trimZeros[S chars.Text](digits S, poll chars.Poll) S {
+	for len(digits) > 0 && digits[0] == '0' {
+		poll.At(len(digits))
+		digits = digits[1:]
+	}
+	return digits
 }
 
 // integerValue is correctly rounded in any radix, though the language asks that only of some.
 func integerValue[S chars.Text](digits S, radix uint64) float64 {
-	for len(digits) > 0 && digits[0] == '0' {
-		digits = digits[1:]
-	}
 	if len(digits) > hugeExponent {
 		return math.Inf(1)
 	}

@@ -46,7 +46,7 @@ func checkShortest(t *testing.T, f float64, radix int) {
 			t.Fatalf("%x in radix %d: %s is not the nearest", f, radix, text)
 		}
 	}
-	if !hasPoint && ParseInt(text, int32(radix)) != f {
+	if !hasPoint && ParseInt(text, int32(radix), nil) != f {
 		t.Fatalf("%x in radix %d: parseInt does not read %s back", f, radix, text)
 	}
 }
@@ -94,7 +94,7 @@ func TestParseIntRoundsOnce(t *testing.T) {
 			halfway := new(big.Int).Lsh(big.NewInt(1<<53+1), shift)
 			for plus, want := range []float64{0x1p53, 0x1p53 + 2} {
 				text := "00" + strings.ToUpper(new(big.Int).Add(halfway, big.NewInt(int64(plus))).Text(radix))
-				if got := ParseInt(text, int32(radix)); got != math.Ldexp(want, int(shift)) {
+				if got := ParseInt(text, int32(radix), nil); got != math.Ldexp(want, int(shift)) {
 					t.Errorf("%s in radix %d is %x", text, radix, got)
 				}
 			}

@@ -166,6 +166,7 @@ func isDigit(b byte) bool { return b-'0' < 10 }
 func (p *parser) digits() (n int64) {
 	start := p.at
 	for ; isDigit(p.current()); p.at++ {
+		chars.Poll(p.vm.Poll).At(p.at)
 		n = 10*n + int64(p.current()-'0')
 	}
 	if p.at == start {
@@ -200,7 +201,7 @@ func (p *parser) number() js.Val {
 	if p.at == end && end-start <= exactDigits && (whole != 0 || sign > 0) {
 		return js.Int(sign * whole)
 	}
-	return js.Number(numconv.ParseFloat(p.text[start:p.at]))
+	return js.Number(numconv.ParseFloat(p.text[start:p.at], p.vm.Poll))
 }
 
 // run returns the bytes from a position on that stand for themselves in a string.

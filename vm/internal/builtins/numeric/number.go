@@ -17,7 +17,7 @@ func Define(b *js.Builder) {
 	b.Global.
 		Method("parseInt", 2, parseInt).
 		Method("parseFloat", 1, func(vm *js.VM, c js.Call) js.Val {
-			return js.Number(numconv.ParseFloat(vm.Bytes(vm.ToString(c.Arg(0)))))
+			return js.Number(numconv.ParseFloat(vm.Bytes(vm.ToString(c.Arg(0))), vm.Poll))
 		}).
 		Method("isNaN", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(math.IsNaN(vm.ToNumber(c.Arg(0)))) }).
 		Method("isFinite", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(isFinite(vm.ToNumber(c.Arg(0)))) })
@@ -83,7 +83,7 @@ func parseInt(vm *js.VM, c js.Call) js.Val {
 		return c.Arg(0)
 	}
 	s, radix := vm.ToString(c.Arg(0)), vm.ToInt32(c.Arg(1))
-	return js.Number(numconv.ParseInt(vm.Bytes(s), radix))
+	return js.Number(numconv.ParseInt(vm.Bytes(s), radix, vm.Poll))
 }
 
 // within returns an integer, and throws unless it is from low to high.

@@ -130,9 +130,9 @@ func addFormatted(vm *js.VM, line js.Text, verb byte, v js.Val) {
 	case verb == 'd':
 		line.AddString(numberText(vm.ToNumber(v)))
 	case verb == 'i':
-		line.AddString(numberText(numconv.ParseInt(vm.Bytes(vm.ToString(v)), 0)))
+		line.AddString(numberText(numconv.ParseInt(vm.Bytes(vm.ToString(v)), 0, vm.Poll)))
 	default:
-		line.AddString(numberText(numconv.ParseFloat(vm.Bytes(vm.ToString(v)))))
+		line.AddString(numberText(numconv.ParseFloat(vm.Bytes(vm.ToString(v)), vm.Poll)))
 	}
 }
 

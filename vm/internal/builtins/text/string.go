@@ -312,26 +312,10 @@ func padStart(vm *js.VM, c js.Call) js.Val {
 }
 
 // contentStart returns the position of the first character that is not white space.
-func contentStart(vm *js.VM, text []byte) int {
-	for from := 0; ; vm.Poll() {
-		to := boundary(text, from+stride)
-		if rest := chars.TrimStart(text[from:to]); len(rest) > 0 || to == len(text) {
-			return to - len(rest)
-		}
-		from = to
-	}
-}
+func contentStart(vm *js.VM, text []byte) int { return len(text) - len(chars.TrimStart(text, vm.Poll)) }
 
 // contentEnd returns the position after the last character that is not white space.
-func contentEnd(vm *js.VM, text []byte) int {
-	for to := len(text); ; vm.Poll() {
-		from := boundary(text, max(to-stride, 0))
-		if rest := chars.TrimEnd(text[from:to]); len(rest) > 0 || from == 0 {
-			return from + len(rest)
-		}
-		to = from
-	}
-}
+func contentEnd(vm *js.VM, text []byte) int { return len(chars.TrimEnd(text, vm.Poll)) }
 
 func trim(vm *js.VM, c js.Call) js.Val {
 	s := thisString(vm, c)

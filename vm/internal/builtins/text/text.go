@@ -7,6 +7,7 @@ package text
 import (
 	"unicode/utf8"
 
+	"github.com/headroom/headroom/vm/internal/chars"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -18,7 +19,7 @@ func Define(b *js.Builder) {
 }
 
 // stride is how many bytes of a string are scanned between polls.
-const stride = 1 << 16
+const stride = chars.Stride
 
 // boundary returns the first start of a code point from an offset on, or else the length.
 func boundary(text []byte, offset int) int {
