@@ -25,6 +25,7 @@ var (
 		DeclareGlobal: "DeclareGlobal", InitGlobal: "InitGlobal", SetBlockVar: "SetBlockVar",
 		HasBinding: "HasBinding", GetBinding: "GetBinding", SetBinding: "SetBinding",
 		CachedTemplate: "CachedTemplate", MakeTemplate: "MakeTemplate", RegExp: "RegExp",
+		DisposeMethod: "DisposeMethod", Suppress: "Suppress", HasGlobal: "HasGlobal",
 	}
 	conditions = []string{"if-not", "if"}
 	strictness = []string{"", "strict"}

@@ -14,6 +14,7 @@ const (
 
 	Delete       // (o, key, strict) delete o[key]
 	DeleteGlobal // (name) delete name
+	HasGlobal    // (name) whether a global has the name
 
 	DefineField  // (o, key, v) CreateDataPropertyOrThrow, on any object
 	DefineMethod // (o, key, f, MethodFlags) defines a method or half an accessor, and names f after the key
@@ -23,6 +24,9 @@ const (
 	SetProto     // (o, v) __proto__: v in a literal
 	CopyProps    // (target, source, keys...) target, given the enumerable own properties of source but those keys
 	BareObject   // () an object with no prototype
+
+	DisposeMethod // (v, async) the method that disposes of v, or null if v is nullish; async is a boolean
+	Suppress      // (thrown, earlier) a SuppressedError; it does not throw
 
 	Spread     // (array, iterable) appends to a fresh array
 	CallSpread // (f, this, array)
@@ -68,7 +72,7 @@ func (r Routine) Arity() int {
 	switch r {
 	case Concat, GlobalThis, Home, BareObject:
 		return 0
-	case CheckResult, DeleteGlobal, Arguments, CopyFrame, PrototypeOf, NewPrivate, CachedTemplate:
+	case CheckResult, DeleteGlobal, HasGlobal, Arguments, CopyFrame, PrototypeOf, NewPrivate, CachedTemplate:
 		return 1
 	case Delete, DefineField, CallSpread, NewSpread, SuperGet, HasBinding, GetBinding, MakeTemplate, RegExp:
 		return 3

@@ -135,17 +135,25 @@ func (f *function) try(s *syntax.Try) {
 		f.tryCatch(s)
 		return
 	}
+	f.withFinally(func() {
+		if s.Catch == nil {
+			f.statement(s.Body)
+		} else {
+			f.tryCatch(s)
+		}
+	}, func(reg) { f.finally(s.Finally) }, func() { f.at(s.Finally) })
+}
+
+// withFinally emits body, and a clause that runs however that is left. The clause is given the
+// register of what is returned or thrown. onThrow emits what an exception does on its way to it.
+func (f *function) withFinally(body func(), finally func(value reg), onThrow func()) {
 	address, value, end := f.temp(), f.temp(), f.newLabel()
 	g := f.beginGuard(value)
-	if s.Catch == nil {
-		f.statement(s.Body)
-	} else {
-		f.tryCatch(s)
-	}
+	body()
 	f.endGuard()
 	f.loadFinally(address, end)
 	clause := f.here()
-	f.finally(s.Finally)
+	finally(value)
 	f.op(bc.EndFinally, 0, address, 0, 0)
 
 	// Each other way out runs the clause as a subroutine, and then goes on.
@@ -161,8 +169,8 @@ func (f *function) try(s *syntax.Try) {
 		f.leaveBy(e.exit, value)
 	}
 	f.catchHere(g.start, g.end, value, g.live)
+	onThrow()
 	runClause()
-	f.at(s.Finally)
 	f.throw(value)
 	f.bind(end)
 }

@@ -14,6 +14,7 @@ type unit struct {
 	locator *syntax.Locator
 	// accessors has the getter and the setter of each private accessor; one may be nil.
 	accessors map[*syntax.Binding][2]*syntax.ClassMember
+	globals   map[string]bool // those that the program declares; nil until asked for
 	spare     []buffers
 	naming    *naming // nil but for Names
 }
@@ -53,6 +54,8 @@ type function struct {
 	env               reg
 	usesEnv, namesEnv bool
 	argumentsArray    reg
+
+	nextResource reg // the registers for the next constant of a using declaration
 
 	targets    []target
 	completion reg   // of a script or eval code; nowhere if statements need not set it

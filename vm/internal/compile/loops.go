@@ -11,9 +11,14 @@ func (f *function) loopBody(loop, body syntax.Stmt) {
 	f.endExit()
 }
 
-// forLoop puts the test at the bottom, so that an iteration takes one jump.
 func (f *function) forLoop(s *syntax.For) {
 	scope := f.enter(s.Scope)
+	f.disposing(f.resourcesOf(s.Init), func() { f.forInScope(s) })
+	f.leave(scope)
+}
+
+// forInScope puts the test at the bottom, so that an iteration takes one jump.
+func (f *function) forInScope(s *syntax.For) {
 	renew := func() {
 		if s.Scope != nil && s.Scope.PerIteration {
 			f.runtime(f.innermostFrame(), bc.CopyFrame, f.innermostFrame())
@@ -40,7 +45,6 @@ func (f *function) forLoop(s *syntax.For) {
 	f.test(s.Test, true, again)
 	f.endExit()
 	f.hoisted = outer
-	f.leave(scope)
 }
 
 func (f *function) doWhile(s *syntax.DoWhile) {
@@ -102,8 +106,15 @@ func (f *function) forEach(s *syntax.ForEach) {
 		g = f.beginGuard(item)
 	}
 	scope = f.enterWith(s.Scope, s.Target, item)
-	f.assignFrom(s.Target, modeOf(s.Kind), item)
-	f.loopBody(s, s.Body)
+	if s.Disposal == syntax.NoDisposal {
+		f.assignFrom(s.Target, modeOf(s.Kind), item)
+		f.loopBody(s, s.Body)
+	} else {
+		f.disposing([]resource{{s.Target.Position(), s.Disposal == syntax.AsyncDisposal}}, func() {
+			f.acquire(s.Target, s.Disposal, func(dst reg) { f.move(dst, item) })
+			f.loopBody(s, s.Body)
+		})
+	}
 	f.leave(scope)
 	if f.jump(again); s.Of {
 		f.endGuard()

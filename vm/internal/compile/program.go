@@ -101,3 +101,47 @@ func (f *function) copyToVar(decl *syntax.FunctionDecl) {
 		f.perform(bc.SetBlockVar, f.pushString(name), f.pushBinding(value))
 	}
 }
+
+// resolveGlobal returns a new register that says whether the global t exists, before strict code
+// evaluates what it assigns to it. It returns nowhere if t is anything else, or the program declares it.
+func (f *function) resolveGlobal(t syntax.Target, how mode) reg {
+	id, ok := t.(*syntax.Ident)
+	if !ok || !f.strict || how != assigning || id.Binding != nil || f.declaresGlobal(id.Name) {
+		return nowhere
+	}
+	r := f.pushString(id.Name)
+	f.runtime(r, bc.HasGlobal, r)
+	return r
+}
+
+// requireResolved throws unless resolveGlobal, or a scope object, has found a name.
+func (f *function) requireResolved(ref reference, resolved reg) {
+	if resolved == nowhere {
+		return
+	}
+	found, id := f.newLabel(), ref.target.(*syntax.Ident)
+	if f.jumpIf(bc.JumpTruthy, true, resolved, found); id.Dynamic {
+		f.jumpIf(bc.JumpUndefined, false, ref.object, found)
+	}
+	f.at(id)
+	f.meter.Charge(2 * len(id.Name))
+	f.throwError(bc.ReferenceError, id.Name+" is not defined")
+	f.bind(found)
+}
+
+func (u *unit) declaresGlobal(name string) bool {
+	if prog := u.prog; u.globals == nil {
+		u.meter.Charge((1 + len(prog.Lexicals) + len(prog.Functions) + len(prog.Vars)) * syntax.MapEntryBytes)
+		u.globals = map[string]bool{}
+		for _, b := range prog.Lexicals {
+			u.globals[b.Name] = true
+		}
+		for _, decl := range prog.Functions {
+			u.globals[decl.Name.Name] = true
+		}
+		for _, name := range prog.Vars {
+			u.globals[name] = true
+		}
+	}
+	return u.globals[name]
+}

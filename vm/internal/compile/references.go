@@ -56,6 +56,9 @@ func (f *function) reference(spare reg, t syntax.Target, later syntax.Expr) refe
 	case *syntax.PrivateMember:
 		ref.object = f.link(f.operand(spare, x.X, later), x.Optional)
 		ref.key = f.read(x.Name.Binding)
+	case *syntax.CallTarget:
+		f.effect(x.Call)
+		f.throwError(bc.ReferenceError, "the result of a call cannot be assigned to")
 	case *syntax.SuperMember:
 		ref.object = f.alloc(3)
 		ref.key = ref.object + 1
@@ -155,13 +158,14 @@ func (f *function) assign(dst reg, t syntax.Target, how mode, x syntax.Expr) {
 		f.move(dst, r)
 		return
 	}
-	ref := f.reference(nowhere, t, x)
+	ref, resolved := f.reference(nowhere, t, x), f.resolveGlobal(t, how)
 	var src reg
 	if _, isSimple := t.(syntax.Expr); isSimple || how == initializing && !hasExpressions(t) {
 		src = f.operand(dst, x)
 	} else {
 		src = f.operand(dst, x, anything)
 	}
+	f.requireResolved(ref, resolved)
 	f.set(ref, how, src)
 	f.move(dst, src)
 }

@@ -6,9 +6,11 @@ import (
 )
 
 func (f *function) statements(list []syntax.Stmt) {
-	for _, s := range list {
-		f.statement(s)
-	}
+	f.disposing(f.resourcesOf(list...), func() {
+		for _, s := range list {
+			f.statement(s)
+		}
+	})
 }
 
 // resetCompletion begins a statement whose value is undefined unless something within gives one.
@@ -34,7 +36,9 @@ func (f *function) statement(stmt syntax.Stmt) {
 		}
 	case *syntax.VarDecl:
 		for _, d := range s.List {
-			if d.Init != nil || s.Kind != syntax.BindVar {
+			if s.Disposal != syntax.NoDisposal {
+				f.acquire(d.Target, s.Disposal, func(dst reg) { f.into(dst, d.Init) })
+			} else if d.Init != nil || s.Kind != syntax.BindVar {
 				f.assign(nowhere, d.Target, modeOf(s.Kind), d.Init)
 			}
 		}

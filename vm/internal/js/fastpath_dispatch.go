@@ -149,6 +149,10 @@ func fastRoutine[M models.Model](vm *VM, m *core.Memory[M], routine bytecode.Rou
 		if callee := vm.register(bytecode.RegCallee); callee&ramMask == ramObject && shapeHeaderOf(r, callee).Internal > homeSlot {
 			return widen(vm, r, *slotAt(r.At(r.Known(callee.Index()).First), homeSlot))
 		}
+	case bytecode.HasGlobal:
+		if e := vm.gets.at(globalID, Key(a[0])); e.is(globalID, Key(a[0])) && (e.place == constant || globalAt(r, e) != nil) {
+			return True
+		}
 	case bytecode.PrototypeOf:
 		return parentOf(r, a[0])
 	case bytecode.SuperGet:

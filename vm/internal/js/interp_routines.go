@@ -34,6 +34,16 @@ func (vm *VM) routine(r bytecode.Routine, a []Val) Val {
 	case bytecode.DeleteGlobal:
 		k := vm.ToKey(a[0])
 		return Bool(!vm.isLexical(k) && vm.Delete(vm.global, k))
+	case bytecode.HasGlobal:
+		k := vm.ToKey(a[0])
+		return Bool(vm.findGlobal(vm.lexicals(), k) != nil || vm.findGlobal(vm.globals(), k) != nil || vm.Has(vm.global, k))
+	case bytecode.DisposeMethod:
+		if a[0].IsNullish() {
+			return Null
+		}
+		return vm.DisposeMethod(a[0], a[1] == True)
+	case bytecode.Suppress:
+		return vm.NewSuppressedError(a[0], a[1])
 	case bytecode.DefineField:
 		vm.CreateData(vm.RequireObject(a[0]), vm.ToKey(a[1]), a[2])
 	case bytecode.DefineMethod:

@@ -251,6 +251,8 @@ func (r *resolver) expr(expr syntax.Expr) {
 		if r.exprs(x.Args); syntax.IsEvalCall(x) {
 			x.Eval = r.evalSite()
 		}
+	case *syntax.CallTarget:
+		r.expr(x.Call)
 	case *syntax.SuperCall:
 		r.superCall(x)
 	case *syntax.New:

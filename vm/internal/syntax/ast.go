@@ -23,7 +23,7 @@ type Stmt interface {
 }
 
 // A Target is what is bound or assigned: *Ident, *ArrayPattern or *ObjectPattern, and outside
-// declarations and parameters also *Member, *Index, *PrivateMember or *SuperMember.
+// declarations and parameters also *Member, *Index, *PrivateMember, *SuperMember or *CallTarget.
 // All but the two patterns are also an Expr.
 type Target interface {
 	Node
@@ -421,6 +421,13 @@ type (
 		Eval     *EvalSite // resolved; not nil for eval(...), which is direct if Callee is the real eval
 	}
 
+	// A CallTarget is a call that sloppy code assigns to (Annex B.3.9). The call is made, and then
+	// there is a ReferenceError. It is never a part of a pattern.
+	CallTarget struct {
+		Pos
+		Call *Call
+	}
+
 	// A SuperCall constructs the prototype of Callee with NewTarget, initialises This to the result
 	// (a ReferenceError if it already was), and calls Fields on it unless that is nil.
 	SuperCall struct {
@@ -484,11 +491,12 @@ type (
 
 // Declarations.
 type (
-	// A VarDecl is var, let or const.
+	// A VarDecl is var, let or const, or else using or await using, which declare constants.
 	VarDecl struct {
 		Pos
-		Kind BindingKind // BindVar, BindLet or BindConst
-		List []Declarator
+		Kind     BindingKind // BindVar, BindLet or BindConst
+		Disposal Disposal
+		List     []Declarator
 	}
 
 	// A Declarator with no Init initialises a let to undefined, and does nothing to a var.
@@ -570,6 +578,7 @@ type (
 		Pos
 		Of, Await bool
 		Kind      BindingKind // BindVar, BindLet, BindConst, or NoBinding for a plain assignment
+		Disposal  Disposal
 		Target    Target
 		Init      Expr // of for (var Target = Init in X), assigned before X is evaluated; or nil
 		X         Expr

@@ -44,7 +44,7 @@ func TestRefused(t *testing.T) {
 		"§import a from 'a'":                  "modules are not supported", "§export {}": "modules", "a = §import('a')": "modules",
 		"a = §import.meta": "modules",
 		"a ?? b §|| c":     "mixed", "a && b §?? c": "mixed", "-a §** b": "parentheses",
-		"§a() = 1": "assigned", "a?.§b++": "assigned", "(§[a]) = 1": "assigned", "[(a §= 1)] = b": "assigned",
+		"'use strict'; §a() = 1": "assigned", "a?.§b++": "assigned", "(§[a]) = 1": "assigned", "[(a §= 1)] = b": "assigned",
 		"({a §= 1})": "':'", "[{a §= 1}.b] = c": "':'", "f({a §= 1})": "':'", "({if§})": "':'",
 		"({__proto__: a, §'__proto__': b})": "only once",
 		"[§...a,] = b":                      "last", "({...§{a}} = b)": "pattern", "(a, §)": "expression", "(§...a)": "expression",

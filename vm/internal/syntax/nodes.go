@@ -89,6 +89,7 @@ func (*Index) expr()          {}
 func (*PrivateMember) expr()  {}
 func (*SuperMember) expr()    {}
 func (*Call) expr()           {}
+func (*CallTarget) expr()     {}
 func (*SuperCall) expr()      {}
 func (*New) expr()            {}
 func (*TaggedTemplate) expr() {}
@@ -100,6 +101,7 @@ func (*Member) target()        {}
 func (*Index) target()         {}
 func (*PrivateMember) target() {}
 func (*SuperMember) target()   {}
+func (*CallTarget) target()    {}
 func (*ArrayPattern) target()  {}
 func (*ObjectPattern) target() {}
 

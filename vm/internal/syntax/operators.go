@@ -67,10 +67,13 @@ func (p *parser) conditional(test Expr, in inRule) Expr {
 
 func (p *parser) assign(left Expr, in inRule) Expr {
 	x := Alloc(p.meter, Assign{Pos: p.tok.start, Op: p.tok.op})
-	if x.Op == NoOp && isCover(left) {
+	switch {
+	case x.Op == NoOp && isCover(left):
 		x.Target, p.notExpr = p.toTarget(left, assigning), pendingError{}
-	} else {
+	case x.Op.isLogical():
 		x.Target = p.simpleTarget(left)
+	default:
+		x.Target = p.simpleTargetOrCall(left)
 	}
 	p.next()
 	x.Value = p.assignment(in)
@@ -176,7 +179,7 @@ func (p *parser) unary() Expr {
 			return Alloc(p.meter, Unary{pos, op, x})
 		}
 	case tUpdate:
-		return Alloc(p.meter, Update{pos, op, true, p.simpleTarget(p.prefixOperand())})
+		return Alloc(p.meter, Update{pos, op, true, p.simpleTargetOrCall(p.prefixOperand())})
 	case tIdent:
 		if p.inAsync && p.tok.isWord("await") {
 			p.yieldOrAwait = pos
@@ -185,7 +188,7 @@ func (p *parser) unary() Expr {
 	}
 	x := p.leftHandSide(true)
 	if p.tok.kind == tUpdate && !p.tok.newline {
-		x = Alloc(p.meter, Update{p.tok.start, p.tok.op, false, p.simpleTarget(x)})
+		x = Alloc(p.meter, Update{p.tok.start, p.tok.op, false, p.simpleTargetOrCall(x)})
 		p.next()
 	}
 	return x

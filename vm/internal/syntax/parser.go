@@ -135,6 +135,7 @@ func (p *parser) topLevel() []Stmt {
 	if p.tok.kind != tEOF {
 		p.unexpected()
 	}
+	p.refuseUsing(body, "at the top of a script")
 	return body
 }
 

@@ -53,6 +53,21 @@ func (p *parser) simpleTarget(x Expr) Target {
 	return target
 }
 
+func (p *parser) simpleTargetOrCall(x Expr) Target {
+	if call, ok := x.(*Call); ok && !p.strict {
+		return Alloc(p.meter, CallTarget{call.Pos, call})
+	}
+	return p.simpleTarget(x)
+}
+
+// wholeTarget is toTarget for what is assigned and is no part of a pattern.
+func (p *parser) wholeTarget(x Expr) Target {
+	if isCover(x) {
+		return p.toTarget(x, assigning)
+	}
+	return p.simpleTargetOrCall(x)
+}
+
 func (p *parser) toTarget(x Expr, use patternUse) Target {
 	p.meter.Step(x.Position())
 	if isCover(x) {
@@ -99,6 +114,8 @@ func (p *parser) toElement(x Expr, use patternUse) Element {
 		p.checkBinds(assign.Target)
 	} else if id, ok := assign.Target.(*Ident); ok {
 		p.checkWritable(id)
+	} else if call, ok := assign.Target.(*CallTarget); ok {
+		p.simpleTarget(call.Call)
 	}
 	return Element{assign.Target, assign.Value}
 }

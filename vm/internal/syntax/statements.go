@@ -105,7 +105,7 @@ func (p *parser) anyStatement(where position) Stmt {
 	case tExport:
 		p.refuseModules()
 	case tIdent:
-		if p.atLetDeclaration(where) {
+		if p.atLetDeclaration(where) || p.atUsing(false) {
 			return p.variableStatement(where)
 		}
 		if p.atAsyncFunction() {
@@ -168,9 +168,16 @@ func (p *parser) variables(in inRule) *VarDecl {
 		decl.Kind = BindVar
 	case tConst:
 		decl.Kind = BindConst
+	default:
+		if !p.tok.isWord("let") {
+			decl.Kind, decl.Disposal = BindConst, p.usingKeywords()
+		}
 	}
 	p.next()
 	for more := true; more; more = p.eat(tComma) {
+		if decl.Disposal != NoDisposal && p.tok.kind != tIdent {
+			p.expected("a name")
+		}
 		target := p.bindingTarget()
 		if decl.Kind != BindVar {
 			EachName(target, func(id *Ident) {
@@ -259,7 +266,7 @@ func (p *parser) forStatement() Stmt {
 	var init Stmt
 	switch {
 	case p.tok.kind == tSemicolon:
-	case p.tok.kind == tVar, p.tok.kind == tConst, p.atLetDeclaration(inList):
+	case p.tok.kind == tVar, p.tok.kind == tConst, p.atLetDeclaration(inList), p.atUsing(true):
 		init = p.forDeclaration(&each)
 	default:
 		init = p.forExpression(&each)
@@ -299,7 +306,10 @@ func (p *parser) forDeclaration(each *ForEach) Stmt {
 	if legacy := isName && decl.Kind == BindVar && !p.strict && p.tok.isOperator(In); d.Init != nil && !legacy {
 		p.fail(d.Target.Position(), "the variable of a for-%s loop cannot have an initial value", p.tok.text)
 	}
-	each.Kind, each.Target, each.Init = decl.Kind, d.Target, d.Init
+	if decl.Disposal != NoDisposal && p.tok.isOperator(In) {
+		p.fail(decl.Pos, "a for-in loop cannot have a using declaration")
+	}
+	each.Kind, each.Disposal, each.Target, each.Init = decl.Kind, decl.Disposal, d.Target, d.Init
 	return nil
 }
 
@@ -319,7 +329,7 @@ func (p *parser) forExpression(each *ForEach) Stmt {
 	if startsWithLet && p.tok.isWord("of") {
 		p.fail(pos, "the target of a for-of loop cannot start with 'let'")
 	}
-	each.Target, p.notExpr = p.toTarget(x, assigning), outer
+	each.Target, p.notExpr = p.wholeTarget(x), outer
 	return nil
 }
 
@@ -362,7 +372,9 @@ func (p *parser) switchStatement() Stmt {
 			test = p.expression()
 		}
 		p.expect(tColon, "':'")
-		s.Cases = Append(p.meter, s.Cases, Case{test, p.statementsFrom(len(p.stmts))})
+		body := p.statementsFrom(len(p.stmts))
+		p.refuseUsing(body, "in a clause of a switch")
+		s.Cases = Append(p.meter, s.Cases, Case{test, body})
 	}
 	p.breakable = outer
 	return s

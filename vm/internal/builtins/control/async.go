@@ -14,6 +14,14 @@ func defineAsyncFunction(b *js.Builder) {
 		runAsync(vm, c.Args[1], promise, js.ResumeNext, js.Undefined)
 		return promise
 	})
+	b.Function("asyncDisposer", "", 0, func(vm *js.VM, c js.Call) js.Val {
+		promise := NewPromise(vm)
+		orReject(vm, promise, func() {
+			vm.Call(vm.Slot(vm.Captured(c.Callee), 0), c.This)
+			settle(vm, promise, Fulfilled, js.Undefined)
+		})
+		return promise
+	})
 	b.Function("asyncJob", "", 0, func(vm *js.VM, c js.Call) js.Val {
 		status, v := outcomeOf(vm, c)
 		runAsync(vm, c.Args[1], c.Args[2], modeAfter(status), v)

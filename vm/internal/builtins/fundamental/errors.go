@@ -31,6 +31,7 @@ func defineErrors(b *js.Builder) {
 	derive("TypeError", 1, errorConstructor(js.TypeErrorPrototype))
 	derive("URIError", 1, errorConstructor(uriErrorPrototype))
 	derive("AggregateError", 2, newAggregateError)
+	derive("SuppressedError", 3, newSuppressedError)
 }
 
 func errorConstructor(fallback js.Const) js.Native {
@@ -39,6 +40,7 @@ func errorConstructor(fallback js.Const) js.Native {
 
 func newError(vm *js.VM, newTarget js.Val, fallback js.Const, message, options js.Val) js.Val {
 	e := vm.NewInstance(js.ClassError, vm.PrototypeFor(newTarget, fallback), 0)
+	vm.DefineData(e, vm.Key(nameStack), js.Undefined, js.Hidden) // It is the first key, as in V8.
 	if message != js.Undefined {
 		vm.DefineData(e, vm.Key(nameMessage), vm.ToString(message), js.Hidden)
 	}
@@ -56,6 +58,12 @@ func newAggregateError(vm *js.VM, c js.Call) js.Val {
 		return true
 	})
 	vm.DefineData(e, vm.Key(nameErrors), errors, js.Hidden)
+	return e
+}
+
+func newSuppressedError(vm *js.VM, c js.Call) js.Val {
+	e := newError(vm, c.NewTarget, js.SuppressedErrorPrototype, c.Arg(2), js.Undefined)
+	vm.DefineSuppression(e, c.Arg(0), c.Arg(1))
 	return e
 }
 
