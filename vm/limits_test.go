@@ -174,7 +174,7 @@ func TestContextErrors(t *testing.T) {
 
 func TestUnsupportedSyntaxSaysSo(t *testing.T) {
 	m := open(t, Options{})
-	for _, source := range []string{"import a from 'a'", "export default 1", "import('a')"} {
+	for _, source := range []string{"import a from 'a'", "export default 1", "import.meta"} {
 		if e := thrownBy(t, m, source); e.Name != "SyntaxError" || !strings.Contains(strings.ToLower(e.Message), "module") {
 			t.Error(e)
 		}

@@ -16,6 +16,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/builtins/json"
 	"github.com/headroom/headroom/vm/internal/builtins/keyed"
+	"github.com/headroom/headroom/vm/internal/builtins/modules"
 	"github.com/headroom/headroom/vm/internal/builtins/numeric"
 	"github.com/headroom/headroom/vm/internal/builtins/reflection"
 	"github.com/headroom/headroom/vm/internal/builtins/shell"
@@ -43,7 +44,7 @@ var Fingerprint = codeHash + " " + unicode.Version + " " + norm.Version
 func define(nativesOnly bool) *js.Builder {
 	return js.Define(nativesOnly,
 		fundamental.Define, reflection.Define, numeric.Define, date.Define, text.Define, json.Define,
-		arrays.Define, binary.Define, keyed.Define, control.Define, shell.Define, host.Define,
+		arrays.Define, binary.Define, keyed.Define, control.Define, modules.Define, shell.Define, host.Define,
 	)
 }
 

@@ -24,6 +24,7 @@ var (
 		DefinePrivate: "DefinePrivate", HasPrivate: "HasPrivate", CheckGlobal: "CheckGlobal",
 		DeclareGlobal: "DeclareGlobal", InitGlobal: "InitGlobal", SetBlockVar: "SetBlockVar",
 		HasBinding: "HasBinding", GetBinding: "GetBinding", SetBinding: "SetBinding",
+		Import: "Import", ImportMeta: "ImportMeta",
 		CachedTemplate: "CachedTemplate", MakeTemplate: "MakeTemplate", RegExp: "RegExp",
 		DisposeMethod: "DisposeMethod", Suppress: "Suppress", HasGlobal: "HasGlobal",
 	}

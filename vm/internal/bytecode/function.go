@@ -14,6 +14,7 @@ type Function struct {
 	Constants []Constant
 	Handlers  []Handler  // the innermost first
 	Positions []Position // by ascending PC
+	Linkage   *Linkage   // of the top level of a source, or nil
 }
 
 // Header begins the encoded form of a Function. The instructions follow, then
@@ -49,6 +50,7 @@ const (
 	Constructor      // new is allowed; without ClassConstructor, a closure has a prototype property
 	ClassConstructor // only new is allowed
 	Derived          // this starts Empty, and code returns only what DerivedResult gives
+	Module           // the top level of a module, which is a Generator whose Start returns the function state itself
 	Generator
 	Async
 )
@@ -116,6 +118,29 @@ func (f *Function) Encode(dst []byte) []byte {
 		last = p
 	}
 	return dst
+}
+
+// EachPosition visits the positions of f, of its Linkage and of the functions within it.
+func (f *Function) EachPosition(visit func(*Position)) {
+	for n := range f.Positions {
+		visit(&f.Positions[n])
+	}
+	for _, c := range f.Constants {
+		if c.Kind == Nested {
+			c.Function.EachPosition(visit)
+		}
+	}
+	if l := f.Linkage; l != nil {
+		for n := range l.Requests {
+			visit(&l.Requests[n].At)
+		}
+		for n := range l.Imports {
+			visit(&l.Imports[n].At)
+		}
+		for n := range l.Exports {
+			visit(&l.Exports[n].From.At)
+		}
+	}
 }
 
 // PositionAt returns the position of an instruction, from encoded positions.

@@ -60,6 +60,9 @@ const (
 	GetBinding    // (o, name, strict) the value of a name that HasBinding found
 	SetBinding    // (o, name, v, strict)
 
+	Import     // (specifier, options) import()
+	ImportMeta // ()
+
 	CachedTemplate // (site) the template object of a Site constant, or undefined
 	MakeTemplate   // (site, cooked array, raw array) the template object
 	RegExp         // (site, pattern, flags) a new RegExp
@@ -70,7 +73,7 @@ const (
 // Arity returns the fewest arguments that a routine takes.
 func (r Routine) Arity() int {
 	switch r {
-	case Concat, GlobalThis, Home, BareObject:
+	case Concat, GlobalThis, Home, BareObject, ImportMeta:
 		return 0
 	case CheckResult, DeleteGlobal, HasGlobal, Arguments, CopyFrame, PrototypeOf, NewPrivate, CachedTemplate:
 		return 1

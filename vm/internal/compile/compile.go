@@ -38,6 +38,7 @@ type Error struct {
 	Line, Column int
 	Message      string
 	Incomplete   bool // the source ended too soon, so that more of it might be right
+	WantsModule  bool // it is an import or an export in a script
 }
 
 func (e *Error) Error() string { return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Message) }
@@ -127,7 +128,7 @@ func (o Options) checkRegExp(pattern, letters string) error {
 // translate gives the errors of package syntax the form that this one promises.
 func translate(err error) error {
 	if e, ok := errors.AsType[*syntax.Error](err); ok {
-		return &Error{e.Line, e.Column, e.Message, e.Incomplete}
+		return &Error{e.Line, e.Column, e.Message, e.Incomplete, e.WantsModule}
 	}
 	if e, ok := errors.AsType[*syntax.LimitError](err); ok {
 		return [...]error{

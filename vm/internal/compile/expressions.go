@@ -152,6 +152,13 @@ func (f *function) operation(dst reg, expr syntax.Expr) {
 		f.call(dst, x)
 	case *syntax.New:
 		f.construct(dst, x)
+	case *syntax.ImportCall:
+		specifier, options := f.push(x.Specifier), f.push(x.Options)
+		f.at(x)
+		f.runtime(dst, bc.Import, specifier, options)
+	case *syntax.ImportMeta:
+		f.at(x)
+		f.runtime(dst, bc.ImportMeta)
 	case *syntax.SuperCall:
 		f.superCall(dst, x)
 	case *syntax.TaggedTemplate:

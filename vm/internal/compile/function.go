@@ -77,7 +77,11 @@ func newUnit(prog *syntax.Program) *unit {
 
 func (u *unit) compile() *bc.Function {
 	f := u.begin(nil, u.prog.Func)
-	f.program()
+	if u.prog.Module != nil {
+		f.module()
+	} else {
+		f.program()
+	}
 	return f.end()
 }
 
@@ -98,7 +102,7 @@ func (u *unit) begin(outer *function, node *syntax.Function) *function {
 	f.out.Params, f.top = f.top, 0
 	f.alloc(f.out.EntryRegisters())
 	f.argumentsArray = f.top - 1
-	if node.Async && !node.Generator {
+	if node.Async && !node.Generator && node.Kind != syntax.FuncModule {
 		f.op(bc.Start, 0, 0, 0, f.top)
 	}
 	f.env = f.temp()

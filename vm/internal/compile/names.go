@@ -37,10 +37,10 @@ type Local struct {
 	From, To uint32
 }
 
-// Names returns the variables of each function that Script makes of a source.
+// Names returns the variables of each function that Source makes of a source.
 // Functions that have the same id have nil.
-func Names(source string, o Options) (map[FunctionID]*Variables, error) {
-	prog, err := syntax.ParseScript(source, o.forParser())
+func Names(source string, goal bc.Goal, o Options) (map[FunctionID]*Variables, error) {
+	prog, err := parse(source, goal, o)
 	if err == nil {
 		err = resolve.Program(prog, nil)
 	}
@@ -83,6 +83,17 @@ func (n *naming) frameOf(s *syntax.Scope) *FrameNames {
 		}
 	}
 	return nil
+}
+
+// links names the frame of a module's cells.
+func (n *naming) links(s *syntax.Scope) {
+	if n == nil {
+		return
+	}
+	n.frames[s] = &FrameNames{}
+	for _, b := range s.Bindings {
+		n.frames[s].Names = append(n.frames[s].Names, b.Name)
+	}
 }
 
 func (n *naming) open(f *function, s *syntax.Scope) {

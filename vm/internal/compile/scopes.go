@@ -156,8 +156,8 @@ func (f *function) load(dst reg, b *syntax.Binding) {
 		return
 	}
 	defer f.release(f.top)
-	from, hops := f.locate(b.Scope)
-	f.emit(bc.GetVar, hops, dst, from, b.Slot)
+	from, hops, slot := f.locateVariable(b)
+	f.emit(bc.GetVar, hops, dst, from, slot)
 }
 
 // read returns a register with the value of b.
@@ -174,8 +174,8 @@ func (f *function) store(b *syntax.Binding, src reg) {
 		return
 	}
 	defer f.release(f.top)
-	from, hops := f.locate(b.Scope)
-	f.emit(bc.SetVar, hops, src, from, b.Slot)
+	from, hops, slot := f.locateVariable(b)
+	f.emit(bc.SetVar, hops, src, from, slot)
 }
 
 // define sets b to the value that produce writes.

@@ -55,7 +55,9 @@ func (vm *VM) start(live uint16) Val {
 	} else if header.Flags&bytecode.Generator == 0 {
 		starter = startAsync
 	}
-	vm.popFrame()
+	if vm.popFrame(); header.Flags&bytecode.Module != 0 {
+		return state
+	}
 	return vm.Call(vm.Const(starter), Undefined, callee, state)
 }
 

@@ -17,12 +17,6 @@ const (
 	FirstConstant = CodeScript + 1
 )
 
-// The slots of a script.
-const (
-	ScriptFile = iota
-	ScriptSource
-)
-
 // code is a view of a Code block of bytecode, until the next allocation.
 type code struct {
 	values []Value
@@ -108,25 +102,14 @@ func (vm *VM) LastSyntaxFault(thrown Val) (SyntaxFault, bool) {
 func (vm *VM) loadScript(file, source string, f *bytecode.Function, err error, frame Val) Val {
 	vm.Poll()
 	if fault, isFault := errors.AsType[*compile.Error](err); isFault {
-		vm.fault = SyntaxFault{Place{File: file, Line: fault.Line, Column: fault.Column}, fault.Incomplete}
-		e := vm.NewError(SyntaxErrorPrototype, fault.Message)
-		if file != evalFile {
-			vm.DefineData(e, vm.Key(nameStack), vm.String(vm.ErrorHeading(e)+"\n    at "+vm.fault.String()), Hidden)
-		}
-		vm.scope[faultSlot] = e
-		vm.Throw(e)
+		vm.ThrowAt(vm.NewError(SyntaxErrorPrototype, fault.Message), SyntaxFault{Place{File: file, Line: fault.Line, Column: fault.Column}, fault.Incomplete})
 	}
 	if errors.Is(err, compile.ErrScratch) {
 		vm.ThrowOutOfMemory()
 	} else if err != nil {
 		vm.ThrowRangeError("%s: %v", file, err)
 	}
-	// Function.prototype.toString is not worth most of the budget.
-	text := Undefined
-	if size := region.Size(len(source)); hasNested(f) && size <= vm.heap.BlockRoom()/2 && size <= region.Size(vm.heap.Limits().MaxBlock)/2 {
-		text = vm.RawOf(source)
-	}
-	return vm.newClosure(Value(vm.loadCode(f, vm.NewRecord(vm.String(file), text))), frame)
+	return vm.newClosure(Value(vm.loadCode(f, vm.newScript(file, source, f))), frame)
 }
 
 // RawOf returns a NewRaw with the bytes of a text.

@@ -102,6 +102,11 @@ func (vm *VM) routine(r bytecode.Routine, a []Val) Val {
 		i, err := vm.heap.Copy(vm.heap.Current(Value(a[0])))
 		return vm.ownHead(models.TypeMicroscope, i, err)
 
+	case bytecode.Import:
+		return vm.Call(vm.Const(dynamicImport), Undefined, a[0], a[1], vm.activeFile())
+	case bytecode.ImportMeta:
+		return vm.importMeta()
+
 	case bytecode.CachedTemplate:
 		return vm.Site(a[0])
 	case bytecode.MakeTemplate:

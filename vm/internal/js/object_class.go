@@ -36,6 +36,7 @@ const (
 
 	classGlobal // finds the methods of the global object, which is a ClassObject in all else
 
+	ClassNamespace
 	ClassDate
 	ClassRegExp
 	ClassMap

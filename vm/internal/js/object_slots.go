@@ -46,6 +46,9 @@ func (vm *VM) NewRecord(values ...Val) Val {
 	return record
 }
 
+// NewRecordOfLen is NewRecord for n undefined slots.
+func (vm *VM) NewRecordOfLen(n int) Val { return vm.newRow(region.Frame, n) }
+
 // newRow returns n undefined slots of a kind that counts them.
 func (vm *VM) newRow(kind region.Kind, n int) Val {
 	var i region.Index

@@ -178,8 +178,9 @@ func (vm *VM) Trace(most int) []Place {
 func (vm *VM) placeIn(function Val, pc uint32) Place {
 	c := vm.codeOf(function)
 	at := bytecode.PositionAt(c.positions(), pc)
-	file := vm.heap.Slot(Val(c.script()).Index(), ScriptFile)
-	return Place{vm.excerpt(Val(c.values[schema.CodeName]), 200), vm.excerpt(Val(file), 1000), int(at.Line), int(at.Column)}
+	place := vm.PlaceInScript(Val(c.script()), int(at.Line), int(at.Column))
+	place.Function = vm.excerpt(Val(c.values[schema.CodeName]), 200)
+	return place
 }
 
 // ThrownAt returns where the last exception was thrown, if a script was running.

@@ -118,7 +118,12 @@ func (v *View) Bytecode(i region.Index) Bytecode {
 
 // Line returns the line of an instruction of the Code at head i.
 func (v *View) Line(i region.Index, instruction uint32) uint32 {
-	return bytecode.PositionAt((*VM)(v).codeAt(i).positions(), instruction).Line
+	c := (*VM)(v).codeAt(i)
+	line := bytecode.PositionAt(c.positions(), instruction).Line
+	if !c.script().IsRef() {
+		return line
+	}
+	return uint32((*VM)(v).PlaceInScript(Val(c.script()), int(line), 0).Line)
 }
 
 // Variables returns the variables of all functions in the script of some code. There are
@@ -128,7 +133,7 @@ func (v *View) Variables(code Bytecode) map[compile.FunctionID]*compile.Variable
 		return nil
 	}
 	// A program image was compiled with more scratch than its VM may have. It has compiled once, so this ends.
-	names, err := compile.Names(string(v.heap.Block(region.IndexOf(code.Source))), compile.Options{})
+	names, err := compile.Names(string(v.heap.Block(region.IndexOf(code.Source))), (*VM)(v).goalOf(Val(code.Script)), compile.Options{})
 	if err != nil {
 		return nil
 	}

@@ -66,8 +66,7 @@ func verifyCode(vm *js.VM, i region.Index) error {
 	if values[schema.CodeNative] != models.Undefined || len(values) < js.FirstConstant || heap.KindOf(values[js.CodeScript]) != region.Frame {
 		return errors.New("it is not bytecode of a script")
 	}
-	if script := slotsOf(heap, values[js.CodeScript]); len(script) != 2 || !js.Val(script[js.ScriptFile]).IsString() ||
-		script[js.ScriptSource] != models.Undefined && heap.KindOf(script[js.ScriptSource]) != region.Bits {
+	if !isScript(heap, slotsOf(heap, values[js.CodeScript])) {
 		return errors.New("its script is malformed")
 	}
 	kinds := make([]bytecode.ConstantKind, len(values)-js.FirstConstant)
@@ -78,6 +77,17 @@ func verifyCode(vm *js.VM, i region.Index) error {
 		}
 	}
 	return bytecode.Verify(raw, len(kinds), func(n int) bytecode.ConstantKind { return kinds[n] })
+}
+
+func isScript(heap *storage.Heap, script []models.Value) bool {
+	if len(script) != js.ShortScriptSlots && len(script) != js.LongScriptSlots || !js.Val(script[js.ScriptFile]).IsString() ||
+		script[js.ScriptSource] != models.Undefined && heap.KindOf(script[js.ScriptSource]) != region.Bits {
+		return false
+	}
+	if len(script) == js.ShortScriptSlots || script[js.ScriptOrigins] == models.Undefined {
+		return true
+	}
+	return heap.KindOf(script[js.ScriptOrigins]) == region.Frame
 }
 
 func constantKind(vm *js.VM, v models.Value) (bytecode.ConstantKind, bool) {

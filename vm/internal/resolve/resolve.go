@@ -30,14 +30,18 @@ import "github.com/headroom/headroom/vm/internal/syntax"
 // the code of a direct eval; then it comes from [Decode], gave prog its options, and serves no other.
 // After an error the tree is of no use.
 func Program(prog *syntax.Program, site *syntax.EvalSite) error {
-	r := &resolver{prog: prog, meter: prog.Meter, names: map[string]entryID{}}
+	r := &resolver{prog: prog, meter: prog.Meter, names: map[string]entryID{}, links: newLinkFinder(prog)}
 	r.entries, r.scopes = make([]entry, 1, 16), make([]openScope, 1, 8)
+	if prog.Module != nil {
+		return r.meter.Run(r.module)
+	}
 	return r.meter.Run(func() { r.program(site) })
 }
 
 type resolver struct {
 	prog  *syntax.Program
 	meter *syntax.Meter
+	links *linkFinder
 
 	names   map[string]entryID
 	entries []entry     // entries[0] has no binding, and stands for any global

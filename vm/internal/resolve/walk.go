@@ -106,6 +106,7 @@ func (r *resolver) stmt(stmt syntax.Stmt) {
 }
 
 func (r *resolver) declarator(d syntax.Declarator, how access) {
+	r.links.declarator(d)
 	id, isName := d.Target.(*syntax.Ident)
 	_, isFunction := d.Init.(*syntax.Function)
 	switch {
@@ -224,6 +225,7 @@ func (r *resolver) expr(expr syntax.Expr) {
 		r.expr(x.Then)
 		r.expr(x.Else)
 	case *syntax.Assign:
+		r.links.assignment(x)
 		r.targetOf(x.Target, write, syntax.GivesPrimitive(x) || syntax.GivesPrimitive(x.Value))
 		r.expr(x.Value)
 	case *syntax.Sequence:
@@ -246,7 +248,10 @@ func (r *resolver) expr(expr syntax.Expr) {
 		r.this(x.This)
 		x.Home = r.pseudo(syntax.BindHome)
 		r.expr(x.Key)
+	case *syntax.ImportCall:
+		r.importCall(x)
 	case *syntax.Call:
+		r.links.call(x)
 		r.expr(x.Callee)
 		if r.exprs(x.Args); syntax.IsEvalCall(x) {
 			x.Eval = r.evalSite()

@@ -79,7 +79,7 @@ func parseCase(name, source string) (*testCase, error) {
 func (t *testCase) has(flag string) bool { return slices.Contains(t.flags, flag) }
 
 func (t *testCase) inScope() bool {
-	return !t.has("module") && !slices.ContainsFunc(t.features, func(f string) bool { return slices.Contains(outOfScope, f) })
+	return !slices.ContainsFunc(t.features, func(f string) bool { return slices.Contains(outOfScope, f) })
 }
 
 // harness returns the files that run before the test.
@@ -97,7 +97,7 @@ func (t *testCase) harness() []string {
 // strictness returns whether each of the test's runs is strict.
 func (t *testCase) strictness() []bool {
 	switch {
-	case t.has("raw"), t.has("noStrict"):
+	case t.has("raw"), t.has("noStrict"), t.has("module"):
 		return []bool{false}
 	case t.has("onlyStrict"):
 		return []bool{true}

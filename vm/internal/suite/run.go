@@ -115,7 +115,11 @@ func (w *worker) once(t *testCase, strict bool) (err error) {
 		source = `"use strict";` + source
 	}
 	w.printed = nil
-	return errors.Join(w.judge(t, w.evaluate(vm, t.name, source)), Audit(vm))
+	run := runScript
+	if t.has("module") {
+		run = runModule
+	}
+	return errors.Join(w.judge(t, w.evaluate(vm, t.name, source, run)), Audit(vm))
 }
 
 // panicSite returns, while a panic unwinds, the innermost lines of the VM at its origin.
@@ -150,19 +154,12 @@ type uncaught struct{ phase, errorType, text string }
 
 func (u *uncaught) Error() string { return u.text }
 
-// evaluate runs a script and then the jobs.
-func (w *worker) evaluate(vm *js.VM, file, source string) error {
+// evaluate runs a source with runScript or runModule.
+func (w *worker) evaluate(vm *js.VM, file, source string, run func(vm *js.VM, file, source string, phase *string)) error {
 	ctx, cancel := context.WithTimeoutCause(context.Background(), w.Timeout, errors.New("timeout"))
 	defer cancel()
 	phase := "parse"
-	return vm.Run(ctx, func() {
-		script := vm.Compile(file, source)
-		phase = "runtime"
-		vm.Call(script, vm.Global())
-		for vm.RunJob() {
-			vm.Poll()
-		}
-	}, func(thrown js.Val) error {
+	return vm.Run(ctx, func() { run(vm, file, source, &phase) }, func(thrown js.Val) error {
 		u := &uncaught{phase: phase, text: vm.Describe(thrown)}
 		if thrown.IsObject() {
 			if constructor := vm.Peek(thrown, vm.Key(js.NameConstructor)); vm.IsCallable(constructor) {
@@ -235,7 +232,7 @@ func (w *worker) warm(vm *js.VM, harness []string) error {
 		if err != nil {
 			return err
 		}
-		if err := w.evaluate(vm, file, string(source)); err != nil {
+		if err := w.evaluate(vm, file, string(source), runScript); err != nil {
 			return err
 		}
 	}
@@ -267,5 +264,5 @@ func (w *worker) defineHost(vm *js.VM) {
 		vm.Collect()
 		return js.Undefined
 	})
-	vm.Host = natives
+	vm.Host = testHost{natives, w.suite}
 }

@@ -30,11 +30,17 @@ type Target interface {
 	target()
 }
 
-// A Program is a script or eval code.
+// A Program is a script, a module or eval code.
 type Program struct {
 	Source string
-	Func   *Function // of kind FuncScript or FuncEval
+	Func   *Function // of kind FuncScript, FuncModule or FuncEval
 	Meter  *Meter    // charged by the parser and by resolve; later stages may go on with it
+
+	// At most one of these is set.
+	Module   *Module
+	CommonJS *CommonJS
+	// DynamicImports (resolved) has the literal specifiers of import().
+	DynamicImports []string
 
 	// The rest is resolved. It lists what a script or sloppy eval code declares outside itself,
 	// to be checked and made before the first statement, after entering Func.Scope.
@@ -63,6 +69,7 @@ type FuncKind uint8
 // The kinds of function. Those from FuncMethod on can have a home object.
 const (
 	FuncScript FuncKind = iota
+	FuncModule
 	FuncEval
 	FuncArrow
 	FuncNormal // a declaration or function expression

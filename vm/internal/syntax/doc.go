@@ -1,6 +1,6 @@
-// Package syntax parses ES2023 scripts, with the syntax of Annex B, into a tree.
+// Package syntax parses scripts and modules, with the syntax of Annex B, into a tree.
 //
-// Parse with [ParseScript], [ParseEval] or [ParseFunction], then give the [Program] to package
+// Parse with [ParseScript], [ParseModule], [ParseCommonJS], [ParseEval] or [ParseFunction], then give the [Program] to package
 // resolve, which fills in the fields marked "resolved". The parser reports every early error but
 // one kind: a name that is declared twice is found by resolve, which has the scopes. Both return
 // an [*Error] for bad source, a [*LimitError], or the error of [Options.Interrupt] as it is.

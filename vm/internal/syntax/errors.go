@@ -11,6 +11,7 @@ type Error struct {
 	Line, Column int // as a Locator gives them
 	Message      string
 	Incomplete   bool // the source ended too soon, so that more of it might be right
+	WantsModule  bool // it is an import or an export in a script
 }
 
 // NewError returns an error at pos in source.

@@ -16,7 +16,9 @@ type lexer struct {
 	prevEnd Pos // of the token before tok
 	meter   *Meter
 	words   map[string]word
-	buf     []byte // the text of a token that differs from its source
+	// inModule makes await a reserved word, and leaves out the comments of HTML.
+	inModule bool
+	buf      []byte // the text of a token that differs from its source
 }
 
 const (
@@ -161,8 +163,8 @@ scan:
 			newline = newline || lineEnd(src[:end], i) < end
 			i = end + 2
 		case c == '/' && l.at(i+1) == '/',
-			c == '<' && strings.HasPrefix(src[i:], "<!--"),
-			c == '-' && (newline || l.off == 0) && strings.HasPrefix(src[i:], "-->"),
+			c == '<' && !l.inModule && strings.HasPrefix(src[i:], "<!--"),
+			c == '-' && !l.inModule && (newline || l.off == 0) && strings.HasPrefix(src[i:], "-->"),
 			c == '#' && i == 0 && l.at(1) == '!':
 			i = lineEnd(src, i)
 		case c >= utf8.RuneSelf:

@@ -182,7 +182,7 @@ func (p *parser) unary() Expr {
 		return Alloc(p.meter, Update{pos, op, true, p.simpleTargetOrCall(p.prefixOperand())})
 	case tIdent:
 		if p.inAsync && p.tok.isWord("await") {
-			p.yieldOrAwait = pos
+			p.yieldOrAwait, p.awaits = pos, true
 			return Alloc(p.meter, Await{pos, p.unaryOperand()})
 		}
 	}

@@ -89,6 +89,7 @@ type context struct {
 	allowReturn, noArguments                   bool
 	allowNewTarget, allowSuper, allowSuperCall bool
 
+	awaits          bool // it has had an await
 	firstLabel      int
 	loop, breakable Stmt
 	// The latest of each is kept, to be refused if it turns out to be among parameters.
@@ -110,7 +111,7 @@ func parse(source string, opts Options, kind FuncKind, eval EvalOptions, body fu
 		meter.limit = math.MaxInt64
 	}
 	p := &parser{
-		lexer: lexer{src: source, meter: meter, words: map[string]word{}},
+		lexer: lexer{src: source, meter: meter, words: map[string]word{}, inModule: kind == FuncModule},
 		context: context{
 			strict: eval.Strict, noArguments: eval.NoArguments, allowNewTarget: eval.AllowNewTarget,
 			allowSuper: eval.AllowSuper, allowSuperCall: eval.AllowSuperCall,
@@ -238,10 +239,6 @@ func (p *parser) describeToken() string {
 	return text
 }
 
-func (p *parser) refuseModules() {
-	p.fail(p.tok.start, "modules are not supported, so '%s' cannot be used", p.tok.text)
-}
-
 // identifier parses the name of a variable or label.
 func (p *parser) identifier() *Ident {
 	if p.tok.kind != tIdent {
@@ -255,6 +252,9 @@ func (p *parser) identifier() *Ident {
 func (p *parser) newIdent(pos Pos, name string) *Ident {
 	switch {
 	case name == "await":
+		if p.inModule {
+			p.fail(pos, "'await' can only be used in an async function or at the top level of a module, and is no name there")
+		}
 		if p.inAsync || p.inStaticBlock {
 			p.fail(pos, "'await' cannot be a name in an async function or a static block")
 		}

@@ -39,7 +39,7 @@ func (p *parser) primary(calls bool) Expr {
 	case tSuper:
 		return p.super(calls)
 	case tImport:
-		p.refuseModules()
+		return p.importExpression(calls)
 	default:
 		if p.tok.op != Div {
 			p.expected("an expression")

@@ -17,6 +17,8 @@ const (
 	ScopeSwitch
 	ScopeCatch
 	ScopeClass
+	ScopeModule
+	ScopeLinks // Module.Links; each slot of its frame has a cell, and that has the variable
 	ScopeWith
 )
 

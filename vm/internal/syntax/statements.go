@@ -103,7 +103,7 @@ func (p *parser) anyStatement(where position) Stmt {
 	case tWith:
 		return p.withStatement()
 	case tExport:
-		p.refuseModules()
+		p.misplacedDeclaration()
 	case tIdent:
 		if p.atLetDeclaration(where) || p.atUsing(false) {
 			return p.variableStatement(where)
@@ -259,7 +259,7 @@ func (p *parser) forStatement() Stmt {
 		if !p.inAsync {
 			p.fail(p.tok.start, "'for await' can only be used in an async function")
 		}
-		each.Await = true
+		each.Await, p.awaits = true, true
 		p.next()
 	}
 	p.expect(tLParen, "'('")

@@ -41,6 +41,7 @@ func (p *parser) usingKeywords() Disposal {
 	}
 	p.yieldOrAwait = p.tok.start
 	p.next()
+	p.awaits = true
 	return AsyncDisposal
 }
 
