@@ -14,6 +14,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins/date"
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
+	"github.com/headroom/headroom/vm/internal/builtins/iterators"
 	"github.com/headroom/headroom/vm/internal/builtins/json"
 	"github.com/headroom/headroom/vm/internal/builtins/keyed"
 	"github.com/headroom/headroom/vm/internal/builtins/modules"
@@ -44,7 +45,7 @@ var Fingerprint = codeHash + " " + unicode.Version + " " + norm.Version
 func define(nativesOnly bool) *js.Builder {
 	return js.Define(nativesOnly,
 		fundamental.Define, reflection.Define, numeric.Define, date.Define, text.Define, json.Define,
-		arrays.Define, binary.Define, keyed.Define, control.Define, modules.Define, shell.Define, host.Define,
+		arrays.Define, iterators.Define, binary.Define, keyed.Define, control.Define, modules.Define, shell.Define, host.Define,
 	)
 }
 

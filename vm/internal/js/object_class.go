@@ -54,6 +54,11 @@ const (
 	ClassRegExpIterator
 	ClassMapIterator
 	ClassSetIterator
+	ClassIteratorHelper
+	ClassIteratorWrapper
+	ClassDisposableStack
+	ClassAsyncDisposableStack
+	ClassRawJSON
 	ClassArrayBuffer
 	ClassDataView
 	ClassHost // of what NewHostData returns, which has no shape to say so
@@ -66,6 +71,7 @@ const (
 	ClassUint16Array
 	ClassInt32Array
 	ClassUint32Array
+	ClassFloat16Array
 	ClassFloat32Array
 	ClassFloat64Array
 	ClassBigInt64Array
@@ -73,17 +79,6 @@ const (
 
 	classCount
 )
-
-// The internal slots of a typed array and of a DataView.
-const (
-	ViewBuffer = iota
-	ViewOffset // in bytes
-	ViewLength // in elements
-	ViewSlots
-)
-
-// BufferData is the internal slot of an ArrayBuffer that has its NewRaw, or undefined once it is detached.
-const BufferData = 0
 
 // The bits of a shape's Closed.
 const (

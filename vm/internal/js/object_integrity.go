@@ -23,8 +23,8 @@ func (vm *VM) PreventExtensions(o Val) bool {
 	return m.More.PreventExtensions(vm, o)
 }
 
-// ordinaryPreventExtensions is OrdinaryPreventExtensions.
-func (vm *VM) ordinaryPreventExtensions(o Val) bool {
+// OrdinaryPreventExtensions is the operation of that name.
+func (vm *VM) OrdinaryPreventExtensions(o Val) bool {
 	vm.close(o, notExtensible)
 	return true
 }

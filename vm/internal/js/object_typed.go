@@ -14,7 +14,7 @@ func IsTypedArray(class Class) bool { return class >= ClassInt8Array && class <=
 
 // ElementSize returns the size of an element of a typed array's class. It is TypedArrayElementSize.
 func ElementSize(class Class) int {
-	return int([...]uint8{1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8}[class-ClassInt8Array])
+	return int([...]uint8{1, 1, 1, 2, 2, 4, 4, 2, 4, 8, 8, 8}[class-ClassInt8Array])
 }
 
 // ReadNumber decodes a little-endian element of a typed array's class, but not a bigint. It is RawBytesToNumeric.
@@ -30,6 +30,8 @@ func ReadNumber(class Class, b []byte) Val {
 		return Int32(int32(le.Uint32(b)))
 	case ClassUint32Array:
 		return Int(le.Uint32(b))
+	case ClassFloat16Array:
+		return Number(numconv.Float16FromBits(le.Uint16(b)))
 	case ClassFloat32Array:
 		return Number(float64(math.Float32frombits(le.Uint32(b))))
 	case ClassFloat64Array:
@@ -43,6 +45,9 @@ func ReadNumber(class Class, b []byte) Val {
 func WriteNumber(class Class, b []byte, v Val) {
 	le := binary.LittleEndian
 	switch class {
+	case ClassFloat16Array:
+		le.PutUint16(b, numconv.Float16Bits(v.Float()))
+		return
 	case ClassFloat32Array:
 		le.PutUint32(b, math.Float32bits(float32(v.Float())))
 		return
@@ -79,10 +84,21 @@ func typedElement[M models.Model](r *region.Region[M], o Val, n uint32) (Class, 
 	slots := r.At(h.First)
 	class := shapeHeaderOf(r, o).Class
 	buffer, offset, length := Val(*slotAt(slots, ViewBuffer)), *slotAt(slots, ViewOffset), *slotAt(slots, ViewLength)
-	if class < ClassInt8Array || class > ClassFloat64Array || buffer&ramMask != ramObject || offset.IsRef() || length.IsRef() || n >= length.Uint() {
+	if class < ClassInt8Array || class > ClassFloat64Array || buffer&ramMask != ramObject || offset.IsRef() || length.IsRef() {
 		return 0, nil
 	}
-	data := Val(*slotAt(r.At(r.Known(buffer.Index()).First), BufferData))
+	bufferSlots := r.At(r.Known(buffer.Index()).First)
+	if n >= length.Uint() {
+		if length != models.Undefined {
+			return 0, nil
+		}
+		asked, size := *slotAt(slots, ViewAskedLength), *slotAt(bufferSlots, BufferLength)
+		end := max(int64(n)+1, int64(asked.Uint()))
+		if asked.IsRef() || size.IsRef() || asked != models.Undefined && n >= asked.Uint() || end*int64(ElementSize(class)) > int64(size.Int()-offset.Int()) {
+			return 0, nil
+		}
+	}
+	data := Val(*slotAt(bufferSlots, BufferData))
 	if data&ramMask != ramPart {
 		return 0, nil
 	}
@@ -103,30 +119,4 @@ func storeTyped[M models.Model](r *region.Region[M], o Val, n uint32, v Val) boo
 	}
 	WriteNumber(class, b, v)
 	return true
-}
-
-// RequireAttached throws if an ArrayBuffer is detached.
-func (vm *VM) RequireAttached(buffer Val) Val {
-	if vm.slots(buffer)[BufferData] == models.Undefined {
-		vm.ThrowTypeError("The ArrayBuffer is detached")
-	}
-	return buffer
-}
-
-// ViewLen returns the length of a typed array or a DataView, and throws if its buffer is detached.
-func (vm *VM) ViewLen(view Val) int64 {
-	vm.RequireAttached(Val(vm.slots(view)[ViewBuffer]))
-	return vm.load(vm.slots(view)[ViewLength]).Int64()
-}
-
-// TryTypedLen is the Shortcut of the length of a typed array.
-func TryTypedLen(vm *VM, view Val, _ []Val) Val {
-	if !IsTypedArray(vm.ClassOf(view)) {
-		return Empty
-	}
-	slots := vm.slots(view)
-	if vm.slots(Val(slots[ViewBuffer]))[BufferData] == models.Undefined {
-		return Int32(0)
-	}
-	return vm.load(slots[ViewLength])
 }

@@ -44,7 +44,7 @@ func newClasses() classes {
 		More: MoreMethods{
 			GetOwn: (*VM).OrdinaryGetOwn, Define: (*VM).OrdinaryDefine,
 			GetPrototype: (*VM).ordinaryGetPrototype, SetPrototype: (*VM).ordinarySetPrototype,
-			IsExtensible: (*VM).ordinaryIsExtensible, PreventExtensions: (*VM).ordinaryPreventExtensions,
+			IsExtensible: (*VM).ordinaryIsExtensible, PreventExtensions: (*VM).OrdinaryPreventExtensions,
 			Claims: func(*VM, Key) bool { return false },
 		},
 	})

@@ -21,6 +21,7 @@ const maxLength = math.MaxUint32
 func Define(b *js.Builder) {
 	constructor, prototype := b.Class("Array", 1, construct)
 	constructor.Species().Method("from", 1, from).Method("of", 0, of).
+		Value("fromAsync", js.Ref("arrayFromAsync"), js.Hidden).
 		Method("isArray", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.IsArray(c.Arg(0))) })
 
 	Family{Open: open, HasHoles: true}.Define(prototype)

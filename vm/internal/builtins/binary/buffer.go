@@ -1,7 +1,6 @@
 // Package binary defines ArrayBuffer, DataView and the typed arrays.
 //
-// A buffer never changes its length, but any call of a script may detach it. So
-// a range that has been checked once needs only VM.RequireAttached afterwards.
+// Any call of a script may detach or resize a buffer, so a range is checked after the last such call.
 package binary
 
 import (
@@ -18,25 +17,39 @@ var (
 func Define(b *js.Builder) {
 	constructor, prototype := b.Class("ArrayBuffer", 1, constructBuffer)
 	constructor.Species().Method("isView", 1, isView)
-	prototype.Tag("ArrayBuffer").Method("slice", 2, sliceBuffer).
-		Accessor("byteLength", func(vm *js.VM, c js.Call) js.Val {
-			return js.Int(bufferLen(vm, vm.This(c, js.ClassArrayBuffer)))
-		}, nil)
+	prototype.Tag("ArrayBuffer").
+		Method("resize", 1, resize).
+		Method("slice", 2, sliceBuffer).
+		Method("transfer", 0, func(vm *js.VM, c js.Call) js.Val { return transfer(vm, c, true) }).
+		Method("transferToFixedLength", 0, func(vm *js.VM, c js.Call) js.Val { return transfer(vm, c, false) }).
+		Accessor("byteLength", func(vm *js.VM, c js.Call) js.Val { return js.Int(vm.BufferLen(thisBuffer(vm, c))) }, nil).
+		Accessor("detached", func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.IsDetached(thisBuffer(vm, c))) }, nil).
+		Accessor("maxByteLength", maxByteLength, nil).
+		Accessor("resizable", func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.IsResizable(thisBuffer(vm, c))) }, nil)
 	defineDataView(b)
 	defineTypedArrays(b)
 }
 
-// newBuffer is AllocateArrayBuffer.
-func newBuffer(vm *js.VM, prototype js.Val, length int64) js.Val {
-	buffer := vm.NewInstance(js.ClassArrayBuffer, prototype, 1)
-	vm.SetSlot(buffer, js.BufferData, vm.NewRaw(length))
+func thisBuffer(vm *js.VM, c js.Call) js.Val { return vm.This(c, js.ClassArrayBuffer) }
+
+// newBuffer returns a buffer of fixed length, which has a NewRaw.
+func newBuffer(vm *js.VM, prototype, data js.Val) js.Val {
+	buffer := vm.NewInstance(js.ClassArrayBuffer, prototype, js.BufferSlots)
+	vm.SetSlot(buffer, js.BufferData, data)
 	return buffer
 }
 
+// constructBuffer has AllocateArrayBuffer.
 func constructBuffer(vm *js.VM, c js.Call) js.Val {
 	vm.RequireNew(c)
 	length := vm.ToIndex(c.Arg(0))
-	return newBuffer(vm, vm.PrototypeFor(c.NewTarget, bufferPrototype), length)
+	if options := c.Arg(1); options.IsObject() {
+		if most := vm.Get(options, vm.Key(nameMaxByteLength)); most != js.Undefined {
+			return constructResizable(vm, c, length, vm.ToIndex(most))
+		}
+	}
+	prototype := vm.PrototypeFor(c.NewTarget, bufferPrototype)
+	return newBuffer(vm, prototype, vm.NewRaw(length))
 }
 
 func isView(vm *js.VM, c js.Call) js.Val {
@@ -44,26 +57,15 @@ func isView(vm *js.VM, c js.Call) js.Val {
 	return js.Bool(class == js.ClassDataView || js.IsTypedArray(class))
 }
 
-// isDetached is IsDetachedBuffer.
-func isDetached(vm *js.VM, buffer js.Val) bool { return vm.Slot(buffer, js.BufferData) == js.Undefined }
-
-// bufferLen is 0 for a buffer that is detached.
-func bufferLen(vm *js.VM, buffer js.Val) int64 {
-	if isDetached(vm, buffer) {
-		return 0
-	}
-	return int64(len(place{buffer, 0}.bytes(vm)))
-}
-
 func sliceBuffer(vm *js.VM, c js.Call) js.Val {
-	buffer := vm.RequireAttached(vm.This(c, js.ClassArrayBuffer))
-	start, count := arrays.Range(vm, c, 0, bufferLen(vm, buffer))
+	buffer := vm.RequireAttached(thisBuffer(vm, c))
+	start, count := arrays.Range(vm, c, 0, vm.BufferLen(buffer))
 	species := vm.SpeciesConstructor(buffer, bufferConstructor)
 	result := vm.Construct(species, species, js.Int(count))
-	if vm.ClassOf(result) != js.ClassArrayBuffer || result == buffer || bufferLen(vm, vm.RequireAttached(result)) < count {
+	if vm.ClassOf(result) != js.ClassArrayBuffer || result == buffer || vm.BufferLen(vm.RequireAttached(result)) < count {
 		vm.ThrowTypeError("The species constructor must return another ArrayBuffer, of at least %d bytes", count)
 	}
-	copyBytes(vm, place{result, 0}, place{vm.RequireAttached(buffer), start}, count)
+	copyBytes(vm, place{result, 0}, place{buffer, start}, min(count, vm.BufferLen(vm.RequireAttached(buffer))-start))
 	return result
 }
 
@@ -75,7 +77,7 @@ type place struct {
 
 func (p place) plus(bytes int64) place { return place{p.buffer, p.offset + bytes} }
 
-// bytes returns what a buffer that is attached has from p on, until the next allocation.
+// bytes returns what a buffer that is attached has from p on, with any spare room, until the next allocation.
 func (p place) bytes(vm *js.VM) []byte { return vm.Raw(vm.Slot(p.buffer, js.BufferData))[p.offset:] }
 
 // writable is bytes, for writing. It may allocate.
@@ -86,7 +88,7 @@ const stride = 1 << 20
 
 // copyBytes copies between two places, which may overlap. It is CopyDataBlockBytes.
 func copyBytes(vm *js.VM, to, from place, count int64) {
-	if count == 0 {
+	if count <= 0 {
 		return
 	}
 	target := to.writable(vm)

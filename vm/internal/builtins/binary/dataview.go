@@ -13,8 +13,8 @@ func defineDataView(b *js.Builder) {
 	_, prototype := b.Class("DataView", 1, constructDataView)
 	prototype.Tag("DataView").
 		Accessor("buffer", func(vm *js.VM, c js.Call) js.Val { return thisDataView(vm, c).buffer }, nil).
-		Accessor("byteLength", func(vm *js.VM, c js.Call) js.Val { return js.Int(thisDataView(vm, c).attached(vm).length) }, nil).
-		Accessor("byteOffset", func(vm *js.VM, c js.Call) js.Val { return js.Int(thisDataView(vm, c).attached(vm).offset) }, nil)
+		Accessor("byteLength", func(vm *js.VM, c js.Call) js.Val { return js.Int(thisDataView(vm, c).again(vm).length) }, nil).
+		Accessor("byteOffset", func(vm *js.VM, c js.Call) js.Val { return js.Int(thisDataView(vm, c).again(vm).offset) }, nil)
 	for _, k := range kinds {
 		if name := strings.TrimSuffix(k.name, "Array"); k.class != js.ClassUint8ClampedArray {
 			prototype.Method("get"+name, 1, dataGetter(k.class)).Method("set"+name, 2, dataSetter(k.class))
@@ -22,7 +22,8 @@ func defineDataView(b *js.Builder) {
 	}
 }
 
-func thisDataView(vm *js.VM, c js.Call) view { return viewOf(vm, vm.This(c, js.ClassDataView)) }
+// thisDataView leaves the length to view.again.
+func thisDataView(vm *js.VM, c js.Call) view { return viewWith(vm, vm.This(c, js.ClassDataView), 0) }
 
 func constructDataView(vm *js.VM, c js.Call) js.Val {
 	vm.RequireNew(c)
@@ -31,21 +32,28 @@ func constructDataView(vm *js.VM, c js.Call) js.Val {
 		vm.ThrowTypeError("%s is not an ArrayBuffer", buffer)
 	}
 	offset := vm.ToIndex(c.Arg(1))
-	room := bufferLen(vm, vm.RequireAttached(buffer)) - offset
+	room := vm.BufferLen(vm.RequireAttached(buffer)) - offset
 	length := room
-	if room >= 0 && c.Arg(2) != js.Undefined {
+	switch {
+	case room >= 0 && c.Arg(2) != js.Undefined:
 		length = vm.ToIndex(c.Arg(2))
+	case vm.IsResizable(buffer):
+		length = tracking
 	}
-	if room < 0 || length > room {
-		vm.ThrowRangeError("The DataView does not fit in its buffer")
+	requireFit := func(room int64) {
+		if room < max(length, 0) {
+			vm.ThrowRangeError("The DataView does not fit in its buffer")
+		}
 	}
+	requireFit(room)
 	prototype := vm.PrototypeFor(c.NewTarget, dataViewPrototype)
-	return newView(vm, js.ClassDataView, prototype, place{buffer, offset}, length).attached(vm).object
+	requireFit(vm.BufferLen(vm.RequireAttached(buffer)) - offset)
+	return newView(vm, js.ClassDataView, prototype, place{buffer, offset}, length)
 }
 
 // field returns the place of some bytes of a DataView, and throws unless they are all there.
 func (v view) field(vm *js.VM, offset, size int64) place {
-	if offset+size > v.attached(vm).length {
+	if offset+size > v.again(vm).length {
 		vm.ThrowRangeError("The offset is outside the DataView")
 	}
 	return v.plus(offset)

@@ -5,10 +5,13 @@ import (
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
-// typedMethods is the internal methods of typed arrays. All but OwnKeys see only numeric keys.
+// typedMethods is the internal methods of typed arrays. Those that take a key see only numeric ones.
 var typedMethods = js.Methods{
 	More: js.MoreMethods{
 		Claims: isNumericString,
+		PreventExtensions: func(vm *js.VM, o js.Val) bool {
+			return !vm.IsResizable(vm.Slot(o, js.ViewBuffer)) && vm.OrdinaryPreventExtensions(o)
+		},
 		GetOwn: func(vm *js.VM, o js.Val, k js.Key) (js.Descriptor, bool) {
 			if v, n, valid := locate(vm, o, k); valid {
 				return js.Data(v.load(vm, n), js.Plain), true
@@ -40,7 +43,7 @@ var typedMethods = js.Methods{
 		return !hasElement(vm, o, k) || vm.OrdinarySet(o, k, value, receiver)
 	},
 	Delete:  func(vm *js.VM, o js.Val, k js.Key) bool { return !hasElement(vm, o, k) },
-	OwnKeys: func(vm *js.VM, o js.Val) []js.Key { return vm.OrdinaryOwnKeys(o, viewOf(vm, o).liveLen(vm)) },
+	OwnKeys: func(vm *js.VM, o js.Val) []js.Key { return vm.OrdinaryOwnKeys(o, viewOf(vm, o).length) },
 }
 
 // isNumericString reports whether CanonicalNumericIndexString gives a number.
@@ -56,7 +59,7 @@ func isNumericString(vm *js.VM, k js.Key) bool {
 func locate(vm *js.VM, o js.Val, k js.Key) (v view, n int64, valid bool) {
 	index, isIndex := vm.KeyIndex(k)
 	v, n = viewOf(vm, o), int64(index)
-	return v, n, isIndex && n < v.liveLen(vm)
+	return v, n, isIndex && n < v.length
 }
 
 func hasElement(vm *js.VM, o js.Val, k js.Key) bool {

@@ -15,7 +15,7 @@ func defineMethods(prototype *js.Def) {
 		Accessor("buffer", func(vm *js.VM, c js.Call) js.Val { return typedOf(vm, c.This).buffer }, nil).
 		Accessor("byteLength", byteLength, nil).
 		Accessor("byteOffset", byteOffset, nil).
-		Accessor("length", func(vm *js.VM, c js.Call) js.Val { return js.Int(typedOf(vm, c.This).liveLen(vm)) }, nil).Shortcut(js.TryTypedLen).
+		Accessor("length", func(vm *js.VM, c js.Call) js.Val { return js.Int(typedOf(vm, c.This).length) }, nil).Shortcut(js.TryTypedLen).
 		Accessor("@@toStringTag", tag, nil).
 		Method("copyWithin", 2, copyWithin).
 		Method("fill", 1, fill).
@@ -35,12 +35,12 @@ func defineMethods(prototype *js.Def) {
 
 func byteLength(vm *js.VM, c js.Call) js.Val {
 	v := typedOf(vm, c.This)
-	return js.Int(v.liveLen(vm) * v.size())
+	return js.Int(v.length * v.size())
 }
 
 func byteOffset(vm *js.VM, c js.Call) js.Val {
-	if v := typedOf(vm, c.This); !isDetached(vm, v.buffer) {
-		return js.Int(v.offset)
+	if _, inBounds := vm.ViewExtent(requireTyped(vm, c.This)); inBounds {
+		return vm.Slot(c.This, js.ViewOffset)
 	}
 	return js.Int(0)
 }
@@ -57,7 +57,8 @@ func copyWithin(vm *js.VM, c js.Call) js.Val {
 	to := vm.ToRelative(c.Arg(0), v.length, 0)
 	from, count := arrays.Range(vm, c, 1, v.length)
 	if count = min(count, v.length-to); count > 0 {
-		copyBytes(vm, v.attached(vm).at(to), v.at(from), count*v.size())
+		count = min(count, v.again(vm).length-max(to, from))
+		copyBytes(vm, v.at(to), v.at(from), count*v.size())
 	}
 	return v.object
 }
@@ -66,7 +67,10 @@ func fill(vm *js.VM, c js.Call) js.Val {
 	v := validate(vm, c.This)
 	e := encode(vm, v.class, c.Arg(0))
 	start, count := arrays.Range(vm, c, 1, v.length)
-	b := v.attached(vm).at(start).writable(vm)[:count*v.size()]
+	if count = min(count, v.again(vm).length-start); count <= 0 {
+		return v.object
+	}
+	b := v.at(start).writable(vm)[:count*v.size()]
 	for done := copy(b, e[:v.size()]); done < len(b); vm.Poll() {
 		done += copy(b[done:], b[:min(done, stride)])
 	}
@@ -115,7 +119,7 @@ func set(vm *js.VM, c js.Call) js.Val {
 	if at < 0 {
 		vm.ThrowRangeError("The offset is negative")
 	}
-	room := target.attached(vm).length - at
+	room := target.again(vm).length - at
 	fit := func(length int64) int64 {
 		if length > room {
 			vm.ThrowRangeError("The source does not fit in the typed array at that offset")
@@ -139,7 +143,7 @@ func slice(vm *js.VM, c js.Call) js.Val {
 	if count == 0 {
 		return result.object
 	}
-	if v.attached(vm).class != result.class {
+	if count = min(count, v.again(vm).length-start); v.class != result.class {
 		assign(vm, result.object, 0, v.object, start, count)
 		return result.object
 	}
@@ -158,7 +162,10 @@ func slice(vm *js.VM, c js.Call) js.Val {
 
 func subarray(vm *js.VM, c js.Call) js.Val {
 	v := typedOf(vm, c.This)
-	start, count := arrays.Range(vm, c, 0, v.liveLen(vm))
+	start, count := arrays.Range(vm, c, 0, v.length)
+	if c.Arg(1) == js.Undefined && v.isTracking(vm) {
+		return v.createLike(vm, v.buffer, js.Int(v.at(start).offset)).object
+	}
 	return v.createLike(vm, v.buffer, js.Int(v.at(start).offset), js.Int(count)).object
 }
 
@@ -166,10 +173,16 @@ func with(vm *js.VM, c js.Call) js.Val {
 	v := validate(vm, c.This)
 	at := arrays.Position(vm, c.Arg(0), v.length)
 	e := encode(vm, v.class, c.Arg(1))
-	if at < 0 || at >= v.liveLen(vm) {
+	now := viewOf(vm, v.object)
+	if at < 0 || at >= now.length {
 		vm.ThrowRangeError("The index is outside the typed array")
 	}
-	result := v.clone(vm)
-	result.store(vm, at, e)
+	result, kept := allocate(vm, v.class, vm.Const(kindOf(v.class).prototype), v.length), min(v.length, now.length)
+	copyBytes(vm, result.place, v.place, kept*v.size())
+	// What a conversion has cut off reads as undefined.
+	assign(vm, result.object, kept, v.object, kept, v.length-kept)
+	if at < v.length {
+		result.store(vm, at, e)
+	}
 	return result.object
 }

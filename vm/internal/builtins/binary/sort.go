@@ -33,7 +33,7 @@ func (v view) sort(vm *js.VM, comparator js.Val) js.Val {
 // stable, since elements that are equal cannot be told apart.
 var sorters = [len(kinds)]func(*js.VM, []byte){
 	sortAs[int8], sortAs[uint8], sortAs[uint8], sortAs[int16], sortAs[uint16], sortAs[int32], sortAs[uint32],
-	sortAs[float32], sortAs[float64], sortAs[int64], sortAs[uint64],
+	sortFloat16, sortAs[float32], sortAs[float64], sortAs[int64], sortAs[uint64],
 }
 
 type number interface {
@@ -51,6 +51,23 @@ func sortAs[T number](vm *js.VM, b []byte) {
 		}
 		return cmp.Compare(tieRank(float64(x)), tieRank(float64(y)))
 	})
+}
+
+func sortFloat16(vm *js.VM, b []byte) {
+	slices.SortFunc(region.Cast[uint16](b), func(x, y uint16) int {
+		vm.Poll()
+		return cmp.Compare(float16Rank(x), float16Rank(y))
+	})
+}
+
+// float16Rank orders the bits of half-precision numbers as tieRank and < order their values.
+func float16Rank(bits uint16) int {
+	const sign, infinity = 0x8000, 0x7c00
+	magnitude := int(bits &^ sign)
+	if bits&sign != 0 && magnitude <= infinity {
+		return -1 - magnitude
+	}
+	return magnitude
 }
 
 // tieRank orders what < cannot: -0 goes before 0, and NaN last.

@@ -25,6 +25,7 @@ var kinds = [...]kind{
 	declare(js.ClassUint16Array, "Uint16Array"),
 	declare(js.ClassInt32Array, "Int32Array"),
 	declare(js.ClassUint32Array, "Uint32Array"),
+	declare(js.ClassFloat16Array, "Float16Array"),
 	declare(js.ClassFloat32Array, "Float32Array"),
 	declare(js.ClassFloat64Array, "Float64Array"),
 	declare(js.ClassBigInt64Array, "BigInt64Array"),
@@ -46,24 +47,29 @@ func defineTypedArrays(b *js.Builder) {
 		constructor, prototype := b.Class(k.name, 3, k.construct)
 		constructor.Inherit("TypedArray").Value("BYTES_PER_ELEMENT", size, 0)
 		prototype.Inherit("TypedArray.prototype").Value("BYTES_PER_ELEMENT", size, 0)
-		classes[n] = k.class
+		if classes[n] = k.class; k.class == js.ClassUint8Array {
+			defineEncodings(constructor, prototype)
+		}
 	}
 	b.Exotic(typedMethods, classes[:]...)
 }
 
-func typedOf(vm *js.VM, v js.Val) view {
+func requireTyped(vm *js.VM, v js.Val) js.Val {
 	if !js.IsTypedArray(vm.ClassOf(v)) {
 		vm.ThrowTypeError("%s is not a typed array", v)
 	}
-	return viewOf(vm, v)
+	return v
 }
 
+func typedOf(vm *js.VM, v js.Val) view { return viewOf(vm, requireTyped(vm, v)) }
+
 // validate is ValidateTypedArray.
-func validate(vm *js.VM, v js.Val) view { return typedOf(vm, v).attached(vm) }
+func validate(vm *js.VM, v js.Val) view { return viewInBounds(vm, requireTyped(vm, v)) }
 
 // allocate returns a typed array of zeros, in a buffer of its own. It is AllocateTypedArray.
 func allocate(vm *js.VM, class js.Class, prototype js.Val, length int64) view {
-	return newView(vm, class, prototype, place{newBuffer(vm, vm.Const(bufferPrototype), length*sizeOf(class)), 0}, length)
+	start := place{newBuffer(vm, vm.Const(bufferPrototype), vm.NewRaw(length*sizeOf(class))), 0}
+	return view{start, newView(vm, class, prototype, start, length), class, length}
 }
 
 // clone returns a copy of v, made by no script's constructor.
@@ -83,7 +89,7 @@ func (k kind) construct(vm *js.VM, c js.Call) js.Val {
 	prototype := vm.PrototypeFor(c.NewTarget, k.prototype)
 	if vm.ClassOf(source) == js.ClassArrayBuffer {
 		start, length := window(vm, c, sizeOf(k.class))
-		return newView(vm, k.class, prototype, start, length).object
+		return newView(vm, k.class, prototype, start, length)
 	}
 	if js.IsTypedArray(vm.ClassOf(source)) {
 		original := validate(vm, source)
@@ -107,8 +113,12 @@ func window(vm *js.VM, c js.Call, size int64) (start place, length int64) {
 	if c.Arg(2) != js.Undefined {
 		length = vm.ToIndex(c.Arg(2))
 	}
-	room := bufferLen(vm, vm.RequireAttached(start.buffer)) - start.offset
-	if c.Arg(2) == js.Undefined {
+	room := vm.BufferLen(vm.RequireAttached(start.buffer)) - start.offset
+	switch {
+	case c.Arg(2) != js.Undefined:
+	case vm.IsResizable(start.buffer):
+		length = tracking
+	default:
 		if length = room / size; room%size != 0 {
 			vm.ThrowRangeError("The length of the buffer must be a multiple of %d", size)
 		}

@@ -8,40 +8,51 @@ import (
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-// A view is the internal slots of a typed array or a DataView. Its length is
-// the one that it was made with, even if the buffer has since been detached.
+// A view is a typed array or a DataView as it was at one moment: a TypedArray With Buffer Witness Record.
 type view struct {
 	place
 	object js.Val
 	class  js.Class
-	length int64
+	length int64 // 0 if it was out of bounds
 }
 
 func viewOf(vm *js.VM, o js.Val) view {
-	start := place{vm.Slot(o, js.ViewBuffer), vm.Slot(o, js.ViewOffset).Int64()}
-	return view{start, o, vm.ClassOf(o), vm.Slot(o, js.ViewLength).Int64()}
+	length, _ := vm.ViewExtent(o)
+	return viewWith(vm, o, length)
 }
 
-func newView(vm *js.VM, class js.Class, prototype js.Val, start place, length int64) view {
-	o := vm.NewInstance(class, prototype, js.ViewSlots)
+// viewInBounds is viewOf, but throws if the view is out of bounds.
+func viewInBounds(vm *js.VM, o js.Val) view { return viewWith(vm, o, vm.ViewLen(o)) }
+
+func viewWith(vm *js.VM, o js.Val, length int64) view {
+	return view{place{vm.Slot(o, js.ViewBuffer), vm.Slot(o, js.ViewOffset).Int64()}, o, vm.ClassOf(o), length}
+}
+
+// tracking is the length that is asked of a view that is to follow the length of its buffer.
+const tracking = -1
+
+func newView(vm *js.VM, class js.Class, prototype js.Val, start place, length int64) js.Val {
+	slots, lengthSlot := js.ViewSlots, js.ViewLength
+	if vm.IsResizable(start.buffer) {
+		slots, lengthSlot = js.ResizableViewSlots, js.ViewAskedLength
+	}
+	o := vm.NewInstance(class, prototype, slots)
 	vm.SetSlot(o, js.ViewBuffer, start.buffer)
 	vm.SetSlot(o, js.ViewOffset, js.Int(start.offset))
-	vm.SetSlot(o, js.ViewLength, js.Int(length))
-	return view{start, o, class, length}
+	if length != tracking {
+		vm.SetSlot(o, lengthSlot, js.Int(length))
+	}
+	return o
 }
 
-// attached throws if the buffer is detached.
-func (v view) attached(vm *js.VM) view {
-	vm.RequireAttached(v.buffer)
+// again returns the view as it is after a script has run, and throws if it is out of bounds.
+func (v view) again(vm *js.VM) view {
+	v.length = vm.ViewLen(v.object)
 	return v
 }
 
-// liveLen is the length, or 0 if the buffer is detached.
-func (v view) liveLen(vm *js.VM) int64 {
-	if isDetached(vm, v.buffer) {
-		return 0
-	}
-	return v.length
+func (v view) isTracking(vm *js.VM) bool {
+	return vm.IsResizable(v.buffer) && vm.Slot(v.object, js.ViewAskedLength) == js.Undefined
 }
 
 // size and at are for typed arrays only.

@@ -14,6 +14,7 @@ func Define(b *js.Builder) {
 	defineAsyncFunction(b)
 	defineAsyncGenerator(b)
 	defineAsyncFromSync(b)
+	defineFromAsync(b)
 }
 
 // defineFunctionKind defines a relative of the Function constructor, and returns its prototype.

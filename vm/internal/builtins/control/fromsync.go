@@ -22,10 +22,7 @@ func defineAsyncFromSync(b *js.Builder) {
 		return promise
 	})
 	b.Function("asyncFromSync", "", 0, func(vm *js.VM, c js.Call) js.Val {
-		wrapper := vm.NewInstance(js.ClassAsyncFromSync, vm.Const(fromSyncPrototype), fromSyncSlots)
-		vm.SetSlot(wrapper, syncIterator, c.Args[0])
-		vm.SetSlot(wrapper, syncNext, c.Args[1])
-		return wrapper
+		return newAsyncFromSync(vm, js.Iterator{Object: c.Args[0], Next: c.Args[1]})
 	})
 	b.Function("fromSyncJob", "", 0, func(vm *js.VM, c js.Call) js.Val {
 		promise, done, unfinished := c.Args[1], c.Args[2], c.Args[3]
@@ -36,6 +33,14 @@ func defineAsyncFromSync(b *js.Builder) {
 		answer(vm, promise, status, v, done == js.True)
 		return js.Undefined
 	})
+}
+
+// newAsyncFromSync is CreateAsyncFromSyncIterator.
+func newAsyncFromSync(vm *js.VM, sync js.Iterator) js.Val {
+	wrapper := vm.NewInstance(js.ClassAsyncFromSync, vm.Const(fromSyncPrototype), fromSyncSlots)
+	vm.SetSlot(wrapper, syncIterator, sync.Object)
+	vm.SetSlot(wrapper, syncNext, sync.Next)
+	return wrapper
 }
 
 // forward calls a method of the plain iterator, and awaits the value of its result.
@@ -51,7 +56,7 @@ func forward(vm *js.VM, c js.Call, mode js.ResumeMode, promise js.Val) {
 		}
 	case js.ResumeThrow:
 		if method = vm.GetMethod(iterator, vm.Key(nameThrow)); method == js.Undefined {
-			closeIterator(vm, iterator)
+			vm.CloseIterator(iterator)
 			vm.ThrowTypeError("The iterator has no 'throw' method")
 		}
 	}
@@ -67,15 +72,9 @@ func forward(vm *js.VM, c js.Call, mode js.ResumeMode, promise js.Val) {
 	}
 }
 
-func closeIterator(vm *js.VM, iterator js.Val) {
-	if method := vm.GetMethod(iterator, vm.Key(js.NameReturn)); method != js.Undefined {
-		vm.RequireObject(vm.Call(method, iterator))
-	}
-}
-
 // abandon closes an iterator, if there is one, because of an exception, which outranks any from closing.
 func abandon(vm *js.VM, iterator js.Val) {
 	if iterator != js.Undefined {
-		vm.Try(func() { closeIterator(vm, iterator) })
+		vm.AbandonIterator(iterator)
 	}
 }

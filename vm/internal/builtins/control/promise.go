@@ -6,6 +6,8 @@ var (
 	reactJob       = js.Intrinsic("reactJob")
 	finallyHandler = js.Intrinsic("finallyHandler")
 	finallyOutcome = js.Intrinsic("finallyOutcome")
+
+	namePromise, nameReject = js.Name("promise"), js.Name("reject")
 )
 
 func definePromise(b *js.Builder) {
@@ -15,6 +17,8 @@ func definePromise(b *js.Builder) {
 		Method("allSettled", 1, allSettled.run).
 		Method("any", 1, anyOf.run).
 		Method("race", 1, race.run).
+		Method("try", 1, try).
+		Method("withResolvers", 0, exposeResolvers).
 		Method("resolve", 1, func(vm *js.VM, c js.Call) js.Val { return promiseOf(vm, vm.RequireObject(c.This), c.Arg(0)) }).
 		Method("reject", 1, func(vm *js.VM, c js.Call) js.Val { return newConcluded(vm, c.This, Rejected, c.Arg(0)) })
 	prototype.
@@ -38,6 +42,24 @@ func constructPromise(vm *js.VM, c js.Call) js.Val {
 	promise := vm.Instantiate(c, promisePrototype, js.ClassPromise, promiseSlots)
 	withResolvers(vm, promise, func(onFulfilled, onRejected js.Val) { vm.Call(f, js.Undefined, onFulfilled, onRejected) })
 	return promise
+}
+
+func try(vm *js.VM, c js.Call) js.Val {
+	result, status, v := newCapability(vm, vm.RequireObject(c.This)), Fulfilled, js.Undefined
+	if thrown, threw := vm.Try(func() { v = vm.Call(c.Arg(0), js.Undefined, c.From(1)...) }); threw {
+		status, v = Rejected, thrown
+	}
+	result.conclude(vm, status, v)
+	return result.promise(vm)
+}
+
+// exposeResolvers is Promise.withResolvers.
+func exposeResolvers(vm *js.VM, c js.Call) js.Val {
+	result, o := newFullCapability(vm, c.This), vm.NewObject()
+	vm.CreateData(o, vm.Key(namePromise), result.promise(vm))
+	vm.CreateData(o, vm.Key(nameResolve), result.function(vm, Fulfilled))
+	vm.CreateData(o, vm.Key(nameReject), result.function(vm, Rejected))
+	return o
 }
 
 func then(vm *js.VM, c js.Call) js.Val {

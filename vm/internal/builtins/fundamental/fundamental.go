@@ -20,7 +20,6 @@ func Define(b *js.Builder) {
 		Value("NaN", js.Is(js.NaN), 0).
 		Value("Infinity", js.Is(js.Number(math.Inf(1))), 0).
 		Method("eval", 1, func(vm *js.VM, c js.Call) js.Val { return vm.IndirectEval(c.Arg(0)) })
-	b.Object("IteratorPrototype").Method("@@iterator", 0, func(_ *js.VM, c js.Call) js.Val { return c.This })
 }
 
 // Unwrap returns the primitive in c.This, which must be an object of a wrapper's class.

@@ -32,6 +32,7 @@ func defineObject(b *js.Builder) {
 		Method("values", 1, enumerate(false)).
 		Method("entries", 1, enumerate(true)).
 		Method("fromEntries", 1, fromEntries).
+		Method("groupBy", 2, groupByKey).
 		Method("hasOwn", 2, func(vm *js.VM, c js.Call) js.Val {
 			return js.Bool(vm.HasOwn(vm.ToObject(c.Arg(0)), vm.ToKey(c.Arg(1))))
 		}).

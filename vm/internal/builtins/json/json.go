@@ -6,7 +6,9 @@ import "github.com/headroom/headroom/vm/internal/js"
 // Define records JSON.
 func Define(b *js.Builder) {
 	b.Object("JSON").Publish().Tag("JSON").
+		Method("isRawJSON", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.ClassOf(c.Arg(0)) == js.ClassRawJSON) }).
 		Method("parse", 2, parse).
+		Method("rawJSON", 1, rawJSON).
 		Method("stringify", 3, stringify)
 }
 

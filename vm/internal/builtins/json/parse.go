@@ -10,27 +10,62 @@ import (
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
+var nameRawJSON = js.Name("rawJSON")
+
 func parse(vm *js.VM, c js.Call) js.Val {
+	p, scratch := newParser(vm, vm.ToString(c.Arg(0)))
+	callback := c.Arg(1)
+	if vm.IsCallable(callback) {
+		p.outline = vm.NewArray()
+	}
+	v := p.whole()
+	if p.outline != js.Undefined {
+		r := reviver{p, callback}
+		v = r.revive(newHolder(vm, v), emptyKey, 0)
+	}
+	scratch.Truncate(0)
+	return v
+}
+
+func rawJSON(vm *js.VM, c js.Call) js.Val {
 	source := vm.ToString(c.Arg(0))
-	// The source may move at any allocation, so the parser reads a copy.
-	scratch := vm.NewText()
-	scratch.Add(source)
-	p := parser{vm: vm, text: scratch.Bytes()}
-	v := p.value()
-	if p.peek(); p.at < len(p.text) {
+	p, scratch := newParser(vm, source)
+	if b := p.peek(); p.at > 0 || b == '{' || b == '[' {
+		p.at = 0
+		p.fail("a string, a number, true, false or null")
+	}
+	if p.value(); p.at < len(p.text) {
 		p.fail("the end of the text")
 	}
 	scratch.Truncate(0)
-	if reviver := c.Arg(1); vm.IsCallable(reviver) {
-		return revive(vm, reviver, newHolder(vm, v), emptyKey)
-	}
-	return v
+	o := vm.NewInstance(js.ClassRawJSON, js.Null, 0)
+	vm.DefineData(o, vm.Key(nameRawJSON), source, js.Enumerable)
+	vm.PreventExtensions(o)
+	return o
 }
 
 type parser struct {
 	vm   *js.VM
 	text []byte
 	at   int
+	// outline is undefined, or an array that notes each object and array for a reviver.
+	outline js.Val
+}
+
+// newParser returns a parser of a copy, since the source may move at any allocation. The caller drops the copy.
+func newParser(vm *js.VM, source js.Val) (parser, js.Text) {
+	scratch := vm.NewText()
+	scratch.Add(source)
+	return parser{vm: vm, text: scratch.Bytes()}, scratch
+}
+
+// whole is ParseJSON.
+func (p *parser) whole() js.Val {
+	v := p.value()
+	if p.peek(); p.at < len(p.text) {
+		p.fail("the end of the text")
+	}
+	return v
 }
 
 func (p *parser) fail(expected string) {
@@ -79,16 +114,10 @@ func (p *parser) value() js.Val {
 		}
 		return p.string().Finish()
 	case '{', '[':
-		p.at++
-		p.vm.Enter()
-		var v js.Val
-		if b == '{' {
-			v = p.object()
-		} else {
-			v = p.array()
+		if p.outline != js.Undefined {
+			return p.outlined(b)
 		}
-		p.vm.Leave()
-		return v
+		return p.container(b)
 	case 't':
 		return p.word("true", js.True)
 	case 'f':
@@ -101,6 +130,18 @@ func (p *parser) value() js.Val {
 		}
 		return p.number()
 	}
+}
+
+func (p *parser) container(opening byte) (v js.Val) {
+	p.at++
+	p.vm.Enter()
+	if opening == '{' {
+		v = p.object()
+	} else {
+		v = p.array()
+	}
+	p.vm.Leave()
+	return v
 }
 
 func (p *parser) word(word string, v js.Val) js.Val {
@@ -271,36 +312,4 @@ func (p *parser) escape() (r rune) {
 	}
 	p.at++
 	return r
-}
-
-// revive is InternalizeJSONProperty.
-func revive(vm *js.VM, reviver, holder js.Val, key js.Key) js.Val {
-	v := vm.Get(holder, key)
-	if v.IsObject() {
-		vm.Enter()
-		if vm.IsArray(v) {
-			length := vm.LengthOf(v)
-			for n, mark := int64(0), vm.Mark(); n < length; n++ {
-				reviveProperty(vm, reviver, v, vm.IndexKey(n))
-				vm.Step(mark)
-			}
-		} else {
-			keys := vm.EnumerableKeys(v)
-			mark := vm.Mark()
-			for _, k := range keys {
-				reviveProperty(vm, reviver, v, k)
-				vm.Step(mark)
-			}
-		}
-		vm.Leave()
-	}
-	return vm.Call(reviver, holder, vm.KeyValue(key), v)
-}
-
-func reviveProperty(vm *js.VM, reviver, o js.Val, key js.Key) {
-	if v := revive(vm, reviver, o, key); v == js.Undefined {
-		vm.Delete(o, key)
-	} else {
-		vm.Define(o, key, js.Data(v, js.Plain))
-	}
 }

@@ -128,6 +128,10 @@ func (w *writer) value(v js.Val, within *trail) {
 }
 
 func (w *writer) container(o js.Val, within *trail) {
+	if w.vm.ClassOf(o) == js.ClassRawJSON {
+		w.out.Add(w.vm.Get(o, w.vm.Key(nameRawJSON)))
+		return
+	}
 	for t := within; t != nil; t = t.outer {
 		if t.o == o {
 			w.vm.ThrowTypeError("A circular structure cannot be written as JSON")

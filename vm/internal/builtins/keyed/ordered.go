@@ -1,6 +1,9 @@
 package keyed
 
-import "github.com/headroom/headroom/vm/internal/js"
+import (
+	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
+	"github.com/headroom/headroom/vm/internal/js"
+)
 
 // An ordered collection, a Map or a Set, is itself a table.
 type ordered struct {
@@ -32,7 +35,9 @@ const (
 )
 
 func defineMap(b *js.Builder) {
-	maps.define(b, "Map").
+	constructor, prototype := maps.define(b, "Map")
+	constructor.Method("groupBy", 2, groupByValue)
+	mapUpserts.define(prototype).
 		Method("get", 1, func(vm *js.VM, c js.Call) js.Val {
 			v, _ := vm.TableGet(vm.This(c, js.ClassMap), c.Arg(0))
 			return v
@@ -43,18 +48,18 @@ func defineMap(b *js.Builder) {
 }
 
 func defineSet(b *js.Builder) {
-	sets.define(b, "Set").
+	_, prototype := sets.define(b, "Set")
+	defineSetAlgebra(prototype).
 		Method("add", 1, sets.insert).
 		Value("keys", js.Ref("Set.prototype.values"), js.Hidden).
 		Value("@@iterator", js.Ref("Set.prototype.values"), js.Hidden)
 }
 
-// define records what Map and Set have in common, and returns the prototype.
-func (k *ordered) define(b *js.Builder, name string) *js.Def {
+// define records what Map and Set have in common.
+func (k *ordered) define(b *js.Builder, name string) (constructor, prototype *js.Def) {
 	b.Object(name+"IteratorPrototype").Inherit("IteratorPrototype").Next(k.iteratorClass, 0, k.next).Tag(name + " Iterator")
-	constructor, prototype := b.Class(name, 0, k.construct)
-	constructor.Species()
-	return prototype.
+	constructor, prototype = b.Class(name, 0, k.construct)
+	return constructor.Species(), prototype.
 		Method("has", 1, func(vm *js.VM, c js.Call) js.Val {
 			_, found := vm.TableGet(vm.This(c, k.class), c.Arg(0))
 			return js.Bool(found)
@@ -75,6 +80,24 @@ func (k *ordered) insert(vm *js.VM, c js.Call) js.Val {
 	key, v := k.insertion(c)
 	vm.TableSet(vm.This(c, k.class), key, v)
 	return c.This
+}
+
+func (k *ordered) empty(vm *js.VM) js.Val {
+	return vm.NewInstance(k.class, vm.Const(k.prototype), k.slots)
+}
+
+// groupByValue is Map.groupBy.
+func groupByValue(vm *js.VM, c js.Call) js.Val {
+	groups := maps.empty(vm)
+	fundamental.GroupBy(vm, c, func(key js.Val) js.Val {
+		group, found := vm.TableGet(groups, key)
+		if !found {
+			group = vm.NewArray()
+			vm.TableSet(groups, key, group)
+		}
+		return group
+	})
+	return groups
 }
 
 // after is TableNext, in which the value of a set's entry is its key.

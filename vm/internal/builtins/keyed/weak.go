@@ -16,7 +16,7 @@ var (
 )
 
 func defineWeakCollections(b *js.Builder) {
-	weakMaps.define(b, "WeakMap").
+	weakMapUpserts.define(weakMaps.define(b, "WeakMap")).
 		Method("get", 1, func(vm *js.VM, c js.Call) js.Val {
 			v, _ := weakGet(vm, vm.This(c, js.ClassWeakMap), c.Arg(0))
 			return v

@@ -2,11 +2,13 @@ package numeric
 
 import (
 	"math"
+	"math/big"
 	"math/bits"
 	"math/rand/v2"
 
 	"github.com/headroom/headroom/vm/internal/elementary"
 	"github.com/headroom/headroom/vm/internal/js"
+	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
 func defineMath(b *js.Builder) {
@@ -22,6 +24,7 @@ func defineMath(b *js.Builder) {
 		Method("atan2", 2, binary(elementary.Atan2)).
 		Method("pow", 2, binary(js.Pow)).
 		Method("hypot", 2, hypot).
+		Method("sumPrecise", 1, sumPrecise).
 		Method("max", 2, extreme(true)).Shortcut(ofInts(func(a, b int32) int32 { return max(a, b) })).
 		Method("min", 2, extreme(false)).Shortcut(ofInts(func(a, b int32) int32 { return min(a, b) })).
 		Method("clz32", 1, func(vm *js.VM, c js.Call) js.Val { return js.Int(bits.LeadingZeros32(vm.ToUint32(c.Arg(0)))) }).
@@ -36,7 +39,7 @@ func defineMath(b *js.Builder) {
 		of   unary
 	}{
 		{"abs", math.Abs}, {"sqrt", math.Sqrt}, {"floor", math.Floor}, {"ceil", math.Ceil},
-		{"trunc", math.Trunc}, {"round", round}, {"fround", fround}, {"sign", sign},
+		{"trunc", math.Trunc}, {"round", round}, {"fround", fround}, {"f16round", f16round}, {"sign", sign},
 		{"sin", elementary.Sin}, {"cos", elementary.Cos}, {"tan", elementary.Tan}, {"asin", elementary.Asin},
 		{"acos", elementary.Acos}, {"atan", elementary.Atan}, {"sinh", elementary.Sinh}, {"cosh", elementary.Cosh},
 		{"tanh", math.Tanh}, {"asinh", math.Asinh}, {"acosh", math.Acosh}, {"atanh", math.Atanh},
@@ -67,6 +70,8 @@ func (f unary) shortcut(_ *js.VM, _ js.Val, args []js.Val) js.Val {
 }
 
 func fround(x float64) float64 { return float64(float32(x)) }
+
+func f16round(x float64) float64 { return numconv.Float16FromBits(numconv.Float16Bits(x)) }
 
 // ofInts makes a shortcut for two int32s.
 func ofInts(f func(a, b int32) int32) js.Shortcut {
@@ -122,4 +127,30 @@ func hypot(vm *js.VM, c js.Call) js.Val {
 		sides = append(sides, toNumber(vm, v))
 	}
 	return js.Number(elementary.Hypot(sides))
+}
+
+// sumPrecise adds exactly, and rounds once.
+func sumPrecise(vm *js.VM, c js.Call) js.Val {
+	// Doubles span 2098 bits, and 2^53 terms add 53.
+	const exactBits = 2098 + 53
+	var a, b, term big.Float
+	// An addition in place would allocate.
+	sum, spare := a.SetPrec(exactBits).Neg(&a), b.SetPrec(exactBits)
+	var nonFinite float64
+	vm.Iterate(c.Arg(0), func(v js.Val) bool {
+		switch {
+		case !v.IsNumber():
+			vm.ThrowTypeError("%s is not a number", v)
+		case math.Abs(v.Float()) <= math.MaxFloat64:
+			sum, spare = spare.Add(sum, term.SetFloat64(v.Float())), sum
+		default:
+			nonFinite += v.Float()
+		}
+		return true
+	})
+	if nonFinite != 0 {
+		return js.Number(nonFinite)
+	}
+	rounded, _ := sum.Float64()
+	return js.Number(rounded)
 }

@@ -76,7 +76,8 @@ func (in *inspector) describe(s *subject) (kind string) {
 		return s.enclose("ArrayBuffer", func() { in.buffer(s) })
 	case js.ClassDataView:
 		return s.enclose("DataView", func() {
-			s.add("byteLength: " + in.nested(vm.Slot(s.o, js.ViewLength)))
+			length, _ := vm.ViewExtent(s.o)
+			s.add("byteLength: " + in.nested(js.Int(length)))
 			s.add("byteOffset: " + in.nested(vm.Slot(s.o, js.ViewOffset)))
 			s.add("buffer: " + in.nested(vm.Slot(s.o, js.ViewBuffer)))
 		})
@@ -159,10 +160,7 @@ func isNumeric(v js.Val) bool { return v.IsNumber() || v.IsBigInt() }
 
 func (in *inspector) typedArray(s *subject) {
 	vm := in.vm
-	var length int64
-	if vm.Slot(vm.Slot(s.o, js.ViewBuffer), js.BufferData) != js.Undefined {
-		length = vm.Slot(s.o, js.ViewLength).Int64()
-	}
+	length, _ := vm.ViewExtent(s.o)
 	s.open, s.close, s.isNumeric = s.title("TypedArray", sizeText(length))+" [", "]", true
 	if length > 0 {
 		s.contents = func() {
@@ -176,8 +174,8 @@ func (in *inspector) typedArray(s *subject) {
 
 func (in *inspector) buffer(s *subject) {
 	shown, length := "(detached)", 0
-	if raw := in.vm.Slot(s.o, js.BufferData); raw != js.Undefined {
-		data := in.vm.Raw(raw)
+	if !in.vm.IsDetached(s.o) {
+		data := in.vm.BufferBytes(s.o)
 		length = len(data)
 		shown = fmt.Sprintf("[Uint8Contents]: <% x", data[:min(length, mostItems)])
 		if length > mostItems {
