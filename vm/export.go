@@ -141,8 +141,7 @@ func (e *exporter) object(o js.Val) map[string]any {
 // bytesOf returns the contents of an ArrayBuffer or a Uint8Array, until the next allocation.
 func bytesOf(inner *js.VM, v js.Val) []byte {
 	if inner.ClassOf(v) == js.ClassArrayBuffer {
-		inner.RequireAttached(v)
-		return inner.Raw(inner.Slot(v, js.BufferData))
+		return inner.BufferBytes(inner.RequireAttached(v))
 	}
 	length, offset := inner.ViewLen(v), inner.Slot(v, js.ViewOffset).Int64()
 	return bytesOf(inner, inner.Slot(v, js.ViewBuffer))[offset:][:length]

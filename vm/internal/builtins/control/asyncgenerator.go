@@ -23,7 +23,8 @@ var (
 )
 
 func defineAsyncGenerator(b *js.Builder) {
-	b.Object("AsyncIteratorPrototype").Method("@@asyncIterator", 0, func(_ *js.VM, c js.Call) js.Val { return c.This })
+	b.Object("AsyncIteratorPrototype").Method("@@asyncIterator", 0, func(_ *js.VM, c js.Call) js.Val { return c.This }).
+		Method("@@asyncDispose", 0, disposeOfAsyncIterator)
 	defineModes(defineResumable(b, "AsyncGenerator", asyncGeneratorFunctionPrototype, true), request).Inherit("AsyncIteratorPrototype")
 	b.Function("startAsyncGenerator", "", 0, func(vm *js.VM, c js.Call) js.Val {
 		return newGenerator(vm, c, js.ClassAsyncGenerator, js.AsyncGeneratorPrototype, asyncGeneratorSlots)

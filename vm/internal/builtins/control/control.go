@@ -1,4 +1,4 @@
-// Package control defines promises, generators, async functions and async generators.
+// Package control defines promises, generators, async functions, async generators, disposable stacks and Array.fromAsync.
 package control
 
 import (
@@ -15,6 +15,7 @@ func Define(b *js.Builder) {
 	defineAsyncGenerator(b)
 	defineAsyncFromSync(b)
 	defineFromAsync(b)
+	defineDisposableStacks(b)
 }
 
 // defineFunctionKind defines a relative of the Function constructor, and returns its prototype.

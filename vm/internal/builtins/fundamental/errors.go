@@ -23,6 +23,7 @@ func defineErrors(b *js.Builder) {
 	}
 	constructor, prototype := define("Error", 1, errorConstructor(js.ErrorPrototype))
 	constructor.Method("captureStackTrace", 2, captureStackTrace)
+	constructor.Method("isError", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.ClassOf(c.Arg(0)) == js.ClassError) })
 	prototype.Method("toString", 0, errorToString)
 	derive("EvalError", 1, errorConstructor(evalErrorPrototype))
 	derive("RangeError", 1, errorConstructor(js.RangeErrorPrototype))
