@@ -19,7 +19,7 @@ import (
 var surrogateEscape = regexp.MustCompile(`\\u[dD][89a-fA-F]`)
 
 // FuzzJSON checks that JSON.parse accepts what encoding/json does, with the same
-// result, and that the result survives a reviver and JSON.stringify.
+// result, and that the result survives a reviver, its source texts and JSON.stringify.
 func FuzzJSON(f *testing.F) {
 	for n, text := range []string{
 		` [1, -0, 2.5e3, 134217728, 12345678901234567890, 1E+400, true, false, null, []] `,
@@ -58,6 +58,7 @@ func FuzzJSON(f *testing.F) {
 		}
 		if len(text) <= 2000 {
 			expect(t, m, "var once = JSON.stringify(JSON.parse(text)); once === JSON.stringify(JSON.parse(once, (k, v) => v))", "true")
+			expect(t, m, "once === JSON.stringify(JSON.parse(JSON.stringify(JSON.parse(text, (k, v, c) => v === Object(v) ? v : JSON.rawJSON(c.source)))))", "true")
 		}
 	})
 }
