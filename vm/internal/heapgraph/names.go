@@ -181,6 +181,12 @@ func slotNames(class js.Class) []string {
 	switch class {
 	case js.ClassArrayBuffer:
 		return []string{js.BufferData: "backing_store"}
+	case js.ClassIteratorHelper:
+		return []string{"kind", "phase", "iterated", "next method"}
+	case js.ClassIteratorWrapper:
+		return []string{"iterated", "next method"}
+	case js.ClassDisposableStack, js.ClassAsyncDisposableStack:
+		return []string{"resources"}
 	case js.ClassMappedArguments:
 		return []string{"context"}
 	case js.ClassRegExp:

@@ -121,6 +121,15 @@ func release(vm *js.VM, resource js.Val) js.Val {
 	return vm.Call(method, this)
 }
 
+// suppress returns a SuppressedError, through which a script gets hold of both exceptions.
+func suppress(vm *js.VM, thrown, earlier js.Val) js.Val {
+	if vm.Handed != nil {
+		vm.Handed(thrown)
+		vm.Handed(earlier)
+	}
+	return vm.NewSuppressedError(thrown, earlier)
+}
+
 // dispose is DisposeResources for a sync stack. It allocates only for errors, so that it works when memory is full.
 func dispose(vm *js.VM, c js.Call) js.Val {
 	next := vm.NewLocal(takeResources(vm, vm.This(c, js.ClassDisposableStack)))
@@ -128,7 +137,7 @@ func dispose(vm *js.VM, c js.Call) js.Val {
 	for mark := vm.Mark(); next.Get() != js.Undefined; vm.Step(mark) {
 		if thrown, threw := vm.Try(func() { release(vm, next.Get()) }); threw {
 			if failed {
-				thrown = vm.NewSuppressedError(thrown, failure.Get())
+				thrown = suppress(vm, thrown, failure.Get())
 			}
 			failure.Set(thrown)
 			failed = true
@@ -173,7 +182,7 @@ func (d disposal) get(slot int) js.Val { return d.vm.Slot(d.record, slot) }
 func (d disposal) fail(thrown js.Val) {
 	vm := d.vm
 	if d.get(disposalFailed) == js.True {
-		thrown = vm.NewSuppressedError(thrown, d.get(disposalFailure))
+		thrown = suppress(vm, thrown, d.get(disposalFailure))
 	}
 	vm.SetSlot(d.record, disposalFailed, js.True)
 	if reason, threw := vm.Try(func() { vm.SetSlot(d.record, disposalFailure, thrown) }); threw {
