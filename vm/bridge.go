@@ -8,6 +8,7 @@ import (
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm/internal/builtins"
+	"github.com/headroom/headroom/vm/internal/compile"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/program"
 )
@@ -29,6 +30,10 @@ func (engineTools) Image(small bool) ([]byte, error) {
 func (engineTools) IsProgram(im *rom.Image) bool {
 	_, err := program.ManifestOf((*image.Image)(im))
 	return !errors.Is(err, program.ErrNotProgram)
+}
+
+func (engineTools) IsModule(source string, scratch int64) bool {
+	return compile.IsModule(source, compile.Options{MaxScratch: scratch})
 }
 
 func (engineTools) Disassemble(w io.Writer, built *rom.Image) error {

@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/headroom/headroom/internal/image"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm/internal/builtins"
-	"github.com/headroom/headroom/vm/internal/builtins/control"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/program"
 )
 
-// Program is a script to be built into an image.
+// Program is a script or a module to be built into an image.
 type Program struct {
 	// Name is the file name in errors and stacks.
 	Name, Source string
@@ -27,6 +27,15 @@ type Program struct {
 	// FixedClock makes the clock read 0 during Preinit instead of throwing, for a
 	// library that looks at it as it loads, as lodash does.
 	FixedClock bool
+	// Module makes Source an ES module.
+	Module bool
+	// Loader gives the modules that go in the image: all that the program imports, or that it
+	// requires or imports dynamically by a literal. A module of Go values is not put in, but
+	// asked of the loader of each VM, and so cannot be used by Preinit.
+	Loader Loader
+	// Stderr, if not nil, gets what console writes during Preinit, and a warning for each
+	// require or dynamic import whose module could not be put in the image.
+	Stderr io.Writer
 	// Enable switches optional groups on, during Preinit and in every VM of the image.
 	Enable Group
 }
@@ -53,22 +62,22 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	m := adopt(&VM{inner: inner})
+	name := cmp.Or(p.Name, "<script>")
+	loader := &recorder{loader: p.Loader, loaded: map[string]bool{}}
+	m := adopt(&VM{inner: inner, loader: loader})
 	defer m.Close()
 	failure, err := run(ctx, m, func() (failure error) {
-		root, entry := program.Compile(inner, program.Manifest{
-			File: cmp.Or(p.Name, "<script>"), Source: p.Source, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
-			On: js.Group(p.Enable),
-		})
+		inner.Remember(js.Group(p.Enable))
+		entry := m.gather(name, p)
 		if p.Preinit {
-			mark := inner.Mark()
-			inner.Call(entry, inner.Global())
-			m.drain()
-			if reason, ok := control.TakeUnhandled(inner); ok {
-				return m.unhandled(reason)
+			if failure = m.preinit(name, entry, cmp.Or(p.Stderr, io.Discard)); failure != nil {
+				return failure
 			}
-			inner.Release(mark)
 		}
+		root := program.NewRoot(inner, program.Manifest{
+			File: name, Source: p.Source, Module: p.Module, Graph: loader.graph, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
+			On: js.Group(p.Enable),
+		}, entry)
 		data, failure = program.Build(inner, root)
 		return failure
 	})
@@ -107,7 +116,10 @@ func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), rebuildTime)
 		defer cancel()
-		data, err := Build(ctx, Program{Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock, Enable: Group(p.On)})
+		data, err := Build(ctx, Program{
+			Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock, Enable: Group(p.On),
+			Module: p.Module, Loader: newReplay(p.Graph),
+		})
 		if err != nil {
 			return nil, fmt.Errorf("headroom: the image is for another engine, and building it again failed: %w", err)
 		}
@@ -164,12 +176,20 @@ func (m *VM) RunImage(ctx context.Context) error {
 		_, err := run(ctx, m, func() error { return nil })
 		return err
 	}
+	var module string
 	_, err := m.task(ctx, func() js.Val {
 		m.imagePending = false
-		if entry := m.inner.Entry(); entry != js.Undefined {
+		if entry := m.inner.Entry(); entry.IsString() {
+			module = m.inner.GoString(entry)
+		} else if entry != js.Undefined {
 			m.inner.Call(entry, m.inner.Global())
 		}
 		return js.Undefined
 	})
+	if err == nil && module != "" {
+		var namespace Value
+		namespace, err = m.Import(ctx, module)
+		namespace.Release()
+	}
 	return err
 }

@@ -59,6 +59,8 @@ type Options struct {
 	// The first VM with a set of open images, Image among them, links them into
 	// one copy on Go's heap, which later VMs share. So open each image once.
 	Data *Data
+	// Loader gives the VM its modules. With none it can import only those of its Image.
+	Loader Loader
 	// Only with Stdout, which may be [io.Discard], do scripts have print, console,
 	// timers and queueMicrotask. Stderr defaults to Stdout.
 	Stdout, Stderr io.Writer
@@ -82,6 +84,7 @@ type VM struct {
 	bridgeEnd
 	inner          *js.VM
 	stdout, stderr io.Writer
+	loader         Loader
 	handles        handles
 	lent           lent
 	cleanup        runtime.Cleanup
@@ -102,7 +105,7 @@ func New(options Options) (*VM, error) {
 	}
 	return adopt(&VM{
 		inner: inner, stdout: options.Stdout, stderr: options.Stderr, imagePending: options.Image != nil,
-		inside: inside{keepsFull: options.KeepOutOfMemoryHeap},
+		inside: inside{keepsFull: options.KeepOutOfMemoryHeap}, loader: options.Loader,
 	}), nil
 }
 
@@ -174,7 +177,7 @@ func (m *VM) Fork() (*VM, error) {
 	}
 	fork := adopt(&VM{
 		inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending,
-		inside: inside{keepsFull: m.inside.keepsFull},
+		inside: inside{keepsFull: m.inside.keepsFull}, loader: m.loader,
 	})
 	for v := range m.handles.counts {
 		inner.Unhold(v)

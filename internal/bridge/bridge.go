@@ -16,6 +16,8 @@ type Engine interface {
 	Image(small bool) ([]byte, error)
 	// IsProgram reports whether an open image is a JavaScript program, of any release.
 	IsProgram(im *rom.Image) bool
+	// IsModule reports whether a source is no script, and is or was plainly meant as a module. It may take some scratch.
+	IsModule(source string, scratch int64) bool
 	// Disassemble verifies and lists the bytecode of a program image, as this release would run it.
 	Disassemble(w io.Writer, program *rom.Image) error
 }

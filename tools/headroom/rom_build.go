@@ -33,8 +33,10 @@ numbers of %s characters. An integer that a double cannot hold becomes a bigint.
 A table becomes an array of records, or with --key an object. A column is numbers
 only if every filled cell is one as JSON writes it.
 
-An INPUT that ends in .js, .cjs or .mjs is a script, as is any with --script or
---preinit. Its bytecode goes to the image, for 'headroom run' and package vm.
+An INPUT that ends in .js, .cjs or .mjs is JavaScript, as is any with --script,
+--module or --preinit. Its bytecode goes to the image, for 'headroom run' and
+package vm, with that of all the modules that it imports. It is an ES module if it
+parses only as one, or with --module.
 
 The same input gives the same bytes. OUT is replaced in one step, so a failed
 build leaves the old file.`, jsondata.MaxSize>>30, humanize.Comma(jsondata.MaxDepth), humanize.Comma(jsondata.MaxNumber)),
@@ -52,6 +54,7 @@ headroom rom build --format go --package atlas --name Cities -o cities.go cities
 				format:     declareFormatFlags(flags),
 				stone:      flags.Bool("stone", false, "make the data immutable, so that a write is an error and not a copy in RAM"),
 				script:     flags.Bool("script", false, "read INPUT as JavaScript, whatever its name"),
+				modules:    declareModuleFlags(flags),
 				preinit:    flags.Bool("preinit", false, "run the script's top level now, and put what it makes in the image"),
 				fixedClock: flags.Bool("fixed-clock", false, "with --preinit, let the clock read 0 instead of throwing"),
 				json:       jsonFlag(flags),
@@ -67,6 +70,7 @@ type buildFlags struct {
 	model                                    *modelName
 	format                                   *formatFlags
 	input                                    *inputFlags
+	modules                                  moduleFlags
 	stone, script, preinit, fixedClock, json *bool
 }
 
@@ -88,9 +92,12 @@ func (f buildFlags) run(c *console, operands []string) error {
 	if *f.output == "" {
 		return usagef("missing flag -o OUT")
 	}
-	*f.script = *f.script || *f.preinit || namedLikeScript(operands[0]) && f.input.file.Format == ""
+	*f.script = *f.script || *f.preinit || *f.modules.module || namedLikeScript(operands[0]) && f.input.file.Format == ""
 	if *f.script && *f.stone {
 		return usagef("--stone is for data; a script has Object.freeze")
+	}
+	if !*f.script && *f.modules.folder != "" {
+		return usagef("--project is for JavaScript, not for data")
 	}
 	if *f.fixedClock && !*f.preinit {
 		return usagef("--fixed-clock goes with --preinit")
@@ -114,7 +121,7 @@ func (f buildFlags) run(c *console, operands []string) error {
 	if err := out.accepts(format.kind, *f.json); err != nil {
 		return err
 	}
-	report, err := f.build(c, in, out, format)
+	report, err := f.build(c, in, operands[0], out, format)
 	if err != nil {
 		return err
 	}
@@ -154,9 +161,9 @@ func (c *console) reportBuild(out *output, json bool, report *buildReport) error
 }
 
 // image returns the raw image of an input of either kind.
-func (f buildFlags) image(in *input, bar *progress) (data []byte, warnings []string, err error) {
+func (f buildFlags) image(c *console, in *input, path string, bar *progress) (data []byte, warnings []string, err error) {
 	if *f.script {
-		data, err = f.programImage(in, bar)
+		data, err = f.programImage(c, in, path, bar)
 		return data, nil, err
 	}
 	return f.input.image(in, *f.model, *f.stone, bar)
@@ -165,8 +172,8 @@ func (f buildFlags) image(in *input, bar *progress) (data []byte, warnings []str
 // longestProgram is past what the compiler takes.
 const longestProgram = 1 << 30
 
-func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
-	file, err := peekROMFile(in, in.name)
+func (f buildFlags) programImage(c *console, in *input, path string, bar *progress) ([]byte, error) {
+	file, err := peekROMFile(in, path)
 	if err != nil {
 		return nil, err
 	}
@@ -177,9 +184,25 @@ func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Only a name within the project goes in, so that the image is the same wherever it is built.
+	script.name = filepath.Base(in.name)
+	project, err := f.modules.project(script)
+	defer project.close()
+	if err != nil {
+		return nil, err
+	}
+	project.inlineSourceMap(c, &script, longestProgram)
+	p := vm.Program{
+		Name: script.name, Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock, Enable: vm.Web,
+		Module: *f.modules.module || jsEngine().IsModule(script.source, 0), Loader: project, Stderr: c.stderr,
+	}
+	if p.Module {
+		if p.Name, err = project.moduleName(script); err != nil {
+			return nil, err
+		}
+	}
 	defer bar.spin("building")()
-	// Only the file's own name goes in, so that the image is the same wherever it is built.
-	data, err := vm.Build(context.Background(), vm.Program{Name: filepath.Base(in.name), Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock, Enable: vm.Web})
+	data, err := vm.Build(context.Background(), p)
 	switch _, thrown := errors.AsType[*vm.Exception](err); {
 	case *f.model == smallModel && isAny(err, headroom.ErrOutOfMemory, rom.ErrTooLarge):
 		return nil, fmt.Errorf("%s: the program is too large for the small model, whose image holds 64 KiB of source, code and objects; try --model large", in.name)
@@ -189,10 +212,10 @@ func (f buildFlags) programImage(in *input, bar *progress) ([]byte, error) {
 	return data, err
 }
 
-func (f buildFlags) build(c *console, in *input, out *output, format outputFormat) (*buildReport, error) {
+func (f buildFlags) build(c *console, in *input, path string, out *output, format outputFormat) (*buildReport, error) {
 	bar := c.startProgress("reading", in.size)
 	defer bar.finish()
-	data, warnings, err := f.image(in, bar)
+	data, warnings, err := f.image(c, in, path, bar)
 	if err != nil {
 		return nil, err
 	}

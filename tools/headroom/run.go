@@ -30,6 +30,10 @@ may be an image from 'headroom rom build', and - is standard input. Pending jobs
 and timers run before the command ends. An uncaught error, an unhandled rejection
 or a timeout exits with 1.
 
+A file is an ES module if it parses only as one, or with --module; any other is a
+script. Imports are resolved as node does, to the JavaScript and JSON of one
+project: the first file's nearest folder with a package.json or node_modules.
+
 With no FILE and no -e, run reads standard input; on a terminal it is a REPL.
 
 --report and --heap-snapshot are written however the run ends. If it runs out of
@@ -45,6 +49,7 @@ headroom run app.rom`,
 			f := runFlags{
 				flags:    flags,
 				code:     flags.StringArrayP("eval", "e", nil, "run `CODE`, after any files"),
+				modules:  declareModuleFlags(flags),
 				data:     flags.StringArray("data", nil, "mount a data image as a global, given as `NAME=FILE`"),
 				model:    modelFlag(flags, "", "the memory's model (default: that of the images, or large)"),
 				budget:   sizeFlag(flags, "budget", "the memory's budget (default: 64MiB, or all that the small model can use)"),
@@ -62,6 +67,7 @@ headroom run app.rom`,
 type runFlags struct {
 	flags            *pflag.FlagSet
 	code, data       *[]string
+	modules          moduleFlags
 	model            *modelName
 	budget           *byteSize
 	timeout          *time.Duration
@@ -98,12 +104,23 @@ func (f runFlags) run(c *console, paths []string) error {
 		if keyboard, ok := terminalOf(c.stdin); ok {
 			r := newREPL(keyboard, c, *f.timeout)
 			options.Stdout = r.editor
-			return f.withVM(c, options, &program{scripts: []script{{name: replFile}}}, r.run)
+			p := &program{scripts: []script{{name: replFile}}}
+			options.Loader, err = p.findModules(c, f.modules)
+			defer p.project.close()
+			if err != nil {
+				return err
+			}
+			return f.withVM(c, options, p, r.run)
 		}
 		paths = []string{"-"}
 	}
 	p, err := c.loadProgram(paths, *f.code, options.Budget)
 	defer closeImages(p.image)
+	if err != nil {
+		return err
+	}
+	options.Loader, err = p.findModules(c, f.modules)
+	defer p.project.close()
 	if err != nil {
 		return err
 	}

@@ -8,8 +8,6 @@ import (
 	"io"
 	"math"
 	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/headroom/headroom/internal/textfile"
 	"github.com/headroom/headroom/rom"
@@ -21,21 +19,26 @@ type program struct {
 	image     *rom.Image
 	imageName string
 	scripts   []script
+	// allModules is set by --module. Without it a source is a module only if it is no script.
+	allModules bool
+	project    *project
+	longest    int64 // of a source, and the scratch to compile one in
 }
 
-type script struct{ name, source string }
+// A script is a source of either kind. It has no path if it is no file.
+type script struct{ name, path, source string }
 
 // loadProgram reads all files before any runs. The caller closes the image, also after an error.
 func (c *console) loadProgram(paths, code []string, budget int) (p program, err error) {
 	// The VM has no more scratch than this to compile one script in.
-	longest := max(2*min(int64(budget), math.MaxInt64/4), 4<<20)
+	p.longest = max(2*min(int64(budget), math.MaxInt64/4), 4<<20)
 	for _, path := range paths {
-		if err := p.load(c, path, longest); err != nil {
+		if err := p.load(c, path, p.longest); err != nil {
 			return p, err
 		}
 	}
 	for _, source := range code {
-		s := script{"<command line>", source}
+		s := script{name: "<command line>", source: source}
 		if err := s.checkEncoding(); err != nil {
 			return p, err
 		}
@@ -85,46 +88,52 @@ func (f *romFile) script(longest int64) (script, error) {
 	if length == longest {
 		return script{}, fmt.Errorf("%s is too long to compile within this --budget: a script must be under %s", f.name, formatBytes(longest))
 	}
-	s := script{f.name, source.String()}
+	s := script{f.name, f.path, source.String()}
 	if f.path == "-" {
-		s.name = "<stdin>"
+		s.name, s.path = "<stdin>", ""
 	}
 	return s, s.checkEncoding()
 }
 
-// checkEncoding finds the first byte that is not UTF-8. It counts lines and columns as the VM does.
-func (s script) checkEncoding() error {
-	if utf8.ValidString(s.source) {
-		return nil
-	}
-	line, column := 1, 1
-	for at, r := range s.source {
-		switch rest := s.source[at:]; {
-		case r == utf8.RuneError && !strings.HasPrefix(rest, "\uFFFD"):
-			what := fmt.Sprintf("the byte 0x%02X is not UTF-8: save the script as UTF-8", rest[0])
-			if len(rest) >= 3 && rest[0] == 0xed && rest[1]&0xe0 == 0xa0 && !utf8.RuneStart(rest[2]) {
-				what = `half of a surrogate pair is not text: write it as a \u escape`
-			}
-			return fmt.Errorf("%s:%d:%d: %s", s.name, line, column, what)
-		case r == '\n', r == '\u2028', r == '\u2029', r == '\r' && !strings.HasPrefix(rest, "\r\n"):
-			line, column = line+1, 1
-		default:
-			column += utf16.RuneLen(r)
-		}
-	}
-	return errors.New(s.name + " is not UTF-8")
-}
+func (s script) checkEncoding() error { return textfile.CheckSource(s.name, s.source) }
 
 func (p *program) run(ctx context.Context, m *vm.VM) error {
 	if err := m.RunImage(ctx); err != nil {
 		return err
 	}
 	for _, s := range p.scripts {
-		v, err := m.EvalNamed(ctx, s.name, s.source)
+		v, err := p.evaluate(ctx, m, s)
 		if err != nil {
 			return err
 		}
 		v.Release()
 	}
 	return m.Wait(ctx)
+}
+
+// evaluate tries a source as a script first, so that a script is parsed only once.
+func (p *program) evaluate(ctx context.Context, m *vm.VM, s script) (vm.Value, error) {
+	if !p.allModules {
+		v, err := m.EvalNamed(ctx, s.name, s.source)
+		if e, ok := errors.AsType[*vm.Exception](err); !ok || e.Name != "SyntaxError" || !jsEngine().IsModule(s.source, p.longest) {
+			return v, err
+		}
+	}
+	name, err := p.project.moduleName(s)
+	if err != nil {
+		return vm.Value{}, err
+	}
+	return m.EvalModule(ctx, name, s.source)
+}
+
+// findModules gives the program its project, and returns the loader for its VM. An image alone has none.
+func (p *program) findModules(c *console, flags moduleFlags) (loader vm.Loader, err error) {
+	p.allModules = *flags.module
+	if p.project, err = flags.project(p.scripts...); err != nil || len(p.scripts) == 0 && *flags.folder == "" {
+		return nil, err
+	}
+	for n := range p.scripts {
+		p.project.inlineSourceMap(c, &p.scripts[n], p.longest)
+	}
+	return p.project, nil
 }

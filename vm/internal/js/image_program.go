@@ -10,12 +10,12 @@ import (
 	"github.com/headroom/headroom/internal/region"
 )
 
-// The root of a program image is a record. Its first two slots are raw bytes
+// The root of a program image is a record. Its first two slots have raw bytes
 // that every release can read with no engine; the rest suit only its own engine.
 const (
 	ProgramManifest = iota
 	ProgramSource
-	ProgramEntry   // the top level as a function, unless it has run
+	ProgramEntry   // the function of a script or the name of a module, unless it has run
 	ProgramPatches // a record of engine objects, each followed by what it has become
 	ProgramRoots
 	ProgramSlots
@@ -65,7 +65,7 @@ func (vm *VM) adoptProgram(program Val) {
 	vm.indexedPrototypes = vm.indexedPrototypes || vm.parent(vm.Const(ArrayPrototype)) != vm.Const(ObjectPrototype)
 }
 
-// Entry returns the top level of the VM's image as a function, or undefined if it has none to run.
+// Entry returns the ProgramEntry of the VM's image, or undefined if it has none to run.
 func (vm *VM) Entry() Val {
 	if program := vm.program(); program != Undefined {
 		return vm.Slot(program, ProgramEntry)

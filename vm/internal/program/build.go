@@ -4,29 +4,44 @@ import (
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/builtins/modules"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-// Compile compiles a program, and keeps its source whatever its size. It returns the root for Build.
-func Compile(vm *js.VM, m Manifest) (root, entry js.Val) {
-	vm.Remember(m.On)
-	entry = vm.Compile(m.File, m.Source)
-	script := vm.ScriptOf(entry)
-	if vm.Slot(script, js.ScriptSource) == js.Undefined {
-		vm.SetSlot(script, js.ScriptSource, vm.RawOf(m.Source))
-	}
+// NewRoot returns the root for Build. The entry is the function of a script, or a module.
+func NewRoot(vm *js.VM, m Manifest, entry js.Val) js.Val {
 	var slots [js.ProgramSlots]js.Val
+	var script js.Val
+	if m.Module {
+		script, entry = modules.ScriptOf(vm, m.File), vm.String(m.File)
+	} else {
+		script = vm.ScriptOf(entry)
+	}
 	if !m.Preinit {
 		slots[js.ProgramEntry] = entry
 	}
 	slots[js.ProgramManifest] = vm.RawOf(m.encode())
-	slots[js.ProgramSource] = vm.Slot(script, js.ScriptSource)
-	return vm.NewRecord(slots[:]...), entry
+	if slots[js.ProgramSource] = keepSource(vm, script, m.Source); m.hasGraph() {
+		slots[js.ProgramSource] = sourcesOf(vm, m, slots[js.ProgramSource])
+	}
+	return vm.NewRecord(slots[:]...)
+}
+
+// keepSource returns a source as raw bytes, which its script, unless that is undefined, then has too.
+func keepSource(vm *js.VM, script js.Val, source string) js.Val {
+	if script == js.Undefined {
+		return vm.RawOf(source)
+	}
+	if vm.Slot(script, js.ScriptSource) == js.Undefined {
+		vm.SetSlot(script, js.ScriptSource, vm.RawOf(source))
+	}
+	return vm.Slot(script, js.ScriptSource)
 }
 
 // Build returns the image of a program with all that the VM now holds.
 // The VM is of no use afterwards.
 func Build(vm *js.VM, root js.Val) ([]byte, error) {
+	modules.FillNamespaces(vm)
 	vm.Collect()
 	roots := make([]js.Val, js.RootCount())
 	for n := range roots {

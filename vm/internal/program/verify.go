@@ -43,7 +43,7 @@ func verifyRoot(vm *js.VM, root models.Value) error {
 	}
 	slots := record(root)
 	if len(slots) != js.ProgramSlots || len(record(slots[js.ProgramRoots])) != js.RootCount() ||
-		slots[js.ProgramEntry] != models.Undefined && !vm.IsScripted(js.Val(slots[js.ProgramEntry])) {
+		slots[js.ProgramEntry] != models.Undefined && !js.Val(slots[js.ProgramEntry]).IsString() && !vm.IsScripted(js.Val(slots[js.ProgramEntry])) {
 		return errors.New("the root is malformed")
 	}
 	patches := record(slots[js.ProgramPatches])

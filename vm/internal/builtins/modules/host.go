@@ -5,8 +5,11 @@ import (
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-// Import returns the module that the host finds for a specifier of its own.
+// Import returns the module of an image that has a name, or else the one that the host finds for that as a specifier.
 func Import(vm *js.VM, specifier string) js.Val {
+	if m, found := find(vm, specifier); found && m.isInImage() {
+		return m.record
+	}
 	return request(vm, Request{Specifier: specifier}).record
 }
 
@@ -14,12 +17,6 @@ func Import(vm *js.VM, specifier string) js.Val {
 func Compile(vm *js.VM, name, text string) js.Val {
 	l := loader{vm: vm}
 	return l.define(name, Source{Text: text}).record
-}
-
-// Find returns the module of a name, or undefined if none has been loaded.
-func Find(vm *js.VM, name string) js.Val {
-	m, _ := find(vm, name)
-	return m.record
 }
 
 // Link loads and links all that a module imports.
@@ -80,10 +77,10 @@ func FillNamespaces(vm *js.VM) {
 	}
 }
 
-// SourceOf returns the raw text of a module, or undefined if that has not been kept.
-func SourceOf(vm *js.VM, name string) js.Val {
-	if m, found := find(vm, name); found && m.get(moduleScript) != js.Undefined {
-		return vm.Slot(m.get(moduleScript), js.ScriptSource)
+// ScriptOf returns the script of the module of a name, or undefined if it has none.
+func ScriptOf(vm *js.VM, name string) js.Val {
+	if m, found := find(vm, name); found {
+		return m.get(moduleScript)
 	}
 	return js.Undefined
 }

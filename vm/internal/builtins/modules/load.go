@@ -4,12 +4,13 @@ import (
 	"path"
 	"strings"
 
+	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-var nameDefault = js.Name("default")
+var nameCode, nameDefault = js.Name("code"), js.Name("default")
 
 // A loader brings modules into the memory.
 type loader struct {
@@ -21,24 +22,29 @@ type loader struct {
 
 // resolve returns the name of the module of a request.
 func (l *loader) resolve(r Request) string {
-	if h, ok := l.vm.Host.(Host); ok {
-		if name, ok := h.Resolve(l.vm, r); ok {
+	vm := l.vm
+	// An image has the modules that were resolved as it was built. A path that is only now known may lead to one.
+	if strings.HasPrefix(r.Specifier, "./") || strings.HasPrefix(r.Specifier, "../") {
+		if m, found := find(vm, path.Join(path.Dir(r.Referrer), r.Specifier)); found && m.isInImage() {
+			return m.name()
+		}
+	}
+	if h, ok := vm.Host.(Host); ok {
+		if name, ok := h.Resolve(vm, r); ok {
 			return name
 		}
 	}
-	// The modules of an image can be found by a path that is only known as it runs.
-	name := r.Specifier
-	if strings.HasPrefix(name, "./") || strings.HasPrefix(name, "../") {
-		name = path.Join(path.Dir(r.Referrer), name)
+	why := "this VM has no loader of modules"
+	if vm.Config.Image != nil {
+		why = "it is not in the image, and " + why
 	}
-	if _, found := find(l.vm, name); !found {
-		if l.vm.Config.Image != nil {
-			l.vm.ThrowTypeError("Cannot import '%s': it is not in the image, and this VM has no loader of modules", r.Specifier)
-		}
-		l.vm.ThrowTypeError("Cannot import '%s': this VM has no loader of modules", r.Specifier)
-	}
-	return name
+	e := vm.NewError(js.TypeErrorPrototype, "Cannot import '"+r.Specifier+"': "+why)
+	vm.DefineData(e, vm.Key(nameCode), vm.String(r.NotFoundCode()), js.Plain)
+	vm.Throw(e)
+	return ""
 }
+
+func (m module) isInImage() bool { return js.Value(m.record).Space() == models.UserROM }
 
 // resolveOnce is resolve for a request that may be made again, and must then have the same answer.
 func (l *loader) resolveOnce(r Request) string {
@@ -115,12 +121,9 @@ func parseJSON(vm *js.VM, name, text string) (v js.Val) {
 	return v
 }
 
-var goals = [...]bytecode.Goal{ESModule: bytecode.GoalModule, CommonJS: bytecode.GoalCommonJS, Detect: bytecode.GoalDetect}
-
 func (l *loader) compile(name string, source Source) (m module) {
 	vm := l.vm
-	vm.Afford(int64(len(source.Text)))
-	code, linkage := vm.CompileSource(name, source.Text, goals[source.Format])
+	code, linkage := vm.CompileSource(name, source.Text, source.Format.Goal())
 	l.expect(name, linkage)
 	if linkage.Goal == bytecode.GoalCommonJS {
 		return newCommonJS(vm, name, code, linkage)

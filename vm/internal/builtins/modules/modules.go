@@ -31,6 +31,11 @@ const (
 	Values
 )
 
+// Goal returns the grammar of a format that is JavaScript.
+func (f Format) Goal() bytecode.Goal {
+	return [...]bytecode.Goal{ESModule: bytecode.GoalModule, CommonJS: bytecode.GoalCommonJS, Detect: bytecode.GoalDetect}[f]
+}
+
 // A Source is a module as the host gives it.
 type Source struct {
 	Format Format
@@ -44,6 +49,14 @@ type Source struct {
 type Request struct {
 	Specifier, Referrer string
 	Require             bool
+}
+
+// NotFoundCode returns the code property of the error for a request that has no module, which packages look for.
+func (r Request) NotFoundCode() string {
+	if r.Require {
+		return "MODULE_NOT_FOUND"
+	}
+	return "ERR_MODULE_NOT_FOUND"
 }
 
 // A Host finds modules. It is the Host of a VM that has any, and fails by throwing.
