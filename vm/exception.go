@@ -77,7 +77,7 @@ func (m *VM) exception(v js.Val) *Exception {
 		}
 		return ""
 	}
-	e := &Exception{Value: m.wrap(v), Stack: text(host.NameStack), cause: m.causeOf(v)}
+	e := &Exception{Value: m.wrap(v), Stack: inner.PeekStack(v), cause: m.causeOf(v)}
 	switch message := text(host.NameMessage); {
 	case inner.ClassOf(v) == js.ClassError || message != "" && text(js.NameName) != "":
 		e.Name, e.Message = cmp.Or(text(js.NameName), "Error"), message

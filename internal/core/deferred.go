@@ -19,6 +19,8 @@ type Roots interface {
 	StackSize() region.Size
 	// Collecting is called when shapes and keys that only a cache knows may be freed.
 	Collecting()
+	// Prune is called when room is short. It releases what the VM holds but cannot use again, and reports whether there was any.
+	Prune() bool
 	// Starved is called before an allocation fails, and reports whether it has released anything.
 	Starved() bool
 	// Moved is called when blocks may have moved.
@@ -47,6 +49,15 @@ func (m *Memory[M]) Exactly(f func()) {
 	}
 	f()
 	m.drain(gc.Unlimited)
+}
+
+// CollectUnlessStopped is a blocking collection that gives up while the VM is to stop.
+func (m *Memory[M]) CollectUnlessStopped() {
+	defer m.notePause(m.startWatch(), nil)
+	m.r.Stop = m.stop
+	m.countRoots(stepWork)
+	defer m.uncountRoots()
+	m.collect()
 }
 
 // countRoots counts them, and frees the dead: as many as have come since the last time, and work more.

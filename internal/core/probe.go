@@ -16,7 +16,7 @@ type Fate uint8
 const (
 	Proceed Fate = iota
 	Fail         // as if the budget were spent
-	MoveAll      // collect, trim and move every block first
+	MoveAll      // prune, collect, trim and move every block first
 )
 
 // SetProbe installs a probe, or removes it. With one, no call takes a fast path.
@@ -42,7 +42,9 @@ func (m *Memory[M]) openFastPaths() {
 func (m *Memory[M]) consultProbe(growing region.Index) bool {
 	fate := m.probe()
 	if fate == MoveAll {
-		m.collect()
+		if m.collect(); m.roots != nil && m.roots.Prune() {
+			m.collect()
+		}
 		m.trimSlack(growing)
 		m.moveAll()
 	}

@@ -103,8 +103,8 @@ func (m *Memory[M]) place(q request, kind region.Kind) (_ region.Index, err erro
 
 // remedies is what has been tried for one request.
 type remedies struct {
-	plea                              plea
-	young, finished, trimmed, vacated bool
+	plea                                      plea
+	young, finished, pruned, trimmed, vacated bool
 }
 
 // remedy tries the cheapest way that is left to make room, and reports whether there was one.
@@ -128,6 +128,9 @@ func (m *Memory[M]) remedy(q request, tried *remedies) bool {
 		for tried.finished = true; r.Pass.Phase != region.Idle && r.Pass.Phase < region.Clearing && !r.Stopping(); {
 			m.advance(4 * stepWork)
 		}
+	case !tried.pruned && m.roots != nil:
+		tried.pruned = true
+		m.roots.Prune()
 	case m.mayHaveGarbage() && m.collect():
 		tried.vacated = false
 	case !tried.trimmed:

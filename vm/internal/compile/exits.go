@@ -147,7 +147,8 @@ func (f *function) try(s *syntax.Try) {
 // withFinally emits body, and a clause that runs however that is left. The clause is given the
 // register of what is returned or thrown. onThrow emits what an exception does on its way to it.
 func (f *function) withFinally(body func(), finally func(value reg), onThrow func()) {
-	address, value, end := f.temp(), f.temp(), f.newLabel()
+	// Whatever value held before would seem live all through the body.
+	address, value, end := f.temp(), f.pushSpecial(bc.Undefined), f.newLabel()
 	g := f.beginGuard(value)
 	body()
 	f.endGuard()

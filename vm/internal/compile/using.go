@@ -36,7 +36,7 @@ func (f *function) disposing(resources []resource, body func()) {
 	}
 	first, outer := f.top, f.nextResource
 	for range resources {
-		f.temp()
+		f.pushSpecial(bc.Undefined)
 		f.pushSpecial(bc.Undefined)
 	}
 	f.nextResource = first

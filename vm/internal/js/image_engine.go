@@ -25,8 +25,6 @@ func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
 	b.Object("objectTemplate")
 	b.Object("arrayTemplate").Inherit("Array.prototype").As(ClassArray)
 	b.Object("iterResultTemplate").Value("value", Is(Undefined), Plain).Value("done", Is(False), Plain)
-	b.Object("outOfMemory").Inherit("RangeError.prototype").As(ClassError).
-		Value("message", Quote("out of memory"), Hidden).Value("stack", Quote("RangeError: out of memory"), Hidden)
 	b.Function("ThrowTypeError", "", 0, func(vm *VM, c Call) Val {
 		// Old code reads the caller and the arguments of sloppy functions, and copes with finding none.
 		if len(c.Args) == 0 && vm.isSloppyFunction(c.This) {
@@ -35,6 +33,8 @@ func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
 		vm.ThrowTypeError("'caller', 'callee' and 'arguments' are not available here")
 		return Undefined
 	}).Value("length", Is(Int(0)), 0).Value("name", Quote(""), 0).Close()
+	defineOutOfMemory(b)
+	defineCallSite(b)
 	defineClosureTemplates(b)
 	defineArgumentsTemplates(b)
 	for _, define := range modules {

@@ -207,6 +207,9 @@ func (vm *VM) copyToScope(from, n uint32) []Val {
 // suspends. With throwing, it begins by throwing the present exception.
 func (vm *VM) execute(throwing bool) (result Val) {
 	start := vm.checkpoint()
+	if start.frames == 1 {
+		vm.noteRun()
+	}
 	for {
 		if throwing && !vm.catch(start) {
 			panic(exception{})
@@ -256,7 +259,7 @@ func (vm *VM) catch(start checkpoint) bool {
 				vm.top = max(f.below, top)
 				clear(vm.stack[f.base+uint32(h.Live) : vm.top])
 				vm.stack[f.base+uint32(h.Register)] = vm.scope[exceptionSlot]
-				f.pc = c.first + h.Target*bytecode.InstrSize
+				f.pc, vm.unwinding = c.first+h.Target*bytecode.InstrSize, false
 				if vm.Handed != nil {
 					vm.Handed(vm.scope[exceptionSlot])
 				}

@@ -9,6 +9,11 @@ import (
 // A suspended call is a function state: where it goes on, then its registers.
 // A running one has them on the stack, just above that state.
 
+const (
+	stateInstruction = iota
+	stateRegisters
+)
+
 // Suspension says how a resumed call has stopped.
 type Suspension uint8
 
@@ -34,13 +39,14 @@ const (
 // save moves the innermost frame's first registers into a state.
 func (vm *VM) save(state Val, live uint16) {
 	slots, base := vm.slots(state), vm.frame().base
+	// A number may need a head, and then the state may be pruned.
+	slots[stateInstruction] = models.Uint(vm.instructionOf(vm.frame()))
 	for n := range uint32(live) {
-		if v := vm.stack[base+n]; v != Undefined && !vm.tryPut(&slots[1+n], v) {
+		if v := vm.stack[base+n]; v|Val(slots[1+n]) != Undefined && !vm.tryPut(&slots[1+n], v) {
 			vm.SetSlot(state, 1+int(n), v)
 			slots = vm.slots(state)
 		}
 	}
-	vm.slots(state)[0] = models.Uint(vm.instructionOf(vm.frame()))
 }
 
 // start suspends a call at its Start, pops its frame, and returns its result.
@@ -55,6 +61,8 @@ func (vm *VM) start(live uint16) Val {
 	} else if header.Flags&bytecode.Generator == 0 {
 		starter = startAsync
 	}
+	// The caller's registers must not keep the arguments.
+	clear(vm.stack[vm.frame().base:][:live])
 	if vm.popFrame(); header.Flags&bytecode.Module != 0 {
 		return state
 	}
@@ -64,6 +72,7 @@ func (vm *VM) start(live uint16) Val {
 // Resume goes on with a suspended call, until it stops again or throws. The caller
 // sees to it that the call is not running and has not ended. At its start, it can
 // only be resumed with ResumeNext, and after an await not with ResumeReturn.
+// The caller's entry for v in the scope is forgotten.
 func (vm *VM) Resume(state Val, mode ResumeMode, v Val) (Val, Suspension) {
 	if vm.Enter(); len(vm.frames) >= maxFrames {
 		vm.throwStackOverflow()
@@ -94,6 +103,7 @@ func (vm *VM) Resume(state Val, mode ResumeMode, v Val) (Val, Suspension) {
 	case instr.Op == bytecode.Await:
 		registers[instr.A] = v
 	}
+	vm.Forget(v)
 	result := vm.Keep(vm.execute(throwing))
 	vm.Leave()
 	suspension := vm.suspension

@@ -101,6 +101,7 @@ func (vm *VM) LastSyntaxFault(thrown Val) (SyntaxFault, bool) {
 
 func (vm *VM) loadScript(file, source string, f *bytecode.Function, err error, frame Val) Val {
 	vm.Poll()
+	vm.noteLoading(file)
 	if fault, isFault := errors.AsType[*compile.Error](err); isFault {
 		vm.ThrowAt(vm.NewError(SyntaxErrorPrototype, fault.Message), SyntaxFault{Place{File: file, Line: fault.Line, Column: fault.Column}, fault.Incomplete})
 	}

@@ -87,7 +87,7 @@ func (vm *VM) routine(r bytecode.Routine, a []Val) Val {
 		if !vm.IsCallable(a[0]) {
 			vm.ThrowTypeError("%s is not a function", vm.subject(a[0], bytecode.Runtime))
 		}
-		return vm.Call(a[0], a[1], vm.ListFrom(a[2])...)
+		return vm.Apply(a[0], a[1], a[2])
 	case bytecode.NewSpread:
 		return vm.Construct(a[0], a[1], vm.ListFrom(a[2])...)
 	case bytecode.Arguments:

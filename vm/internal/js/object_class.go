@@ -37,6 +37,7 @@ const (
 	classGlobal // finds the methods of the global object, which is a ClassObject in all else
 
 	ClassNamespace
+	ClassCallSite
 	ClassDate
 	ClassRegExp
 	ClassMap

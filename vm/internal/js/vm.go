@@ -56,6 +56,7 @@ type memory interface {
 	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
 	Collect()
+	CollectUnlessStopped()
 	Settle()
 	Step() bool
 	NoteRun()
@@ -113,8 +114,16 @@ type VM struct {
 	depth int    // of Go recursion
 	// thrownAt is the instruction of scope[throwerSlot] that threw.
 	thrownAt uint32
-	context  *runContext
-	fault    SyntaxFault
+	// unwinding is set from when an exception is thrown until it is caught.
+	unwinding      bool
+	preparingStack bool // Error.prepareStackTrace is running
+	exhaustion     exhaustion
+	// work is what the running job is for, if awaiters is not nil.
+	work     Val
+	awaiters Awaiters
+
+	context *runContext
+	fault   SyntaxFault
 	// suspension is Returned, but on the way from a Yield or an Await to its Resume.
 	suspension Suspension
 	cursors    cursors
@@ -233,6 +242,15 @@ func (vm *VM) Running() bool { return vm.depth > 0 }
 
 // Collect frees all that is unreachable.
 func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }
+
+// CollectCycles is the blocking collection that an allocation may start. Like that, it gives up if the script is to stop.
+func (vm *VM) CollectCycles() {
+	vm.memory.CollectUnlessStopped()
+	vm.Poll()
+}
+
+// Usage returns the bytes in use, some of which may be garbage, and those that are free.
+func (vm *VM) Usage() (used, free int64) { return int64(vm.memory.Used()), int64(vm.heap.BlockRoom()) }
 
 // Reconcile frees the heads of the zero-count table that no register or scope refers to.
 func (vm *VM) Reconcile() { vm.memory.Exactly(vm.memory.Settle) }

@@ -25,7 +25,11 @@ func (vm *VM) EnqueueRecords(first, last Val) {
 
 // RunJob runs the first job, and reports whether there was one.
 func (vm *VM) RunJob() bool {
-	defer vm.Release(vm.Mark())
+	mark := vm.Mark()
+	defer func() {
+		vm.Release(mark)
+		vm.WorkOn(Undefined, nil)
+	}()
 	job := vm.Root(firstJob)
 	if job == Undefined {
 		return false
@@ -39,7 +43,12 @@ func (vm *VM) RunJob() bool {
 	for n := range count {
 		args[n] = vm.Slot(job, 2+n)
 	}
-	vm.Call(vm.Slot(job, 1), Undefined, args[:count]...)
+	// A native copies its arguments before it allocates, so the record need not keep them while it runs.
+	f := vm.Slot(job, 1)
+	if !vm.IsScripted(f) {
+		vm.Release(mark)
+	}
+	vm.Call(f, Undefined, args[:count]...)
 	return true
 }
 

@@ -33,6 +33,7 @@ func (vm *VM) Try(f func()) (thrown Val, threw bool) {
 		panic(failure)
 	}
 	vm.unwind(before)
+	vm.unwinding = false
 	return vm.Keep(vm.scope[exceptionSlot]), true
 }
 
@@ -115,7 +116,7 @@ func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) 
 // stoppedBy adds to the cause of an interruption where the script was, if one was running.
 func (vm *VM) stoppedBy(cause error) error {
 	// Code that cannot throw may have no position, and then its caller's serves.
-	for _, place := range vm.Trace(stackFrames) {
+	for _, place := range vm.Trace(StackTraceLimit) {
 		if place.Function = ""; place.Line > 0 {
 			return fmt.Errorf("%s: %w", place, cause)
 		}
@@ -146,6 +147,7 @@ const idleScratch = 4 << 10
 // rest lets go of what only a running VM needs.
 func (vm *VM) rest() {
 	clear(vm.scope)
+	vm.exhaustion.lastPlace = nil
 	for n := range vm.cursors.entries {
 		if c := &vm.cursors.entries[n]; cap(c.marks) > idleScratch/4 {
 			c.marks = nil

@@ -12,6 +12,7 @@ const (
 	exceptionSlot = iota
 	throwerSlot   // the function that threw
 	faultSlot     // the last SyntaxError of compiling
+	lastRunSlot   // the code that last ran with no caller
 	reservedSlots
 )
 

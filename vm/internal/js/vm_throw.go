@@ -24,6 +24,7 @@ func (vm *VM) Throw(v Val) {
 
 // raise notes an exception and where it is thrown. Throwing it again keeps that place.
 func (vm *VM) raise(v Val) {
+	vm.unwinding = true
 	if v == vm.scope[exceptionSlot] && vm.scope[throwerSlot] != Undefined {
 		return
 	}
@@ -33,18 +34,6 @@ func (vm *VM) raise(v Val) {
 		vm.scope[throwerSlot], vm.thrownAt = vm.stack[f.base], vm.instructionOf(f)
 	}
 }
-
-// ThrowOutOfMemory throws a RangeError that is in ROM, since there may be no room for another.
-func (vm *VM) ThrowOutOfMemory() {
-	if vm.Exhausted != nil {
-		vm.Exhausted()
-	}
-	vm.scope[throwerSlot] = Undefined
-	vm.Throw(vm.Const(outOfMemory))
-}
-
-// IsOutOfMemory reports whether v is what ThrowOutOfMemory throws.
-func (vm *VM) IsOutOfMemory(v Val) bool { return v == vm.Const(outOfMemory) }
 
 func (vm *VM) throwStackOverflow() { vm.ThrowRangeError("Maximum call stack size exceeded") }
 
@@ -96,34 +85,10 @@ func (vm *VM) ThrowRangeError(format string, args ...any) {
 // NewError returns an error with a message and a stack.
 func (vm *VM) NewError(prototype Const, message string) Val {
 	e := vm.NewInstance(ClassError, vm.Const(prototype), 0)
+	vm.DefineData(e, vm.Key(nameStack), Undefined, Hidden) // It is the first key, as in V8.
 	vm.DefineData(e, vm.Key(nameMessage), vm.String(message), Hidden)
 	vm.CaptureStack(e)
 	return e
-}
-
-// stackFrames is how many calls a stack property shows.
-const stackFrames = 10
-
-// CaptureStack gives an error its stack property, from its name and message and the present calls.
-func (vm *VM) CaptureStack(e Val) { vm.CaptureStackBelow(e, Undefined) }
-
-// CaptureStackBelow is CaptureStack without the innermost call of f, if there is one, and the calls within that.
-func (vm *VM) CaptureStackBelow(e, f Val) {
-	frames := vm.frames
-	for n := len(frames) - 1; n >= 0 && f.IsObject(); n-- {
-		if vm.stack[frames[n].base] == f {
-			frames = frames[:n]
-			break
-		}
-	}
-	text := vm.NewText()
-	text.AddString(vm.ErrorHeading(e))
-	for n := len(frames) - 1; n >= max(len(frames)-stackFrames, 0); n-- {
-		var line [128]byte
-		f := &frames[n]
-		text.AddBytes(vm.placeIn(vm.stack[f.base], vm.instructionOf(f)).append(append(line[:0], "\n    at "...)))
-	}
-	vm.DefineData(e, vm.Key(nameStack), text.Finish(), Hidden)
 }
 
 // longestHeading bounds the part of a message that is repeated in a stack.
@@ -131,13 +96,13 @@ const longestHeading = 1000
 
 // ErrorHeading returns "name: message" from data properties, running no code.
 func (vm *VM) ErrorHeading(e Val) string {
-	part := func(key Const) string {
+	part := func(key Const, fallback string) string {
 		if v := vm.Peek(e, vm.Key(key)); v.IsString() {
 			return vm.excerpt(v, longestHeading)
 		}
-		return ""
+		return fallback
 	}
-	name, message := part(NameName), part(nameMessage)
+	name, message := part(NameName, "Error"), part(nameMessage, "")
 	if name == "" || message == "" {
 		return name + message
 	}
@@ -175,8 +140,9 @@ func (vm *VM) Trace(most int) []Place {
 	return places
 }
 
-func (vm *VM) placeIn(function Val, pc uint32) Place {
-	c := vm.codeOf(function)
+func (vm *VM) placeIn(function Val, pc uint32) Place { return vm.placeAt(vm.codeOf(function), pc) }
+
+func (vm *VM) placeAt(c code, pc uint32) Place {
 	at := bytecode.PositionAt(c.positions(), pc)
 	place := vm.PlaceInScript(Val(c.script()), int(at.Line), int(at.Column))
 	place.Function = vm.excerpt(Val(c.values[schema.CodeName]), 200)

@@ -39,7 +39,7 @@ func (p *parser) usingKeywords() Disposal {
 	if p.tok.isWord("using") {
 		return SyncDisposal
 	}
-	p.yieldOrAwait = p.tok.start
+	p.yieldOrAwait, p.awaits = p.tok.start, true
 	p.next()
 	p.awaits = true
 	return AsyncDisposal

@@ -23,6 +23,7 @@ func defineAsyncFunction(b *js.Builder) {
 		return promise
 	})
 	b.Function("asyncJob", "", 0, func(vm *js.VM, c js.Call) js.Val {
+		vm.WorkOn(c.Args[2], awaiters)
 		status, v := outcomeOf(vm, c)
 		runAsync(vm, c.Args[1], c.Args[2], modeAfter(status), v)
 		return js.Undefined

@@ -30,6 +30,7 @@ func defineAsyncGenerator(b *js.Builder) {
 		return newGenerator(vm, c, js.ClassAsyncGenerator, js.AsyncGeneratorPrototype, asyncGeneratorSlots)
 	})
 	b.Function("asyncGeneratorJob", "", 0, func(vm *js.VM, c js.Call) js.Val {
+		vm.WorkOn(c.Args[1], awaiters)
 		status, v := outcomeOf(vm, c)
 		serve(vm, c.Args[1], status, v)
 		return js.Undefined
@@ -76,6 +77,7 @@ func serve(vm *js.VM, generator js.Val, status Status, v js.Val) {
 		mode, waited, done := modeAfter(status), status != Pending, true
 		if !waited {
 			mode, v = vm.Slot(record, requestMode).Int32(), vm.Slot(record, requestValue)
+			vm.SetSlot(record, requestValue, js.Undefined)
 		}
 		switch {
 		case state != js.Undefined:

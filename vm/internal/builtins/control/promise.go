@@ -85,9 +85,10 @@ func derive(vm *js.VM, promise, species, onFulfilled, onRejected js.Val) js.Val 
 // It is what NewPromiseReactionJob makes.
 func react(vm *js.VM, c js.Call) js.Val {
 	status, v := outcomeOf(vm, c)
+	vm.WorkOn(capability(c.Args[1]).promise(vm), awaiters)
 	if handler := c.Arg(1 + int(status)); handler != js.Undefined {
 		status = Fulfilled
-		if thrown, threw := vm.Try(func() { v = vm.Call(handler, js.Undefined, v) }); threw {
+		if thrown, threw := vm.Try(func() { v = vm.HandOver(handler, js.Undefined, v) }); threw {
 			status, v = Rejected, thrown
 		}
 	}

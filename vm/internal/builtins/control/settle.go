@@ -251,10 +251,11 @@ func await(vm *js.VM, v js.Val, job js.Const, args ...js.Val) {
 	}
 }
 
-// outcomeOf returns what the job of a reaction is called for.
+// outcomeOf returns what the job of a reaction is called for. It forgets the promise, which would keep the value alive.
 func outcomeOf(vm *js.VM, c js.Call) (Status, js.Val) {
-	if c.Args[0].IsObject() {
-		return State(vm, c.Args[0])
+	if promise := c.Args[0]; promise.IsObject() {
+		vm.Forget(promise)
+		return State(vm, promise)
 	}
 	return Fulfilled, c.Args[0]
 }

@@ -22,7 +22,7 @@ func defineErrors(b *js.Builder) {
 		prototype.Inherit("Error.prototype")
 	}
 	constructor, prototype := define("Error", 1, errorConstructor(js.ErrorPrototype))
-	constructor.Method("captureStackTrace", 2, captureStackTrace)
+	constructor.Method("captureStackTrace", 2, captureStackTrace).Value("stackTraceLimit", js.Is(js.Int(js.StackTraceLimit)), js.Plain)
 	constructor.Method("isError", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.ClassOf(c.Arg(0)) == js.ClassError) })
 	prototype.Method("toString", 0, errorToString)
 	derive("EvalError", 1, errorConstructor(evalErrorPrototype))
@@ -74,7 +74,7 @@ func captureStackTrace(vm *js.VM, c js.Call) js.Val {
 	if vm.IsProxy(o) || !vm.Define(o, vm.Key(nameStack), js.Data(js.Undefined, js.Hidden)) {
 		vm.ThrowTypeError("Cannot give a stack to %s", o)
 	}
-	vm.CaptureStackBelow(o, c.Arg(1))
+	vm.CaptureStackTrace(o, c.Arg(1))
 	return js.Undefined
 }
 

@@ -10,7 +10,7 @@ func defineFunction(b *js.Builder) {
 		Poison("arguments").Poison("caller").
 		Method("apply", 2, apply).
 		Method("bind", 1, bind).
-		Method("call", 1, func(vm *js.VM, c js.Call) js.Val { return vm.Call(c.This, c.Arg(0), c.From(1)...) }).
+		Method("call", 1, func(vm *js.VM, c js.Call) js.Val { return vm.HandOver(c.This, c.Arg(0), c.From(1)...) }).
 		Method("toString", 0, functionToString).
 		MethodWith("@@hasInstance", 1, func(vm *js.VM, c js.Call) js.Val {
 			return js.Bool(vm.OrdinaryHasInstance(c.This, c.Arg(0)))
@@ -45,7 +45,7 @@ func apply(vm *js.VM, c js.Call) js.Val {
 	if vm.RequireCallable(c.This); c.Arg(1).IsNullish() {
 		return vm.Call(c.This, c.Arg(0))
 	}
-	return vm.Call(c.This, c.Arg(0), vm.ListFrom(c.Arg(1))...)
+	return vm.Apply(c.This, c.Arg(0), c.Arg(1))
 }
 
 // What a bound function captures.
@@ -94,7 +94,7 @@ func callBound(vm *js.VM, c js.Call) js.Val {
 	}
 	switch target := vm.Slot(captured, boundTarget); c.NewTarget {
 	case js.Undefined:
-		return vm.Call(target, vm.Slot(captured, boundThis), args...)
+		return vm.HandOver(target, vm.Slot(captured, boundThis), args...)
 	case c.Callee:
 		return vm.Construct(target, target, args...)
 	default:

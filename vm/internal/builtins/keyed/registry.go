@@ -11,9 +11,11 @@ const (
 	registrySlots
 )
 
-// The slots of a cell, the record of one registration.
+// The slots of a cell, the record of one registration. It is made as a job, so that queueing it
+// takes no memory: the slots from cellRegistry on are the arguments of finalize.
 const (
-	cellTarget = iota // weak, or undefined once the callback is queued
+	cellRegistry = 2 + iota // undefined until the cell is queued
+	cellTarget              // weak; the cell itself once that is queued
 	cellHeld
 	cellGroup // the table of its token's cells, if it has a token
 )
@@ -31,6 +33,8 @@ var (
 	firstRegistry = js.NewRoot("finalization registries")
 	// sweptAt has the low bits of the number of collections when the registries were last searched.
 	sweptAt = js.NewRoot("last finalization")
+	// leastUse is the least that has been in use after a job since a collection was last due, in units of useUnit.
+	leastUse = js.NewRoot("use since the last finalization")
 )
 
 func defineRegistry(b *js.Builder) {
@@ -62,7 +66,7 @@ func register(vm *js.VM, c js.Call) js.Val {
 			weakSet(vm, registry, token, group)
 		}
 	}
-	cell := vm.NewRecord(vm.NewWeak(target), held, group)
+	cell := vm.NewRecord(js.Undefined, vm.Const(finalizeJob), js.Undefined, vm.NewWeak(target), held, group)
 	if group != js.Undefined {
 		vm.TableSet(group, cell, js.Undefined)
 	}
@@ -103,14 +107,59 @@ func remove(vm *js.VM, registry, cell js.Val) bool {
 
 // finalize is the job for a cell whose target has died. The cell may have been unregistered since.
 func finalize(vm *js.VM, c js.Call) js.Val {
-	if registry, cell := c.Args[0], c.Args[1]; remove(vm, registry, cell) {
+	registry, cell := c.Args[0], c.Args[1]
+	// The cell is to die by its count, and to keep neither the registry nor later jobs alive.
+	for slot := range cellHeld {
+		vm.SetSlot(cell, slot, js.Undefined)
+	}
+	if remove(vm, registry, cell) {
 		vm.Call(vm.Slot(registry, registryCallback), js.Undefined, vm.Slot(cell, cellHeld))
 	}
 	return js.Undefined
 }
 
+const (
+	// useUnit makes any use of memory a number that is stored without allocating.
+	useUnit = 64
+	// Up to quickCollection bytes a collection is cheap, and is worth growth by leastGrowth.
+	quickCollection, leastGrowth = 2 << 20, 32 << 10
+)
+
+// isCollectionDue reports whether the memory has grown enough for a search for dead targets to
+// be worth a collection. A cell and its held value are freed only by a job after the collection that
+// finds the target dead, so one that waits until the budget is spent comes too late.
+func isCollectionDue(vm *js.VM) bool {
+	used, free := vm.Usage()
+	least := used
+	if known := vm.Root(leastUse); known != js.Undefined {
+		least = min(least, known.Int64()*useUnit)
+	}
+	vm.SetRoot(leastUse, js.Int(least/useUnit))
+	growth := used - least
+	return growth > max(free/2, least/64, useUnit) || least < quickCollection && growth > max(least/4, leastGrowth)
+}
+
+func hasCells(vm *js.VM) bool {
+	// The root holds each link.
+	for link, mark := vm.Root(firstRegistry), vm.Mark(); link != js.Undefined; link = vm.Slot(link, linkNext) {
+		vm.Step(mark)
+		if registry := vm.Deref(vm.Slot(link, linkRegistry)); registry != js.Undefined && vm.TableLen(vm.Slot(registry, registryCells)) > 0 {
+			vm.Release(mark)
+			return true
+		}
+	}
+	return false
+}
+
 func queueFinalizations(vm *js.VM) {
-	// So few bits are stored without allocating.
+	if isCollectionDue(vm) {
+		if hasCells(vm) {
+			vm.CollectCycles()
+		}
+		used, _ := vm.Usage()
+		vm.SetRoot(leastUse, js.Int(used/useUnit))
+	}
+	// So few bits are stored without allocating. Only a cell that is in ROM needs memory to be queued.
 	if now := js.Int(vm.Clearings() % (1 << 27)); now != vm.Root(sweptAt) {
 		if _, threw := vm.Try(func() { sweepRegistries(vm) }); !threw {
 			vm.SetRoot(sweptAt, now)
@@ -138,9 +187,10 @@ func sweepRegistries(vm *js.VM) {
 
 func sweep(vm *js.VM, registry js.Val) {
 	eachCell(vm, vm.Slot(registry, registryCells), func(cell js.Val) {
-		if target := vm.Slot(cell, cellTarget); target != js.Undefined && vm.Deref(target) == js.Undefined {
-			vm.Enqueue(vm.Const(finalizeJob), registry, cell)
-			vm.SetSlot(cell, cellTarget, js.Undefined)
+		if target := vm.Slot(cell, cellTarget); target != cell && target != js.Undefined && vm.Deref(target) == js.Undefined {
+			vm.SetSlot(cell, cellRegistry, registry)
+			vm.SetSlot(cell, cellTarget, cell)
+			vm.EnqueueRecord(cell)
 		}
 	})
 }

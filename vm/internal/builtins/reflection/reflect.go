@@ -11,7 +11,7 @@ func Define(b *js.Builder) {
 	defineProxy(b)
 	b.Object("Reflect").Publish().Tag("Reflect").
 		Method("apply", 3, func(vm *js.VM, c js.Call) js.Val {
-			return vm.Call(vm.RequireCallable(c.Arg(0)), c.Arg(1), vm.ListFrom(c.Arg(2))...)
+			return vm.Apply(vm.RequireCallable(c.Arg(0)), c.Arg(1), c.Arg(2))
 		}).
 		Method("construct", 2, func(vm *js.VM, c js.Call) js.Val {
 			return vm.Construct(vm.RequireConstructor(c.Arg(0)), vm.RequireConstructor(orTarget(c, 2)), vm.ListFrom(c.Arg(1))...)

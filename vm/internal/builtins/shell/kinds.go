@@ -251,6 +251,9 @@ func (in *inspector) failure(s *subject) string {
 	vm := in.vm
 	text := in.peekText(s.o, nameStack)
 	if text == "" {
+		text = vm.PeekStack(s.o)
+	}
+	if text == "" {
 		text = vm.ErrorHeading(s.o)
 	}
 	// The stack was made before a subclass's constructor could set a name, and many set none.

@@ -84,7 +84,8 @@ func NextTimer(vm *js.VM) (wait time.Duration, ok bool) {
 
 // RunTimer runs the first timer, if any, whether or not it is due. It throws what that throws.
 func RunTimer(vm *js.VM) {
-	defer vm.Release(vm.Mark())
+	mark := vm.Mark()
+	defer vm.Release(mark)
 	q := queueOf(vm)
 	if q.count() == 0 {
 		return
@@ -99,7 +100,14 @@ func RunTimer(vm *js.VM) {
 	for n := range args {
 		args[n] = vm.Slot(timer, firstArgument+n)
 	}
-	vm.Call(vm.Slot(timer, callback), js.Undefined, args...)
+	f := vm.Slot(timer, callback)
+	// The timer must not keep the arguments for longer than the callback needs them.
+	vm.Release(mark)
+	vm.Keep(f)
+	for _, arg := range args {
+		vm.Keep(arg)
+	}
+	vm.HandOver(f, js.Undefined, args...)
 }
 
 // queue is a view of the timers of a VM.
