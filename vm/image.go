@@ -38,6 +38,8 @@ type Program struct {
 	Stderr io.Writer
 	// Enable switches optional groups on, during Preinit and in every VM of the image.
 	Enable Group
+	// Intl is for Preinit. A VM of the image has Intl only if its own [Options] do.
+	Intl Intl
 }
 
 const (
@@ -68,6 +70,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	defer m.Close()
 	failure, err := run(ctx, m, func() (failure error) {
 		inner.Remember(js.Group(p.Enable))
+		inner.UseIntl(p.Intl)
 		entry := m.gather(name, p)
 		if p.Preinit {
 			if failure = m.preinit(name, entry, cmp.Or(p.Stderr, io.Discard)); failure != nil {
@@ -76,7 +79,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 		}
 		root := program.NewRoot(inner, program.Manifest{
 			File: name, Source: p.Source, Module: p.Module, Graph: loader.graph, Preinit: p.Preinit, FixedClock: p.FixedClock, Fingerprint: builtins.Fingerprint,
-			On: js.Group(p.Enable),
+			On: js.Group(p.Enable) | inner.Config.On&js.Intl,
 		}, entry)
 		data, failure = program.Build(inner, root)
 		return failure
@@ -117,7 +120,7 @@ func prepare(im *image.Image) (*js.Engine, *image.Image, error) {
 		ctx, cancel := context.WithTimeout(context.Background(), rebuildTime)
 		defer cancel()
 		data, err := Build(ctx, Program{
-			Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock, Enable: Group(p.On),
+			Name: p.File, Source: p.Source, Model: modelOf(im), Preinit: p.Preinit, FixedClock: p.FixedClock, Enable: Group(p.On &^ js.Intl), Intl: linkedIntl(p.On),
 			Module: p.Module, Loader: newReplay(p.Graph),
 		})
 		if err != nil {
@@ -148,6 +151,7 @@ func start(options Options, config js.Config) (inner *js.VM, err error) {
 		return nil, err
 	}
 	config.On |= js.Group(options.Enable &^ options.Disable)
+	config.Intl = options.Intl
 	if options.Image != nil && options.Model != Large && options.Model != modelOf((*image.Image)(options.Image)) {
 		return nil, fmt.Errorf("%w: the image is of the %s model, and the options ask for another", rom.ErrMismatch, options.Image.Info().Model)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/headroom/headroom/internal/core"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
+	"github.com/headroom/headroom/vm/internal/intl"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/suite"
 )
@@ -132,7 +133,7 @@ func loadScript(t *testing.T, model Model, file string, probe core.Probe) *scrip
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := New(Options{Budget: 1 << 20, Model: model, Stdout: io.Discard, Enable: Web})
+	m, err := New(Options{Budget: 1 << 20, Model: model, Stdout: io.Discard, Enable: Web, Intl: intl.Code{}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -69,6 +69,8 @@ type Options struct {
 	// Enable switches optional groups on, such as [Web], besides those that Image
 	// was built with. Disable overrides both.
 	Enable Group
+	// Intl gives scripts Intl, and locales for the methods that take them.
+	Intl Intl
 	// KeepOutOfMemoryHeap has the VM copy its memory whenever it runs out, for
 	// [VM.WriteOutOfMemorySnapshot]. The last copy stays on Go's heap until Close.
 	KeepOutOfMemoryHeap bool

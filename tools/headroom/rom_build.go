@@ -18,6 +18,7 @@ import (
 	"github.com/headroom/headroom/internal/jsondata"
 	"github.com/headroom/headroom/rom"
 	"github.com/headroom/headroom/vm"
+	"github.com/headroom/headroom/vm/intl"
 )
 
 func romBuildCommand() *command {
@@ -193,7 +194,7 @@ func (f buildFlags) programImage(c *console, in *input, path string, bar *progre
 	}
 	project.inlineSourceMap(c, &script, longestProgram)
 	p := vm.Program{
-		Name: script.name, Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock, Enable: vm.Web,
+		Name: script.name, Source: script.source, Model: f.model.ofVM(), Preinit: *f.preinit, FixedClock: *f.fixedClock, Enable: vm.Web, Intl: intl.CLDR(),
 		Module: *f.modules.module || jsEngine().IsModule(script.source, 0), Loader: project, Stderr: c.stderr,
 	}
 	if p.Module {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/headroom/headroom"
 	"github.com/headroom/headroom/vm"
+	"github.com/headroom/headroom/vm/intl"
 )
 
 const defaultRunBudget = 64 << 20
@@ -76,7 +77,7 @@ type runFlags struct {
 }
 
 func (f runFlags) run(c *console, paths []string) error {
-	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), Enable: vm.Web, KeepOutOfMemoryHeap: f.snapshot.wanted()}
+	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), Enable: vm.Web, Intl: intl.CLDR(), KeepOutOfMemoryHeap: f.snapshot.wanted()}
 	if f.budget.given {
 		options.Budget = f.budget.bytes
 	}

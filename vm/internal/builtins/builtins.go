@@ -17,6 +17,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins/iterators"
 	"github.com/headroom/headroom/vm/internal/builtins/json"
 	"github.com/headroom/headroom/vm/internal/builtins/keyed"
+	"github.com/headroom/headroom/vm/internal/builtins/locales"
 	"github.com/headroom/headroom/vm/internal/builtins/modules"
 	"github.com/headroom/headroom/vm/internal/builtins/numeric"
 	"github.com/headroom/headroom/vm/internal/builtins/reflection"
@@ -44,7 +45,7 @@ var Fingerprint = codeHash + " " + unicode.Version + " " + norm.Version
 
 func define(nativesOnly bool) *js.Builder {
 	return js.Define(nativesOnly,
-		fundamental.Define, reflection.Define, numeric.Define, date.Define, text.Define, json.Define,
+		fundamental.Define, reflection.Define, numeric.Define, date.Define, locales.Define, text.Define, json.Define,
 		arrays.Define, iterators.Define, binary.Define, keyed.Define, control.Define, modules.Define, shell.Define, host.Define,
 	)
 }

@@ -19,9 +19,9 @@ import (
 	"strings"
 )
 
-// OfEngine is [Of] for package vm, given Headroom's module.
+// OfEngine is [Of] for package vm/intl, which imports vm, given Headroom's module.
 func OfEngine(module fs.FS) (string, error) {
-	return Of(module, "vm", "vm/internal/builtins/fingerprint.txt")
+	return Of(module, "vm/intl", "vm/internal/builtins/fingerprint.txt")
 }
 
 // Of returns a hash of the package in the folder root and of all that it imports, on any

@@ -82,7 +82,7 @@ func (vm *VM) throwUndefined(k Key) {
 	var why string
 	switch vm.describeKey(k) {
 	case "Intl":
-		why = ": Intl is not supported"
+		why = ": the host has not switched it on"
 	case "SharedArrayBuffer", "Atomics":
 		why = ": threads are not supported"
 	}

@@ -62,6 +62,7 @@ const (
 	ClassRawJSON
 	ClassArrayBuffer
 	ClassDataView
+	ClassIntl
 	ClassHost // of what NewHostData returns, which has no shape to say so
 
 	// The typed arrays have the internal slots that begin with ViewBuffer.

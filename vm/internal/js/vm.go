@@ -41,6 +41,8 @@ type Config struct {
 	Data  []Mounted
 	Off   Group
 	On    Group
+	// Intl switches the group of that name on.
+	Intl IntlCode
 	// Stdout switches Console and Timers on.
 	Stdout, Stderr io.Writer
 
@@ -153,6 +155,7 @@ func New(config Config) (*VM, error) {
 		config.On |= Console | Timers
 	}
 	vm := &VM{Config: config, roots: make([]Value, rootCount)}
+	vm.UseIntl(config.Intl)
 	err := vm.open()
 	if err == nil && config.Image != nil {
 		err = vm.begin()

@@ -15,6 +15,7 @@ import (
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/vm/internal/builtins"
 	"github.com/headroom/headroom/vm/internal/builtins/host"
+	"github.com/headroom/headroom/vm/internal/intl"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -204,7 +205,7 @@ func (w *worker) judge(t *testCase, err error) error {
 func (w *worker) realm(harness []string) (*js.VM, error) {
 	key := strings.Join(harness, " ")
 	if w.warmed[key] == nil {
-		vm, err := js.New(js.Config{Budget: w.Budget, Engine: w.engine})
+		vm, err := js.New(js.Config{Budget: w.Budget, Engine: w.engine, Intl: intl.Code{}})
 		if err != nil {
 			return nil, err
 		}

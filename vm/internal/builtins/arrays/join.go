@@ -29,16 +29,17 @@ func (f Family) join(vm *js.VM, c js.Call) js.Val {
 	if c.Arg(0) != js.Undefined {
 		separator = vm.ToString(c.Arg(0))
 	}
-	return joinElements(vm, o, length, separator, false)
+	return joinElements(vm, o, length, separator, nil)
 }
 
 func (f Family) toLocaleString(vm *js.VM, c js.Call) js.Val {
 	o, length := f.Open(vm, c)
-	return joinElements(vm, o, length, vm.Rune(','), true)
+	return joinElements(vm, o, length, vm.Rune(','), []js.Val{c.Arg(0), c.Arg(1)})
 }
 
 // joinElements gives the empty string for an object that is met within itself.
-func joinElements(vm *js.VM, o js.Val, length int64, separator js.Val, localised bool) js.Val {
+// With localeArgs, it passes them to the toLocaleString of each element.
+func joinElements(vm *js.VM, o js.Val, length int64, separator js.Val, localeArgs []js.Val) js.Val {
 	if length == 0 || isBeingJoined(vm, o) {
 		return js.EmptyString
 	}
@@ -56,8 +57,8 @@ func joinElements(vm *js.VM, o js.Val, length int64, separator js.Val, localised
 		}
 		switch {
 		case v.IsNullish():
-		case localised:
-			text.Add(vm.ToString(vm.Invoke(v, vm.Key(nameToLocaleString))))
+		case localeArgs != nil:
+			text.Add(vm.ToString(vm.Invoke(v, vm.Key(nameToLocaleString), localeArgs...)))
 		case v.IsNumber():
 			text.AddNumber(v)
 		default:

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/headroom/headroom/vm/internal/builtins/locales"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -42,9 +43,9 @@ func Define(b *js.Builder) {
 		Method("toTimeString", 0, speller(timeText)).
 		Method("toUTCString", 0, speller(utcText)).
 		Value("toGMTString", js.Ref("Date.prototype.toUTCString"), js.Hidden).
-		Method("toLocaleString", 0, speller(localeText)).
-		Method("toLocaleDateString", 0, speller(localeDateText)).
-		Method("toLocaleTimeString", 0, speller(localeTimeText)).
+		Method("toLocaleString", 0, locales.Method("Date", "toLocaleString", 0, speller(localeText))).
+		Method("toLocaleDateString", 0, locales.Method("Date", "toLocaleDateString", 0, speller(localeDateText))).
+		Method("toLocaleTimeString", 0, locales.Method("Date", "toLocaleTimeString", 0, speller(localeTimeText))).
 		Method("toISOString", 0, toISOString).
 		Method("toJSON", 1, toJSON).
 		MethodWith("@@toPrimitive", 1, toPrimitive, js.Configurable)

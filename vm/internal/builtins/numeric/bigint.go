@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
+	"github.com/headroom/headroom/vm/internal/builtins/locales"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -14,7 +15,7 @@ func defineBigInt(b *js.Builder) {
 		Method("toString", 0, func(vm *js.VM, c js.Call) js.Val {
 			return vm.BigIntToString(thisBigInt(vm, c), toRadix(vm, c.Arg(0)))
 		}).
-		Method("toLocaleString", 0, func(vm *js.VM, c js.Call) js.Val { return vm.ToString(thisBigInt(vm, c)) }).
+		Method("toLocaleString", 0, locales.Method("BigInt", "toLocaleString", 0, bigIntToEnglish)).
 		Method("valueOf", 0, thisBigInt)
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
+	"github.com/headroom/headroom/vm/internal/builtins/locales"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
@@ -47,7 +48,7 @@ func defineNumber(b *js.Builder) {
 		Method("toFixed", 1, toFixed).
 		Method("toPrecision", 1, toPrecision).
 		Method("toString", 1, numberToString).
-		Method("toLocaleString", 0, func(vm *js.VM, c js.Call) js.Val { return vm.ToString(thisNumber(vm, c)) }).
+		Method("toLocaleString", 0, locales.Method("Number", "toLocaleString", 0, numberToEnglish)).
 		Method("valueOf", 0, thisNumber)
 }
 

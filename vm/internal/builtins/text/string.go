@@ -4,6 +4,7 @@ import (
 	"math"
 	"unicode"
 
+	"github.com/headroom/headroom/vm/internal/builtins/locales"
 	"github.com/headroom/headroom/vm/internal/chars"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -30,7 +31,7 @@ func defineString(b *js.Builder) {
 		Method("includes", 1, includes).
 		Method("indexOf", 1, indexOf).
 		Method("lastIndexOf", 1, lastIndexOf).
-		Method("localeCompare", 1, localeCompare).
+		Method("localeCompare", 1, locales.Method("String", "localeCompare", 1, localeCompare)).
 		Method("match", 1, stringMatch).
 		Method("matchAll", 1, stringMatchAll).
 		Method("normalize", 0, normalize).
@@ -45,8 +46,8 @@ func defineString(b *js.Builder) {
 		Method("startsWith", 1, startsWith).
 		Method("substr", 2, substr).
 		Method("substring", 2, substring).
-		Method("toLocaleLowerCase", 0, toLowerCase).
-		Method("toLocaleUpperCase", 0, toUpperCase).
+		Method("toLocaleLowerCase", 0, locales.CaseMethod("toLocaleLowerCase", toLowerCase)).
+		Method("toLocaleUpperCase", 0, locales.CaseMethod("toLocaleUpperCase", toUpperCase)).
 		Method("toLowerCase", 0, toLowerCase).
 		Method("toString", 0, stringValue).
 		Method("toUpperCase", 0, toUpperCase).
