@@ -23,6 +23,7 @@ import (
 	"github.com/headroom/headroom/vm/internal/builtins/reflection"
 	"github.com/headroom/headroom/vm/internal/builtins/shell"
 	"github.com/headroom/headroom/vm/internal/builtins/text"
+	"github.com/headroom/headroom/vm/internal/builtins/web"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -46,7 +47,7 @@ var Fingerprint = codeHash + " " + unicode.Version + " " + norm.Version
 func define(nativesOnly bool) *js.Builder {
 	return js.Define(nativesOnly,
 		fundamental.Define, reflection.Define, numeric.Define, date.Define, locales.Define, text.Define, json.Define,
-		arrays.Define, iterators.Define, binary.Define, keyed.Define, control.Define, modules.Define, shell.Define, host.Define,
+		arrays.Define, iterators.Define, binary.Define, keyed.Define, control.Define, modules.Define, shell.Define, web.Define, host.Define,
 	)
 }
 

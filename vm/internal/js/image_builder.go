@@ -200,7 +200,12 @@ func (d *Def) Next(class Class, arity int, step Stepper) *Def {
 
 // Accessor gives d a configurable accessor. The setter may be nil.
 func (d *Def) Accessor(key string, getter, setter Native) *Def {
-	p := property{key: key, flags: Configurable, getter: d.b.function(key, 0, getter)}
+	return d.AccessorWith(key, getter, setter, Configurable)
+}
+
+// AccessorWith is Accessor with other flags.
+func (d *Def) AccessorWith(key string, getter, setter Native, flags Flags) *Def {
+	p := property{key: key, flags: flags, getter: d.b.function(key, 0, getter)}
 	if setter != nil {
 		p.setter = d.b.function(key, 1, setter)
 	}

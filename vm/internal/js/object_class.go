@@ -34,6 +34,20 @@ const (
 	ClassProxyFunction
 	ClassProxyConstructor
 
+	// The web group has these.
+	ClassDOMException
+	ClassURL
+	ClassSearchParams
+	ClassSearchParamsIterator
+	ClassTextEncoder
+	ClassTextDecoder
+	ClassEvent
+	ClassEventTarget
+	ClassAbortController
+	ClassAbortSignal
+	ClassCrypto
+	ClassPerformance
+
 	classGlobal // finds the methods of the global object, which is a ClassObject in all else
 
 	ClassNamespace
@@ -94,6 +108,12 @@ func (vm *VM) ClassOf(v Val) Class {
 		return ClassNone
 	}
 	return vm.heap.ClassOf(Value(v))
+}
+
+// IsError is the operation of that name, which Web IDL makes true of a DOMException too.
+func (vm *VM) IsError(v Val) bool {
+	class := vm.ClassOf(v)
+	return class == ClassError || class == ClassDOMException
 }
 
 // This returns c.This, and throws unless it is of a class.

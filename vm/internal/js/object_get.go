@@ -113,14 +113,30 @@ func (vm *VM) ordinaryGet(o Val, k Key, receiver Val) Val {
 	}
 }
 
-// Peek returns a data property of o or of a prototype, or else undefined. It runs no code.
+// Peek returns a data property of o or of a prototype, or the name or the message of
+// a DOMException, or else undefined. It runs no code.
 func (vm *VM) Peek(o Val, k Key) Val {
-	for ; o.IsObject(); o = vm.parent(o) {
-		if p, found := vm.heap.Own(Value(o), Value(k)); found {
-			if p.Value == models.None || p.Value.Type() == models.TypeAccessor {
-				break
-			}
+	for holder := o; holder.IsObject(); holder = vm.parent(holder) {
+		switch p, found := vm.heap.Own(Value(holder), Value(k)); {
+		case !found:
+		case p.Value == models.None:
+			return Undefined
+		case p.Value.Type() == models.TypeAccessor:
+			return vm.peekGetter(p.Value, o)
+		default:
 			return vm.keep(p.Value)
+		}
+	}
+	return Undefined
+}
+
+func (vm *VM) peekGetter(accessor Value, o Val) Val {
+	getter, _ := vm.heap.Pair(region.IndexOf(accessor))
+	if c := vm.callableOf(Val(getter)); c.header == 0 && c.code != 0 && vm.ClassOf(o) == ClassDOMException {
+		if shortcut := vm.engine.natives[c.native().Int()].shortcut; shortcut != nil {
+			if v := shortcut(vm, o, nil); v != Empty {
+				return vm.Keep(v)
+			}
 		}
 	}
 	return Undefined

@@ -25,3 +25,13 @@ type Native func(vm *VM, c Call) Val
 // A Shortcut does the commonest calls of a native with no scope, and returns
 // Empty for the others. It must not run code, throw, or allocate other than by a method named Try.
 type Shortcut func(vm *VM, this Val, args []Val) Val
+
+// SlotShortcut returns the Shortcut of the getter of an internal slot.
+func SlotShortcut(class Class, slot int) Shortcut {
+	return func(vm *VM, this Val, _ []Val) Val {
+		if vm.ClassOf(this) != class {
+			return Empty
+		}
+		return vm.load(vm.slots(this)[slot])
+	}
+}

@@ -23,7 +23,7 @@ func defineErrors(b *js.Builder) {
 	}
 	constructor, prototype := define("Error", 1, errorConstructor(js.ErrorPrototype))
 	constructor.Method("captureStackTrace", 2, captureStackTrace).Value("stackTraceLimit", js.Is(js.Int(js.StackTraceLimit)), js.Plain)
-	constructor.Method("isError", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.ClassOf(c.Arg(0)) == js.ClassError) })
+	constructor.Method("isError", 1, func(vm *js.VM, c js.Call) js.Val { return js.Bool(vm.IsError(c.Arg(0))) })
 	prototype.Method("toString", 0, errorToString)
 	derive("EvalError", 1, errorConstructor(evalErrorPrototype))
 	derive("RangeError", 1, errorConstructor(js.RangeErrorPrototype))

@@ -5,13 +5,19 @@ import (
 	"io"
 	"math"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/headroom/headroom/vm/internal/chars"
 	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
 
-var jsonStringify = js.Intrinsic("JSON.stringify")
+var jsonStringify, nameDepth = js.Intrinsic("JSON.stringify"), js.Name("depth")
+
+const (
+	tracedCalls = 10
+	// greatestDepth bounds the recursion of console.dir.
+	greatestDepth = 1000
+)
 
 func printLine(vm *js.VM, c js.Call) js.Val {
 	line := vm.NewText()
@@ -32,14 +38,67 @@ func printLine(vm *js.VM, c js.Call) js.Val {
 }
 
 func logToStdout(vm *js.VM, c js.Call) js.Val {
-	return writeLine(vm, vm.Config.Stdout, format(vm, c.Args))
+	return logLine(vm, vm.Config.Stdout, format(vm, c.Args))
+}
+func logToStderr(vm *js.VM, c js.Call) js.Val { return logLine(vm, stderrOf(vm), format(vm, c.Args)) }
+
+func stderrOf(vm *js.VM) io.Writer {
+	if vm.Config.Stderr == nil {
+		return vm.Config.Stdout
+	}
+	return vm.Config.Stderr
 }
 
-func logToStderr(vm *js.VM, c js.Call) js.Val {
-	if vm.Config.Stderr == nil {
-		return logToStdout(vm, c)
+func assert(vm *js.VM, c js.Call) js.Val {
+	if vm.Truthy(c.Arg(0)) {
+		return js.Undefined
 	}
-	return writeLine(vm, vm.Config.Stderr, format(vm, c.Args))
+	line := vm.NewText()
+	if line.AddString("Assertion failed"); len(c.Args) > 1 {
+		line.AddString(": ")
+		format(vm, c.From(1)) // It continues the line.
+	}
+	return logLine(vm, stderrOf(vm), line)
+}
+
+func dir(vm *js.VM, c js.Call) js.Val {
+	depth := int64(usualDepth)
+	if c.Arg(1).IsObject() {
+		if asked := vm.Get(c.Arg(1), vm.Key(nameDepth)); asked == js.Null {
+			depth = greatestDepth
+		} else if asked != js.Undefined {
+			depth = vm.ToClamped(asked, -1, greatestDepth)
+		}
+	}
+	line := vm.NewText()
+	line.AddString(inspect(vm, c.Arg(0), int(depth)))
+	return logLine(vm, vm.Config.Stdout, line)
+}
+
+func trace(vm *js.VM, c js.Call) js.Val {
+	line := vm.NewText()
+	if line.AddString("Trace"); len(c.Args) > 0 {
+		line.AddString(": ")
+		format(vm, c.Args) // It continues the line.
+	}
+	for _, place := range vm.Trace(tracedCalls) {
+		line.AddString("\n    at " + place.String())
+	}
+	return logLine(vm, stderrOf(vm), line)
+}
+
+// logLine is writeLine, with each line indented for the groups that are open.
+func logLine(vm *js.VM, w io.Writer, text js.Text) js.Val {
+	if depth := depthOfGroups(vm); depth > 0 {
+		plain, indent := bytes.Clone(text.Bytes()), strings.Repeat(groupIndent, depth)
+		text.Truncate(0)
+		for line := range bytes.SplitAfterSeq(plain, []byte("\n")) {
+			vm.Poll()
+			text.AddString(indent)
+			text.AddBytes(line)
+		}
+	}
+	return writeLine(vm, w, text)
 }
 
 // writeLine ends a text, and writes it in one call.
@@ -47,25 +106,12 @@ func writeLine(vm *js.VM, w io.Writer, line js.Text) js.Val {
 	line.AddByte('\n')
 	var err error
 	if w != nil { // An image may bring print to a VM that has no output.
-		_, err = w.Write(wellFormed(line.Bytes()))
+		_, err = w.Write(chars.ReplaceSurrogates(line.Bytes()))
 	}
 	if line.Truncate(0); err != nil {
 		vm.ThrowError(js.ErrorPrototype, "Cannot write the output: %v", err)
 	}
 	return js.Undefined
-}
-
-// wellFormed overwrites each lone surrogate with U+FFFD, which is as long.
-func wellFormed(text []byte) []byte {
-	for rest := text; ; rest = rest[3:] {
-		n := bytes.IndexByte(rest, 0xed)
-		if n < 0 || n+3 > len(rest) {
-			return text
-		}
-		if rest = rest[n:]; rest[1] >= 0xa0 {
-			utf8.EncodeRune(rest, utf8.RuneError)
-		}
-	}
 }
 
 // format is the Console Standard's Formatter, with %j for JSON.

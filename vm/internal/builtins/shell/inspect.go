@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/headroom/headroom/vm/internal/chars"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -19,11 +20,11 @@ const (
 // of a script's code. It throws if the text would be more than the VM can afford.
 func Inspect(vm *js.VM, v js.Val) string {
 	defer vm.Release(vm.Mark())
-	return string(wellFormed([]byte(inspect(vm, v, usualDepth))))
+	return string(chars.ReplaceSurrogates([]byte(inspect(vm, v, usualDepth))))
 }
 
 func inspect(vm *js.VM, v js.Val, depth int) string {
-	in := inspector{vm: vm, depth: depth}
+	in := inspector{vm: vm, depth: depth, items: mostItems, width: lineWidth}
 	return in.value(v)
 }
 
@@ -31,6 +32,8 @@ func inspect(vm *js.VM, v js.Val, depth int) string {
 type inspector struct {
 	vm    *js.VM
 	depth int
+	items int64 // how many elements are shown
+	width int   // of a line
 	// path has the objects that are being shown, and cyclic those that were met within themselves.
 	path, cyclic []js.Val
 	indent       int
@@ -39,7 +42,7 @@ type inspector struct {
 
 // spend counts a piece of the result against the VM's scratch.
 func (in *inspector) spend(piece string) string {
-	in.spent += pieceCopies*int64(len(piece)) + pieceOverhead
+	in.spent += pieceCopies*int64(len(piece)+in.indent) + pieceOverhead
 	in.vm.Afford(in.spent)
 	return piece
 }
@@ -155,7 +158,7 @@ func (in *inspector) object(o js.Val) string {
 		}
 		s.lead = "<ref *" + strconv.Itoa(n+1) + ">" + s.lead
 	}
-	return s.layOut(in.indent)
+	return s.layOut(in.indent, in.width)
 }
 
 func (in *inspector) isEnumerable(o js.Val, k js.Key) bool {

@@ -38,7 +38,7 @@ func (in *inspector) describe(s *subject) (kind string) {
 	case js.ClassFunction:
 		s.lead = in.function(s)
 		return "Function"
-	case js.ClassError:
+	case js.ClassError, js.ClassDOMException:
 		s.lead = in.failure(s)
 		return "Error"
 	case js.ClassBoolean, js.ClassNumber, js.ClassString, js.ClassSymbol, js.ClassBigInt:
@@ -86,8 +86,8 @@ func (in *inspector) describe(s *subject) (kind string) {
 			in.typedArray(s)
 			return "TypedArray"
 		}
-		if s.maker != "Object" || s.tag != "" {
-			s.enclose("Object", nil)
+		if contents := in.platformContents(s); contents != nil || s.maker != "Object" || s.tag != "" {
+			s.enclose("Object", contents)
 		}
 	}
 	return "Object"
@@ -138,7 +138,7 @@ func (in *inspector) array(s *subject, length int64) {
 func (in *inspector) elements(s *subject, indices []js.Key, length int64) {
 	vm := in.vm
 	var at int64
-	for mark := vm.Mark(); at < length && len(s.entries) < mostItems; vm.Step(mark) {
+	for mark := vm.Mark(); at < length && int64(len(s.entries)) < in.items; vm.Step(mark) {
 		next := length
 		if len(indices) > 0 {
 			index, _ := vm.KeyIndex(indices[0])
@@ -164,10 +164,10 @@ func (in *inspector) typedArray(s *subject) {
 	s.open, s.close, s.isNumeric = s.title("TypedArray", sizeText(length))+" [", "]", true
 	if length > 0 {
 		s.contents = func() {
-			for n := range min(length, mostItems) {
+			for n := range min(length, in.items) {
 				s.addCell(in.value(vm.GetIndex(s.o, n)))
 			}
-			s.addRest(length - mostItems)
+			s.addRest(length - in.items)
 		}
 	}
 }
@@ -195,7 +195,7 @@ func (in *inspector) collection(s *subject, kind string) string {
 	}
 	s.contents = func() {
 		var cursor int32
-		for range min(size, mostItems) {
+		for range min(int64(size), in.items) {
 			var key, v js.Val
 			key, v, cursor, _ = vm.TableNext(s.o, cursor)
 			entry := in.nested(key)
@@ -204,7 +204,7 @@ func (in *inspector) collection(s *subject, kind string) string {
 			}
 			s.add(entry)
 		}
-		s.addRest(int64(size - mostItems))
+		s.addRest(int64(size) - in.items)
 	}
 	return kind
 }
@@ -280,6 +280,8 @@ func (in *inspector) failure(s *subject) string {
 // errorName returns the name that a script has given an error, or else that of its class, or else the one in its stack.
 func (in *inspector) errorName(s *subject, stacked string) string {
 	switch name := in.peekText(s.o, js.NameName); {
+	case s.maker == "DOMException":
+		return s.maker + " [" + stacked + "]"
 	case name != "" && (name != stacked || in.vm.HasOwn(s.o, in.vm.Key(js.NameName))):
 		return name
 	case s.maker == "" || s.maker == "Object" || s.maker == "Error":

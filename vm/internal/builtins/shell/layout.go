@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/width"
+	eastasian "golang.org/x/text/width"
 )
 
 const (
@@ -30,15 +30,15 @@ type picture struct {
 }
 
 // layOut puts a picture on one line if it fits. Otherwise its cells make a table, and each other entry has a line.
-func (p *picture) layOut(indent int) string {
+func (p *picture) layOut(indent, width int) string {
 	opening := p.open
 	if p.lead != "" {
 		opening = p.lead + " " + p.open
 	}
-	if line := opening + " " + strings.Join(p.entries, separator) + " " + p.close; fits(line, lineWidth-indent) {
+	if line := opening + " " + strings.Join(p.entries, separator) + " " + p.close; fits(line, width-indent) {
 		return line
 	}
-	lines := slices.Concat(tabulate(p.entries[:p.cells], lineWidth-indent-2, p.isNumeric), p.entries[p.cells:])
+	lines := slices.Concat(tabulate(p.entries[:p.cells], width-indent-2, p.isNumeric), p.entries[p.cells:])
 	margin := newline(indent + 2)
 	return opening + margin + strings.Join(lines, ","+margin) + newline(indent) + p.close
 }
@@ -105,7 +105,7 @@ func runeWidth(r rune) int {
 	case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
 		return 0
 	}
-	if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
+	if kind := eastasian.LookupRune(r).Kind(); kind == eastasian.EastAsianWide || kind == eastasian.EastAsianFullwidth {
 		return 2
 	}
 	return 1

@@ -55,7 +55,7 @@ func (in *inspector) literal(s js.Val) string {
 	}
 	end := vm.Position(s, min(length, mostCharacters))
 	text := string(chars.AppendSlice(nil, vm.Bytes(s), 0, end))
-	if quoted := Quote(text); text == "" || fits(quoted, lineWidth-in.indent) {
+	if quoted := Quote(text); text == "" || fits(quoted, in.width-in.indent) {
 		return quoted + more
 	}
 	var lines []string

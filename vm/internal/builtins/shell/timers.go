@@ -30,17 +30,29 @@ const (
 // epoch gives timers a monotonic clock, which forks share.
 var epoch = time.Now()
 
-func setTimeout(vm *js.VM, c js.Call) js.Val  { return addTimer(vm, c, false) }
-func setInterval(vm *js.VM, c js.Call) js.Val { return addTimer(vm, c, true) }
+type timerKind uint8
 
-func addTimer(vm *js.VM, c js.Call, repeats bool) js.Val {
+const (
+	timeout timerKind = iota
+	interval
+	// An idle timer is a timeout that is not waited for, unless some other timer is. It is not in the table.
+	idle
+)
+
+func setTimeout(vm *js.VM, c js.Call) js.Val   { return addTimer(vm, c, timeout) }
+func setInterval(vm *js.VM, c js.Call) js.Val  { return addTimer(vm, c, interval) }
+func setIdleTimer(vm *js.VM, c js.Call) js.Val { return addTimer(vm, c, idle) }
+
+func addTimer(vm *js.VM, c js.Call, kind timerKind) js.Val {
 	fields := append(make([]js.Val, firstArgument, firstArgument+len(c.Args)), c.From(2)...)
 	fields[callback] = vm.RequireCallable(c.Arg(0))
 	delay := int64(1)
 	if asked := vm.ToNumber(c.Arg(1)); asked > 1 && asked <= longestDelay {
 		delay = int64(asked)
+	} else if asked > 1 && kind == idle {
+		delay = longestDelay
 	}
-	if repeats {
+	if kind == interval {
 		fields[period] = js.Int(delay)
 	}
 	if vm.Root(timerHeap) == js.Undefined {
@@ -51,7 +63,9 @@ func addTimer(vm *js.VM, c js.Call, repeats bool) js.Val {
 	id := q.freeID()
 	fields[timerID] = id
 	timer := vm.NewRecord(fields...)
-	vm.TableSet(q.byID, id, timer)
+	if kind != idle {
+		vm.TableSet(q.byID, id, timer)
+	}
 	if thrown, threw := vm.Try(func() { vm.Push(q.heap, timer) }); threw {
 		vm.TableDelete(q.byID, id)
 		vm.Throw(thrown)
@@ -76,7 +90,7 @@ func clearTimer(vm *js.VM, c js.Call) js.Val {
 func NextTimer(vm *js.VM) (wait time.Duration, ok bool) {
 	defer vm.Release(vm.Mark())
 	q := queueOf(vm)
-	if q.count() == 0 {
+	if q.count() == 0 || vm.TableLen(q.byID) == 0 && q.due(vm.Item(q.heap, 0)) > time.Since(epoch) {
 		return 0, false
 	}
 	return max(q.due(vm.Item(q.heap, 0))-time.Since(epoch), 0), true
@@ -165,7 +179,9 @@ func (q queue) remove(timer js.Val) {
 	if last != timer {
 		q.settle(last, vm.Slot(timer, heapIndex).Int64())
 	}
-	vm.TableDelete(q.byID, vm.Slot(timer, timerID))
+	if listed, _ := vm.TableGet(q.byID, vm.Slot(timer, timerID)); listed == timer {
+		vm.TableDelete(q.byID, vm.Slot(timer, timerID))
+	}
 }
 
 // settle puts a timer where it belongs, starting from a vacant index.
