@@ -41,6 +41,7 @@ type Def struct {
 	// indexed gives it a slot for elements, after the internal ones.
 	indexed    bool
 	function   *function
+	isMethod   bool // and so no pattern of closures
 	properties []property
 }
 

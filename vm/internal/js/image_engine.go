@@ -16,8 +16,9 @@ type Engine struct {
 // Define collects the runtime's own definitions and those of the modules.
 // With nativesOnly it is much quicker, and the result is good for Engine but not for Image.
 func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
-	const usualNatives = 640
+	const usualNatives = 896
 	b := &Builder{nativesOnly: nativesOnly, natives: make([]native, 0, usualNatives), classes: newClasses()}
+	b.natives = append(b.natives, native{call: callCaptured})
 	b.Global = b.Object("global")
 	for n, g := range optionalGroups {
 		b.optional[n] = b.Object(g.path)

@@ -17,7 +17,7 @@ import (
 // Image makes the built-ins in a memory, and returns them as an engine image.
 // It also returns the paths that were named but not defined, which stand as empty objects.
 func (b *Builder) Image(small bool) (data []byte, undefined []string, err error) {
-	m := &maker{defs: map[string]*Def{}, made: map[string]Value{}}
+	m := &maker{builder: b, small: small, defs: map[string]*Def{}, made: map[string]Value{}}
 	var closeMemory func() error
 	if small {
 		m.heap, closeMemory, err = newHeap[models.Small]()
@@ -63,11 +63,14 @@ func newHeap[M models.Model]() (*storage.Heap, func() error, error) {
 
 // A maker turns definitions into objects. It releases nothing: its memory is soon closed.
 type maker struct {
-	heap      *storage.Heap
-	defs      map[string]*Def
-	made      map[string]Value // by path
-	undefined []string
-	err       error
+	builder    *Builder
+	small      bool
+	sharedCode Value
+	heap       *storage.Heap
+	defs       map[string]*Def
+	made       map[string]Value // by path
+	undefined  []string
+	err        error
 }
 
 func (m *maker) must(v Value, err error) Value {
@@ -145,7 +148,7 @@ func (m *maker) method(f *function) Value {
 	if f == nil {
 		return models.Undefined
 	}
-	d := &Def{name: fmt.Sprint("native ", f.native), prototype: "Function.prototype", class: ClassFunction, function: f}
+	d := &Def{name: fmt.Sprint("native ", f.native), prototype: "Function.prototype", class: ClassFunction, function: f, isMethod: true}
 	if _, made := m.made[d.name]; !made {
 		m.defs[d.name] = d
 		m.fill(d)
@@ -217,8 +220,10 @@ func (m *maker) fill(d *Def) {
 	if d.class == ClassArray {
 		m.heap.SetSlot(i, schema.LengthSlot, models.Int(0))
 	}
-	if f := d.function; f != nil {
-		m.heap.SetSlot(i, schema.CodeSlot, m.must(m.heap.NewRecord(region.Code, schema.CodeConstants, nil, m.text(f.name), models.Int(f.arity), models.Int(f.native))))
+	if f := d.function; d.isMethod && m.small && m.builder.isPlainNative(f.native) {
+		m.shareCode(i, f.native)
+	} else if f != nil {
+		m.heap.SetSlot(i, schema.CodeSlot, m.newCode(m.text(f.name), f.arity, f.native))
 	}
 	for _, p := range d.all() {
 		var v Value

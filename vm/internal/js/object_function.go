@@ -158,6 +158,9 @@ func (vm *VM) FunctionName(f Val) string {
 // NativeName returns the name that a native was defined with, or undefined for any other value.
 func (vm *VM) NativeName(f Val) Val {
 	if c := vm.callableOf(f); c.code != 0 && c.header == 0 {
+		if c.native().Int() == sharedNative {
+			return vm.sharedName(f)
+		}
 		return vm.keep(vm.heap.Slot(c.code, schema.CodeName))
 	}
 	return Undefined
