@@ -36,7 +36,7 @@ func (vm *VM) readStopwatch(field int) float64 {
 	if vm.Root(stopwatch) == Undefined {
 		raw := vm.NewRaw(stopwatchSize)
 		le.PutUint64(vm.Raw(raw)[startedAt:], uint64(now.UnixMicro()))
-		le.PutUint64(vm.Raw(raw)[lastReading:], uint64(reading))
+		le.PutUint64(vm.Raw(raw)[lastReading:], uint64(reading-1)) // So no reading is 0, which scripts take for none.
 		vm.SetRoot(stopwatch, raw)
 	}
 	counts := vm.Raw(vm.Root(stopwatch))

@@ -6,7 +6,8 @@ import "github.com/headroom/headroom/vm/internal/js"
 
 // Define records the globals of the shell.
 func Define(b *js.Builder) {
-	b.Object("console").Tag("console").
+	b.Object("console.prototype")
+	b.Object("console").Inherit("console.prototype").Tag("console").
 		MethodWith("log", 0, logToStdout, js.Plain).
 		MethodWith("info", 0, logToStdout, js.Plain).
 		MethodWith("debug", 0, logToStdout, js.Plain).

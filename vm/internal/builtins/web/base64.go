@@ -12,6 +12,10 @@ import (
 // Both directions work on whole groups of 3 bytes or 4 digits, this many at a time.
 const groups = 256
 
+const invalidCharacter = "Invalid character"
+
+func throwInvalid(vm *js.VM, message string) { throwException(vm, "InvalidCharacterError", message) }
+
 func btoa(vm *js.VM, c js.Call) js.Val {
 	s := vm.ToString(c.Arg(0))
 	text := vm.NewText()
@@ -22,7 +26,7 @@ func btoa(vm *js.VM, c js.Call) js.Val {
 		for ; n < len(plain) && len(rest) > 0; n++ {
 			r, size := chars.Decode(rest)
 			if r > 0xff {
-				throwException(vm, "InvalidCharacterError", "Invalid character")
+				throwInvalid(vm, invalidCharacter)
 			}
 			plain[n], rest = byte(r), rest[size:]
 		}
@@ -37,13 +41,12 @@ func atob(vm *js.VM, c js.Call) js.Val {
 	text := vm.NewText()
 	var plain [3 * groups]byte
 	digits, padding := make([]byte, 0, 4*groups), 0
-	refuse := func() {
-		throwException(vm, "InvalidCharacterError", "The string to be decoded is not correctly encoded.")
-	}
 	flush := func() {
 		n, err := base64.RawStdEncoding.Decode(plain[:], digits)
-		if err != nil {
-			refuse()
+		if err != nil && len(digits)%4 == 1 {
+			throwInvalid(vm, "The string to be decoded is not correctly encoded.")
+		} else if err != nil {
+			throwInvalid(vm, invalidCharacter)
 		}
 		var wide [2 * len(plain)]byte
 		latin1 := wide[:0]
@@ -59,7 +62,7 @@ func atob(vm *js.VM, c js.Call) js.Val {
 		case b == '=':
 			padding++
 		case padding > 0:
-			refuse()
+			throwInvalid(vm, invalidCharacter)
 		default:
 			if digits = append(digits, b); len(digits) == cap(digits) {
 				flush()
@@ -67,7 +70,7 @@ func atob(vm *js.VM, c js.Call) js.Val {
 		}
 	}
 	if padding > 2 || padding > 0 && (len(digits)+padding)%4 != 0 {
-		refuse()
+		throwInvalid(vm, invalidCharacter)
 	}
 	flush()
 	return text.Finish()

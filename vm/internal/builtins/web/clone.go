@@ -57,12 +57,12 @@ func structuredClone(vm *js.VM, c js.Call) js.Val {
 }
 
 func (cl cloner) refuse(v js.Val) {
-	throwException(cl.vm, "DataCloneError", cl.vm.Describe(v)+" could not be cloned")
+	throwException(cl.vm, "DataCloneError", cl.vm.Describe(v)+" could not be cloned.")
 }
 
 func (cl cloner) attached(buffer js.Val) js.Val {
 	if cl.vm.IsDetached(buffer) {
-		throwException(cl.vm, "DataCloneError", "An ArrayBuffer is detached and could not be cloned")
+		throwException(cl.vm, "DataCloneError", "An ArrayBuffer is detached and could not be cloned.")
 	}
 	return buffer
 }

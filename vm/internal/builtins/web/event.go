@@ -58,6 +58,16 @@ func (e event) cancel() {
 	}
 }
 
+func (e event) initialise(c js.Call) {
+	if kind := e.vm.ToString(c.Arg(0)); !e.is(dispatching) {
+		e.vm.SetSlot(e.o, eventType, kind)
+		e.vm.SetSlot(e.o, eventTarget, js.Null)
+		e.set(trusted|canceled|stopped|stoppedAtOnce, false)
+		e.set(bubbles, e.vm.Truthy(c.Arg(1)))
+		e.set(cancelable, e.vm.Truthy(c.Arg(2)))
+	}
+}
+
 func (e event) during(dispatch, otherwise js.Val) js.Val {
 	if e.is(dispatching) {
 		return dispatch
@@ -102,6 +112,7 @@ func defineEvent(b *js.Builder) {
 		operation("composedPath", 0, get(func(e event) js.Val {
 			return e.during(e.vm.NewArray(e.vm.Slot(e.o, eventTarget)), e.vm.NewArray())
 		})).
+		operation("initEvent", 1, do(event.initialise)).
 		operation("preventDefault", 0, do(func(e event, _ js.Call) { e.cancel() })).
 		operation("stopPropagation", 0, do(func(e event, _ js.Call) { e.set(stopped, true) })).
 		operation("stopImmediatePropagation", 0, do(func(e event, _ js.Call) { e.set(stopped|stoppedAtOnce, true) }))
