@@ -160,7 +160,7 @@ func TestValueOf(t *testing.T) {
 	}
 	cycle := map[string]any{}
 	cycle["self"] = cycle
-	for n, x := range []any{int64(1 << 53), uint64(math.MaxUint64), make(chan int), cycle, json.RawMessage("{"), strings.Cut, make([]byte, 2<<20)} {
+	for n, x := range []any{int64(1 << 53), uint64(math.MaxUint64), make(chan int), cycle, json.RawMessage("{"), complex(1, 2), make([]byte, 2<<20)} {
 		if _, err := m.ValueOf(t.Context(), x); err == nil {
 			t.Errorf("value %d was accepted", n)
 		}

@@ -2,6 +2,9 @@ package vm
 
 import (
 	"cmp"
+	"errors"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,6 +17,8 @@ import (
 // Exception is what a script has thrown, or rejected a promise with. It unwraps
 // to [headroom.ErrOutOfMemory], or to the error of a host function, if it stands
 // for that or has it among its causes.
+//
+// A host function that returns one with a Name and a Message throws an error of that class.
 type Exception struct {
 	// Name is empty for what is not an error, and Message then shows the value.
 	Name, Message string
@@ -78,6 +83,9 @@ func (m *VM) exception(v js.Val) *Exception {
 		return ""
 	}
 	e := &Exception{Value: m.wrap(v), Stack: inner.PeekStack(v), cause: m.causeOf(v)}
+	if h := e.Value.handle; h != nil {
+		h.hold.isException, m.handles.exceptions = true, append(m.handles.exceptions, h.hold)
+	}
 	switch message := text(host.NameMessage); {
 	case inner.ClassOf(v) == js.ClassError || message != "" && text(js.NameName) != "":
 		e.Name, e.Message = cmp.Or(text(js.NameName), "Error"), message
@@ -138,12 +146,64 @@ func (m *VM) errorValue(err error) js.Val {
 		return thrown
 	}
 	if e, ok := err.(*Exception); ok {
-		// An Exception that the host has made may have no Value, but then a Message.
-		if owner, _ := e.Value.owner(); owner == m || e.Value.handle == nil && e.Message == e.Value.String() {
+		// An Exception that the host has made may have no Value, but then a Name or a Message.
+		if h := e.Value.handle; h != nil && h.vm == m && h.check() == nil || h == nil && e.Name == "" && e.Message == e.Value.String() {
 			return m.unwrap(e.Value)
 		}
 	}
-	v := m.inner.NewError(js.ErrorPrototype, err.Error())
-	host.Tag(m.inner, v, m.lend(loan{err: err}))
+	var name, message string
+	var properties map[string]any
+	m.call(func() { name, message, properties = describeError(err) })
+	prototype, isBuiltIn := host.ErrorPrototypes[name]
+	if !isBuiltIn {
+		prototype = js.ErrorPrototype
+	}
+	inner := m.inner
+	v := inner.NewError(prototype, message)
+	if !isBuiltIn {
+		inner.DefineData(v, inner.Key(js.NameName), inner.String(name), js.Hidden)
+		inner.CaptureStack(v)
+	}
+	host.Tag(inner, v, m.lend(loan{err: err}))
+	if len(properties) > 0 {
+		inner.Enter()
+		for _, key := range slices.Sorted(maps.Keys(properties)) {
+			inner.CreateData(v, m.key(key), m.convert(properties[key], key))
+		}
+		inner.Leave()
+	}
 	return v
 }
+
+// describeError returns the class and message of the error that stands for err, and what the host exposes of it.
+func describeError(err error) (name, message string, properties map[string]any) {
+	name, message = "Error", err.Error()
+	if f, ok := errors.AsType[*fault](err); ok && error(f) == err { //nolint:errorlint // Only a conversion's own error has its class.
+		return f.class, message, nil
+	}
+	if e, ok := errors.AsType[*Exception](err); ok && (e.Value.handle == nil || message == e.Error()) {
+		if name = cmp.Or(e.Name, name); message == e.Error() {
+			message = e.Message
+		}
+	}
+	if e, ok := errors.AsType[*exposedError](err); ok {
+		properties = e.properties
+	}
+	return name, message, properties
+}
+
+// Expose returns err with properties for scripts to read on the Error that stands for it, such as a
+// code. They are converted as by [VM.ValueOf]. Without them a script sees only the message. Nil stays nil.
+func Expose(err error, properties map[string]any) error {
+	if err == nil {
+		return nil
+	}
+	return &exposedError{err, properties}
+}
+
+type exposedError struct {
+	error
+	properties map[string]any
+}
+
+func (e *exposedError) Unwrap() error { return e.error }

@@ -3,14 +3,11 @@ package vm
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/big"
 	"slices"
 	"strings"
-	"time"
 	"unicode/utf16"
 
-	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/chars"
 	"github.com/headroom/headroom/vm/internal/js"
 )
@@ -24,6 +21,7 @@ import (
 //	Uint8Array, ArrayBuffer  []byte
 //	a valid Date             time.Time
 //	ordinary object          map[string]any of its own enumerable properties
+//	a live object            the Go value behind it
 //	anything else            a Value
 //
 // Getters and proxy traps run. A cycle, or nesting of over 1,000 levels, is an
@@ -80,9 +78,13 @@ func (e *exporter) export(v js.Val) any {
 		data := bytesOf(inner, v)
 		e.charge(int64(len(data)))
 		return slices.Clone(data)
+	case js.ClassLive, js.ClassLiveList:
+		if o := e.m.liveObjectOf(v); o != nil {
+			return o.hostValue().Interface()
+		}
 	case js.ClassDate:
-		if ms := inner.Call(inner.Const(host.GetTime), v).Float(); !math.IsNaN(ms) {
-			return time.UnixMilli(int64(ms)).UTC()
+		if t, isValid := e.m.timeOf(v); isValid {
+			return t
 		}
 	}
 	value := e.m.wrap(v)
@@ -145,6 +147,12 @@ func bytesOf(inner *js.VM, v js.Val) []byte {
 	}
 	length, offset := inner.ViewLen(v), inner.Slot(v, js.ViewOffset).Int64()
 	return bytesOf(inner, inner.Slot(v, js.ViewBuffer))[offset:][:length]
+}
+
+// writableBytesOf is bytesOf for a Uint8Array that may be in ROM.
+func writableBytesOf(inner *js.VM, view js.Val) []byte {
+	inner.WritableRaw(inner.Slot(view, js.ViewBuffer), js.BufferData)
+	return bytesOf(inner, view)
 }
 
 // quoteJSON is JSON.stringify for a string that belongs to no VM.

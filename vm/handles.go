@@ -11,25 +11,53 @@ import (
 
 // A handle keeps an object or a symbol alive for the copies of one Value.
 type handle struct {
-	vm  *VM
-	val js.Val // undefined once released
-	// hold is nil for what needs none.
+	vm *VM
+	// hold is nil for the global object, which needs none.
 	hold *hold
+	// parcel has the object while it is parked.
+	parcel *js.Parcel
 }
 
 // A hold outlives its handle, so that the VM's goroutine can see that Go has collected that.
 type hold struct {
 	handle weak.Pointer[handle]
-	val    js.Val
-	at     int // in handles.holds
+	val    js.Val // while held
+	serial uint64
+	at     int32 // in the list for its state
+	bytes  int32 // of its parcel, if that counts against the allowance
+	state  holdState
+	// kept is set if no scope is to release it.
+	kept, isException, isFunction bool
+	// isInherited is set in a fork, for the hold of a handle that an ancestor made.
+	isInherited bool
 }
+
+type holdState uint8
+
+const (
+	held   holdState = iota // in the memory
+	parked                  // on Go's heap
+	ended
+)
 
 // handles is all that the host holds in a VM.
 type handles struct {
-	holds []*hold
+	lists [ended][]*hold
 	// counts has the number of holds on each value. The memory sees only the
 	// first, since a count of its own would stick at its maximum.
 	counts map[js.Val]int
+	serial uint64
+	// scoped has the holds that were made in the open scopes, oldest first. Some may have ended.
+	scoped []*hold
+	scopes int
+	// exceptions have yet to be parked.
+	exceptions []*hold
+	// survived is the bytes of the parcels that have outlived a whole cycle of Go's collector,
+	// as those of holds up to sweptSerial have at the next sweep.
+	survived    int64
+	sweptSerial uint64
+	// inherited has the holds of a fork by their ancestors' handles.
+	inherited map[weak.Pointer[handle]]*inheritance
 	// collected is set once Go's collector has run. It is nil if nobody is waiting for that.
 	collected *atomic.Bool
 	// mayBeDead is set if the host may have dropped a Value since reclaim last looked.
@@ -38,22 +66,38 @@ type handles struct {
 
 func (m *VM) newHandle(v js.Val) *handle {
 	t := &m.handles
+	t.serial++
+	h := &handle{vm: m}
+	h.hold = &hold{handle: weak.Make(h), serial: t.serial}
+	m.retain(h.hold, v)
+	if t.mayBeDead = true; t.scopes > 0 {
+		t.noteScoped(h.hold)
+	}
+	return h
+}
+
+// retain makes a hold that is in no list hold v.
+func (m *VM) retain(h *hold, v js.Val) {
+	t := &m.handles
 	if t.counts == nil {
 		t.counts = map[js.Val]int{}
 	}
 	if t.counts[v]++; t.counts[v] == 1 {
 		m.inner.Hold(v)
 	}
-	h := &handle{vm: m, val: v}
-	h.hold = &hold{weak.Make(h), v, len(t.holds)}
-	t.holds, t.mayBeDead = append(t.holds, h.hold), true
+	h.val = v
+	t.enlist(h, held)
+}
+
+func (t *handles) enlist(h *hold, state holdState) {
+	h.state, h.at = state, int32(len(t.lists[state]))
+	t.lists[state] = append(t.lists[state], h)
 	t.watch()
-	return h
 }
 
 // watch has collected set after Go's next collection.
 func (t *handles) watch() {
-	if t.collected == nil && len(t.holds) > 0 {
+	if t.collected == nil && len(t.lists[held])+len(t.lists[parked]) > 0 {
 		t.collected = new(atomic.Bool)
 		runtime.AddCleanup(new(*byte), func(collected *atomic.Bool) { collected.Store(true) }, t.collected)
 	}
@@ -62,80 +106,93 @@ func (t *handles) watch() {
 func (m *VM) release(h *handle) {
 	if h != nil && h.hold != nil {
 		m.unhold(h.hold)
-		h.val = js.Undefined
+		h.parcel = nil
 	}
 }
 
+// unhold ends a hold, unless it has ended.
 func (m *VM) unhold(h *hold) {
+	if h.state == ended {
+		return
+	}
 	t := &m.handles
-	last := len(t.holds) - 1
-	t.holds[last].at, t.holds[h.at] = h.at, t.holds[last]
-	t.holds = slices.Delete(t.holds, last, last+1)
-	if t.counts[h.val]--; t.counts[h.val] == 0 {
-		delete(t.counts, h.val)
-		m.inner.Unhold(h.val)
+	list := t.lists[h.state]
+	last := len(list) - 1
+	list[last].at, list[h.at] = h.at, list[last]
+	list[last] = nil
+	if list = list[:last]; cap(list) > 1024 && last < cap(list)/4 {
+		list = slices.Clone(list)
+	}
+	if t.lists[h.state] = list; h.state == held {
+		if t.counts[h.val]--; t.counts[h.val] == 0 {
+			delete(t.counts, h.val)
+			m.inner.Unhold(h.val)
+		}
+	}
+	if h.state = ended; h.isInherited {
+		delete(t.inherited, h.handle)
 	}
 }
 
-// sweep lets go for the handles that Go has collected, and reports whether there were any.
-func (m *VM) sweep() bool {
-	before := len(m.handles.holds)
+// endWhere ends some of the holds in a state, and reports whether there were any.
+func (m *VM) endWhere(state holdState, isOver func(*hold) bool) bool {
+	list := &m.handles.lists[state]
+	before := len(*list)
 	for n := before - 1; n >= 0; n-- {
-		if h := m.handles.holds[n]; h.handle.Value() == nil {
+		if h := (*list)[n]; isOver(h) {
 			m.unhold(h)
 		}
 	}
-	return len(m.handles.holds) < before
+	return len(*list) < before
 }
 
-func (m *VM) sweepIfDue() {
-	if t := &m.handles; t.collected != nil && t.collected.Load() {
+func (h *hold) isCollected() bool { return h.handle.Value() == nil }
+
+// sweep lets go for the handles that Go has collected, and reports whether that may have made room.
+func (m *VM) sweep() bool {
+	t := &m.handles
+	m.endWhere(parked, (*hold).isCollected)
+	t.survived = 0
+	for _, h := range t.lists[parked] {
+		if h.serial <= t.sweptSerial {
+			t.survived += int64(h.bytes)
+		}
+	}
+	t.sweptSerial = t.serial
+	return m.endWhere(held, (*hold).isCollected)
+}
+
+// tidy is for each crossing between the host and scripts.
+func (m *VM) tidy() {
+	t := &m.handles
+	if t.collected != nil && t.collected.Load() {
 		m.sweep()
 		t.collected = nil
 		t.watch()
 	}
+	if len(t.exceptions) >= exceptionBatch {
+		m.parkExceptions()
+	}
 }
 
-// reclaim is the last resort of an allocation. Go's collector feels no pressure
-// from the budget, so it may have to be run to find the Values that are dead.
+// reclaim is what an allocation tries before it fails, cheapest first. Go's collector feels no
+// pressure from the budget, so in the end it may have to be run to find the Values that are dead.
 func (m *VM) reclaim() bool {
-	if m.sweep() {
+	t := &m.handles
+	if m.dropCaches() || m.endWhere(held, (*hold).isCollected) || m.park(slices.Clone(t.lists[held])) {
 		return true
 	}
-	t := &m.handles
-	if len(t.holds) == 0 || !t.mayBeDead || m.inner.Interrupted() {
-		return false
+	if len(t.lists[held]) > 0 && t.mayBeDead && !m.options.NoForcedGC && !m.inner.Interrupted() {
+		t.mayBeDead = false
+		if runtime.GC(); m.sweep() {
+			return true
+		}
 	}
-	t.mayBeDead = false
-	runtime.GC()
-	return m.sweep()
+	return m.endWhere(held, func(h *hold) bool { return h.isInherited && !h.isFunction && !h.kept })
 }
 
-// lent has the Go functions and errors that scripts hold, by id.
-type lent struct {
-	items []loan
-	free  []uint32
+// dropCaches lets go of what the VM holds only for speed, and reports whether there was any.
+func (m *VM) dropCaches() bool {
+	text, scripts, mirrors := m.longText.drop(m), m.dropScripts(), m.mirrors.drop(m)
+	return text || scripts || mirrors
 }
-
-type loan struct {
-	function Func
-	err      error
-}
-
-// lend returns the host data that stands for a loan, which ends when that dies.
-func (m *VM) lend(item loan) js.Val {
-	l := &m.lent
-	if len(l.free) == 0 {
-		l.free, l.items = append(l.free, uint32(len(l.items))), append(l.items, loan{})
-	}
-	// Allocating may throw, and may free other ids.
-	at := len(l.free) - 1
-	id := l.free[at]
-	data := m.inner.NewHostData(id)
-	l.free, l.items[id] = slices.Delete(l.free, at, at+1), item
-	return data
-}
-
-func (l *lent) remove(id uint32) { l.items[id], l.free = loan{}, append(l.free, id) }
-
-func (l *lent) clone() lent { return lent{slices.Clone(l.items), slices.Clone(l.free)} }

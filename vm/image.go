@@ -66,7 +66,7 @@ func Build(ctx context.Context, p Program) (data []byte, err error) {
 	}
 	name := cmp.Or(p.Name, "<script>")
 	loader := &recorder{loader: p.Loader, loaded: map[string]bool{}}
-	m := adopt(&VM{inner: inner, loader: loader})
+	m := adopt(&VM{inner: inner, options: &Options{Loader: loader}})
 	defer m.Close()
 	failure, err := run(ctx, m, func() (failure error) {
 		inner.Remember(js.Group(p.Enable))

@@ -18,6 +18,11 @@ import (
 // budget and runs no script, and a host function may call it. It uses Go's heap
 // in proportion to what is alive.
 func (m *VM) WriteHeapSnapshot(w io.Writer) error {
+	level, ok := m.gate.enter()
+	if !ok {
+		return ErrBusy
+	}
+	defer m.gate.leave(level)
 	if m.inner.Closed() {
 		return headroom.ErrClosed
 	}
@@ -32,7 +37,7 @@ func (m *VM) WriteOutOfMemorySnapshot(w io.Writer) error {
 	switch {
 	case m.inner.Closed():
 		return headroom.ErrClosed
-	case !m.inside.keepsFull:
+	case !m.options.KeepOutOfMemoryHeap:
 		return errors.New("headroom: the VM was made without Options.KeepOutOfMemoryHeap")
 	case m.inside.full == nil:
 		return errors.New("headroom: the VM has not run out of memory")
@@ -77,12 +82,21 @@ func (v Value) WhyAlive() (Chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := 0
-	if v.handle.hold != nil {
-		own = 1
+	level, ok := m.gate.enter()
+	if !ok {
+		return nil, ErrBusy
+	}
+	defer m.gate.leave(level)
+	if err := v.handle.check(); err != nil {
+		return nil, err
+	}
+	own, target := 0, m.inner.Global()
+	if h := v.handle.hold; h != nil && h.state == parked {
+		return Chain{"this Value"}, nil
+	} else if h != nil {
+		own, target = 1, h.val
 	}
 	m.dropDeadHandles(own)
-	target := v.handle.val
 	chain := m.graph().Chain(js.Value(target), m.handles.counts[target] == own)
 	runtime.KeepAlive(v.handle)
 	if chain == nil {
@@ -93,7 +107,7 @@ func (v Value) WhyAlive() (Chain, error) {
 
 // dropDeadHandles keeps the Values that the host has forgotten from showing as roots.
 func (m *VM) dropDeadHandles(knownAlive int) {
-	if len(m.handles.holds) > knownAlive {
+	if len(m.handles.lists[held]) > knownAlive {
 		runtime.GC()
 		m.sweep()
 	}
@@ -101,6 +115,7 @@ func (m *VM) dropDeadHandles(knownAlive int) {
 
 func (m *VM) graph() *heapgraph.Graph {
 	defer runtime.KeepAlive(m)
+	m.dropCaches()
 	m.inner.Reconcile()
 	return heapgraph.Build(m.inner.View(), m.held())
 }
@@ -108,7 +123,7 @@ func (m *VM) graph() *heapgraph.Graph {
 // held returns each value that the host holds, once.
 func (m *VM) held() (values []js.Value) {
 	listed := make(map[js.Val]bool, len(m.handles.counts))
-	for _, h := range m.handles.holds {
+	for _, h := range m.handles.lists[held] {
 		if !listed[h.val] {
 			listed[h.val], values = true, append(values, js.Value(h.val))
 		}
@@ -118,7 +133,6 @@ func (m *VM) held() (values []js.Value) {
 
 // inside is what a VM keeps for those who look into it.
 type inside struct {
-	keepsFull bool
 	// full is the VM as it was when it last ran out. It is in fullBytes, and the host then held fullHeld.
 	full      *js.View
 	fullBytes []byte
@@ -130,7 +144,7 @@ type inside struct {
 // noteExhaustion is called before the out-of-memory error unwinds anything.
 func (l link) noteExhaustion() {
 	m := l.vm.Value()
-	if in := &m.inside; in.keepsFull {
+	if in := &m.inside; m.options.KeepOutOfMemoryHeap {
 		in.full, in.fullBytes = m.inner.View().Freeze(in.fullBytes)
 		in.fullHeld = m.held()
 	}

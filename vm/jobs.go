@@ -4,15 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/headroom/headroom/vm/internal/builtins/control"
+	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/builtins/keyed"
 	"github.com/headroom/headroom/vm/internal/builtins/shell"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
-// ErrPending is from Await, for a promise that no job or timer is left to settle.
+// ErrPending is from Await, for a promise that nothing is left to settle.
 var ErrPending = errors.New("headroom: the promise is still pending")
 
 // drain runs jobs until there is none.
@@ -24,36 +26,70 @@ func (m *VM) drain() {
 	}
 }
 
-// nextTimer waits for a timer and runs it, and reports whether there was one.
-func (m *VM) nextTimer() bool {
-	wait, ok := shell.NextTimer(m.inner)
-	if !ok {
-		return false
-	}
-	if wait > 0 {
+// nextEvent waits for a timer or for work from another goroutine, runs
+// whichever was due first, and reports whether there was anything to wait for.
+func (m *VM) nextEvent() bool {
+	box := m.box()
+	for {
+		m.inner.PollContexts()
+		var due time.Time
+		wait, hasTimer := shell.NextTimer(m.inner)
+		if hasTimer {
+			due = time.Now().Add(wait)
+		}
+		event, expects := box.take(due)
+		switch {
+		case event != nil:
+			event(m)
+			return true
+		case hasTimer && wait <= 0:
+			shell.RunTimer(m.inner)
+			return true
+		case !hasTimer && !expects && (m.flights == nil || len(m.flights.pending) == 0):
+			return false
+		}
+		var timer <-chan time.Time
+		if hasTimer {
+			timer = time.After(wait)
+		}
 		select {
-		case <-time.After(wait):
+		case <-timer:
+		case <-box.wake:
 		case <-m.inner.Context().Done():
 		}
 	}
-	m.inner.PollContexts()
-	shell.RunTimer(m.inner)
-	return true
 }
 
-// RunJobs runs the pending jobs, but no timer. If a rejected promise then has no
+// RunJobs runs the pending jobs, and the work that has come from other goroutines, but no timer,
+// and waits for nothing. If a rejected promise then has no
 // handler, it returns an [*Exception] with Unhandled set: the oldest, and each once.
 // Such promises stay in the memory until this or Wait has reported them.
-func (m *VM) RunJobs(ctx context.Context) error { return m.loop(ctx, func() bool { return false }) }
+func (m *VM) RunJobs(ctx context.Context) error {
+	box, start := m.inbox.Load(), time.Time{}
+	if box != nil {
+		start = time.Now().Add(1)
+	}
+	return m.loop(ctx, func() bool {
+		if box == nil {
+			return false
+		}
+		event, _ := box.take(start)
+		if event != nil {
+			event(m)
+		}
+		return event != nil
+	})
+}
 
-// Wait is RunJobs, and the same after each timer, until no timer is left or there is an error.
-func (m *VM) Wait(ctx context.Context) error { return m.loop(ctx, m.nextTimer) }
+// Wait is RunJobs, and the same after each timer, [Async] call and [VM.Post], until there is
+// an error or nothing is left: no timer, no call in flight and no [VM.Expect].
+func (m *VM) Wait(ctx context.Context) error { return m.loop(ctx, m.nextEvent) }
 
 func (m *VM) loop(ctx context.Context, next func() bool) error {
-	if m.inner.Running() {
-		return errRunning
-	}
-	unhandled, err := run(ctx, m, func() error {
+	failure, err := run(ctx, m, func() error {
+		if !m.isOutermost() {
+			return errRunning
+		}
 		mark := m.inner.Mark()
 		for more := true; more; more = next() {
 			m.inner.Release(mark)
@@ -64,7 +100,39 @@ func (m *VM) loop(ctx context.Context, next func() bool) error {
 		}
 		return nil
 	})
-	return cmp.Or(err, unhandled)
+	return cmp.Or(err, failure)
+}
+
+// DropPending forgets all that is waiting to run or to be reported: timers, jobs, posted work, what is
+// expected, and unhandled rejections. It cancels the [Async] calls in flight, whose promises
+// never settle. Call it when a request has failed, so that nothing of it runs in the next.
+func (m *VM) DropPending() error {
+	failure, err := run(context.Background(), m, func() error {
+		if !m.isOutermost() {
+			return errRunning
+		}
+		shell.DropTimers(m.inner)
+		m.inner.DropJobs()
+		m.inner.SetRoot(host.Flights, js.Undefined)
+		for mark, more := m.inner.Mark(), true; more; m.inner.Release(mark) {
+			_, more = control.TakeUnhandled(m.inner)
+		}
+		if all := m.flights; all != nil {
+			all.cancel(context.Canceled)
+			for _, f := range all.queue {
+				all.bytes -= f.bytes
+			}
+			all.queue, all.abandoned = nil, nil
+		}
+		if box := m.inbox.Load(); box != nil {
+			return box.change(func() {
+				box.events = slices.DeleteFunc(box.events, func(e event) bool { return !e.lasts })
+				box.expected, box.era = 0, box.era+1
+			})
+		}
+		return nil
+	})
+	return cmp.Or(err, failure)
 }
 
 func (m *VM) unhandled(reason js.Val) *Exception {
@@ -73,14 +141,13 @@ func (m *VM) unhandled(reason js.Val) *Exception {
 	return e
 }
 
-// Await runs jobs and timers until a promise is settled, and returns its value,
+// Await runs what [VM.Wait] does until a promise is settled, and returns its value,
 // or its reason as an [*Exception]. It takes a thenable too, and returns any other
 // value as it is. Inside a host function it runs nothing, so it may return [ErrPending].
 func (v Value) Await(ctx context.Context) (Value, error) {
 	if v.kind < Object {
 		return v, nil
 	}
-	outermost := !v.handle.vm.inner.Running()
 	type settlement struct {
 		value   Value
 		failure error
@@ -92,7 +159,7 @@ func (v Value) Await(ctx context.Context) (Value, error) {
 			control.Resolve(m.inner, promise, o)
 		}
 		control.MarkHandled(m.inner, promise)
-		if outermost {
+		if m.isOutermost() {
 			m.runUntilSettled(promise)
 		}
 		switch status, outcome := control.State(m.inner, promise); status {
@@ -109,7 +176,7 @@ func (v Value) Await(ctx context.Context) (Value, error) {
 
 func (m *VM) runUntilSettled(promise js.Val) {
 	mark := m.inner.Mark()
-	for more := true; more; more = m.nextTimer() {
+	for more := true; more; more = m.nextEvent() {
 		m.inner.Release(mark)
 		m.drain()
 		if status, _ := control.State(m.inner, promise); status != control.Pending {
@@ -120,33 +187,48 @@ func (m *VM) runUntilSettled(promise js.Val) {
 
 // NewPromise returns a pending promise, and a function that rejects it with an
 // error or, if that is nil, resolves it with a Go value. That function ends as
-// [VM.Eval] does, and like any use of the VM it must not overlap another. Once it
-// has settled the promise, it does no more than run the jobs.
+// [VM.Eval] does. Once it has settled the promise, it does no more than run the jobs.
+//
+// Any goroutine may call it. If the VM is in use, it leaves the work to the loop, as [VM.Post] does,
+// and a value that cannot be converted rejects the promise. For Await to wait for it, use [VM.Expect].
 func (m *VM) NewPromise(ctx context.Context) (promise Value, settle func(ctx context.Context, x any, err error) error, err error) {
 	// The resolver has a handle of its own, since the host may release the other.
 	both, err := run(ctx, m, func() [2]Value {
 		p := control.NewPromise(m.inner)
-		return [...]Value{m.wrap(p), m.wrap(p)}
+		both := [...]Value{m.wrap(p), m.wrap(p)}
+		both[1].handle.hold.kept = true
+		return both
 	})
 	if err != nil {
 		return Value{}, nil, err
 	}
 	promise, pending := both[0], both[1]
-	return promise, func(ctx context.Context, x any, failure error) error {
-		_, err := m.task(ctx, func() js.Val {
-			if pending.kind == Undefined {
-				return js.Undefined
-			}
-			resolve := control.Resolve
-			if failure != nil {
-				resolve, x = control.Reject, failure
-			}
-			outcome, p := m.convert(x, ""), m.unwrap(pending)
-			m.release(pending.handle)
-			pending = Value{}
-			resolve(m.inner, p, outcome)
+	complete := func(x any, failure error) js.Val {
+		if pending.kind == Undefined {
 			return js.Undefined
-		})
-		return err
+		}
+		resolve := control.Resolve
+		if failure != nil {
+			resolve, x = control.Reject, failure
+		}
+		outcome, p := m.convert(x, ""), m.unwrap(pending)
+		m.release(pending.handle)
+		pending = Value{}
+		resolve(m.inner, p, outcome)
+		return js.Undefined
+	}
+	return promise, func(ctx context.Context, x any, failure error) error {
+		m.gate.guests.Add(1)
+		level, entered := m.gate.tryEnter()
+		if entered {
+			defer m.gate.guests.Add(-1)
+			return m.runEntered(ctx, level, func() { m.finish(func() js.Val { return complete(x, failure) }) })
+		}
+		m.gate.guests.Add(-1)
+		return m.box().post(event{run: func(m *VM) {
+			if thrown, threw := m.inner.Try(func() { complete(x, failure) }); threw {
+				complete(nil, m.exception(thrown))
+			}
+		}})
 	}, nil
 }

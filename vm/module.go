@@ -81,30 +81,36 @@ func (m *VM) checkLoader(err error) {
 }
 
 // Resolve is that of a [modules.Host].
-func (l link) Resolve(_ *js.VM, request modules.Request) (string, bool) {
-	m := l.vm.Value()
-	if m.loader == nil {
+func (d *dispatcher) Resolve(_ *js.VM, request modules.Request) (string, bool) {
+	m := (*VM)(d)
+	if m.options.Loader == nil {
 		return "", false
 	}
-	name, err := m.loader.Resolve(m.loaderContext(), ModuleRequest(request))
+	var name string
+	var err error
+	ctx := m.loaderContext()
+	m.call(func() { name, err = m.options.Loader.Resolve(ctx, ModuleRequest(request)) })
 	m.checkLoader(err)
 	return name, true
 }
 
 // Load is that of a [modules.Host].
-func (l link) Load(_ *js.VM, name string) modules.Source {
-	m := l.vm.Value()
-	if m.loader == nil {
+func (d *dispatcher) Load(_ *js.VM, name string) modules.Source {
+	m := (*VM)(d)
+	if m.options.Loader == nil {
 		m.inner.ThrowTypeError("Cannot import '%s': this VM has no loader of modules", name)
 	}
-	module, err := m.loader.Load(m.loaderContext(), name)
+	var module Module
+	var err error
+	ctx := m.loaderContext()
+	m.call(func() { module, err = m.options.Loader.Load(ctx, name) })
 	if err == nil && module.Format > FormatDetect {
 		err = fmt.Errorf("the loader gives %s the format %d, which is none", name, module.Format)
 	}
 	if m.checkLoader(err); module.Exports == nil {
 		return modules.Source{Format: modules.Format(module.Format), Text: module.Source}
 	}
-	if _, building := m.loader.(*recorder); building {
+	if _, building := m.options.Loader.(*recorder); building {
 		return modules.Source{Format: modules.Values}
 	}
 	return modules.Source{Format: modules.Values, Exports: func(export func(string, js.Val)) {

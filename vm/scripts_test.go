@@ -47,9 +47,8 @@ func audit(m *VM) error {
 func auditMemory(m *VM) error {
 	defer m.Close()
 	m.inner.SetProbe(nil)
-	for len(m.handles.holds) > 0 {
-		m.unhold(m.handles.holds[0])
-	}
+	m.dropCaches()
+	m.endWhere(held, func(*hold) bool { return true })
 	if err := suite.Audit(m.inner); err != nil {
 		return err
 	}
@@ -164,7 +163,7 @@ func (s *script) try(ctx context.Context, probe core.Probe) (r *trial, outcome, 
 	}
 	r = new(trial)
 	injected := false
-	m.inner.Host, m.inner.Dispose = host.Natives{r.assert, r.same, r.throws(&injected), r.finish}, nil
+	m.dispatcher, m.inner.Dispose = host.Natives{r.assert, r.same, r.throws(&injected), r.finish}, nil
 	m.inner.Handed = func(thrown js.Val) {
 		r.handed = r.handed || injected && m.inner.IsOutOfMemory(thrown) && len(r.failures) == 0
 	}

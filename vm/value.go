@@ -3,7 +3,6 @@ package vm
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -76,13 +75,15 @@ func (m *VM) wrap(v js.Val) Value {
 	case v.IsNumber():
 		return Value{kind: Number, number: v.Float()}
 	case v.IsString():
-		return Value{kind: String, text: m.inner.GoString(v)}
+		return Value{kind: String, text: m.goString(v)}
 	case v.IsBigInt():
 		return Value{kind: BigInt, big: m.inner.BigInt(v)}
 	case v.IsSymbol():
 		return Value{kind: Symbol, handle: m.newHandle(v)}
 	case m.inner.IsCallable(v):
-		return Value{kind: Function, handle: m.newHandle(v)}
+		h := m.newHandle(v)
+		h.hold.isFunction = true
+		return Value{kind: Function, handle: h}
 	}
 	return Value{kind: Object, handle: m.newHandle(v)}
 }
@@ -107,27 +108,45 @@ func (m *VM) unwrap(v Value) js.Val {
 	case Number:
 		return js.Number(v.number)
 	case String:
-		return m.inner.String(v.text)
+		return m.newString(v.text)
 	case BigInt:
 		return m.inner.NewBigInt(v.big)
 	}
 	if v.handle.vm != m {
 		m.throw(fmt.Errorf("%w: it belongs to another VM", ErrInvalidValue))
-	} else if v.handle.val == js.Undefined {
-		m.throw(errReleased)
 	}
-	return m.inner.Keep(v.handle.val)
+	return m.resolve(v.handle)
 }
 
-// owner returns the VM of an object or a symbol that can still be used.
-func (v Value) owner() (*VM, error) {
+// resolve puts what one of the VM's own handles holds in the scope.
+func (m *VM) resolve(h *handle) js.Val {
 	switch {
-	case v.handle == nil:
+	case h.hold == nil:
+		return m.inner.Global()
+	case h.hold.state == ended:
+		m.throw(errReleased)
+	case h.hold.state == parked:
+		m.unpark(h.hold, h.parcel)
+		h.parcel = nil
+	}
+	return m.inner.Keep(h.hold.val)
+}
+
+// check returns the reason, if any, that a handle cannot be used.
+func (h *handle) check() error {
+	switch {
+	case h.vm.inner.Closed():
+		return headroom.ErrClosed
+	case h.hold != nil && h.hold.state == ended:
+		return errReleased
+	}
+	return nil
+}
+
+// owner returns the VM of an object or a symbol.
+func (v Value) owner() (*VM, error) {
+	if v.handle == nil {
 		return nil, fmt.Errorf("%w: expected an object, but got %v", ErrInvalidValue, v.kind)
-	case v.handle.vm.inner.Closed():
-		return nil, headroom.ErrClosed
-	case v.handle.val == js.Undefined:
-		return nil, errReleased
 	}
 	return v.handle.vm, nil
 }
@@ -138,15 +157,17 @@ func use[T any](ctx context.Context, v Value, f func(m *VM, v js.Val) T) (result
 	if err != nil {
 		return result, err
 	}
-	return run(ctx, m, func() T { return f(m, m.unwrap(v)) })
-}
-
-// Release lets go of an object or a symbol now, for all copies of v. It is never
-// required, but spares a VM that is short of room from running Go's collector.
-func (v Value) Release() {
-	if m, err := v.owner(); err == nil {
-		m.release(v.handle)
+	var unusable error
+	result, err = run(ctx, m, func() (result T) {
+		if unusable = v.handle.check(); unusable == nil {
+			result = f(m, m.resolve(v.handle))
+		}
+		return result
+	})
+	if err == nil {
+		err = unusable
 	}
+	return result, err
 }
 
 // Kind returns the type of v.
@@ -213,47 +234,6 @@ func (v Value) spell(f func(*js.VM, js.Val) string) string {
 	return "[" + v.kind.String() + "]"
 }
 
-func (m *VM) key(name string) js.Key { return m.inner.ToKey(m.inner.String(name)) }
-
-// Get returns a property of an object.
-func (v Value) Get(ctx context.Context, name string) (Value, error) {
-	return use(ctx, v, func(m *VM, o js.Val) Value { return m.wrap(m.inner.Get(o, m.key(name))) })
-}
-
-// Set sets a property of an object, as strict code does, to a Go value converted as by [VM.ValueOf].
-func (v Value) Set(ctx context.Context, name string, x any) error {
-	_, err := use(ctx, v, func(m *VM, o js.Val) error {
-		m.inner.Set(o, m.key(name), m.convert(x, name))
-		return nil
-	})
-	return err
-}
-
-// Call calls a function with Go values, converted as by [VM.ValueOf]. It ends as [VM.Eval] does.
-func (v Value) Call(ctx context.Context, args ...any) (Value, error) {
-	m, err := v.owner()
-	if err != nil {
-		return Value{}, err
-	}
-	return m.task(ctx, func() js.Val { return m.inner.Call(m.unwrap(v), js.Undefined, m.convertAll(args)...) })
-}
-
-// Invoke is Call for a method of an object.
-func (v Value) Invoke(ctx context.Context, name string, args ...any) (Value, error) {
-	m, err := v.owner()
-	if err != nil {
-		return Value{}, err
-	}
-	return m.task(ctx, func() js.Val {
-		o, key := m.unwrap(v), m.key(name)
-		method := m.inner.Get(o, key)
-		if !m.inner.IsCallable(method) {
-			m.inner.ThrowTypeError("%s is not a function", key)
-		}
-		return m.inner.Call(method, o, m.convertAll(args)...)
-	})
-}
-
 // JSON returns JSON.stringify(v), or null where that gives undefined.
 func (v Value) JSON(ctx context.Context) ([]byte, error) {
 	text := []byte("null")
@@ -278,11 +258,12 @@ func (v Value) JSON(ctx context.Context) ([]byte, error) {
 	return text, nil
 }
 
-// Decode stores v in what target points at, as [json.Unmarshal] does with the JSON of v.
-func (v Value) Decode(ctx context.Context, target any) error {
-	text, err := v.JSON(ctx)
-	if err != nil {
-		return err
+// MarshalJSON is JSON, so that encoding/json shows a Value. An object has a second, as for [Value.String].
+func (v Value) MarshalJSON() ([]byte, error) {
+	if v.kind == BigInt {
+		return v.big.Append(nil, 10), nil
 	}
-	return json.Unmarshal(text, target)
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	return v.JSON(ctx)
 }

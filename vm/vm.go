@@ -5,8 +5,8 @@
 // [headroom.ErrOutOfMemory]; when a call's context ends, the script stops and
 // cannot catch that. The VM works after either.
 //
-// A VM and its Values are for one goroutine at a time. Separate VMs, forks
-// included, can run in parallel.
+// A VM and its Values are for one goroutine at a time, and a second mostly gets
+// [ErrBusy]. Separate VMs, forks included, can run in parallel.
 package vm
 
 import (
@@ -14,12 +14,14 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"runtime"
-	"weak"
+	"sync/atomic"
+	"time"
 
 	"github.com/headroom/headroom"
-	"github.com/headroom/headroom/internal/bridge"
 	"github.com/headroom/headroom/rom"
+	"github.com/headroom/headroom/vm/internal/builtins/host"
 	"github.com/headroom/headroom/vm/internal/js"
 )
 
@@ -74,7 +76,36 @@ type Options struct {
 	// KeepOutOfMemoryHeap has the VM copy its memory whenever it runs out, for
 	// [VM.WriteOutOfMemorySnapshot]. The last copy stays on Go's heap until Close.
 	KeepOutOfMemoryHeap bool
+
+	// Timers gives scripts the timers and queueMicrotask without Stdout.
+	Timers bool
+	// Location is the local time zone of scripts. Nil means [time.Local].
+	Location *time.Location
+	// Time is the clock that scripts read. Nil means the system's, which timers keep in any case.
+	Time TimeSource
+	// Rand is behind Math.random. A VM and its forks draw from it under one lock.
+	Rand rand.Source
+
+	// BigInts makes a Go integer past 2^53-1 a bigint, which is otherwise an error.
+	BigInts bool
+	// MaxAsync is the most [Async] calls that run at once. Later ones wait their turn. Zero means 64.
+	MaxAsync int
+	// LiveBytes is about the most of Go's heap that scripts may fill or keep alive
+	// through [Live] objects. Zero means twice the budget, and at least 4 MiB.
+	LiveBytes int
+	// NoForcedGC forbids an allocation to run Go's collector before it fails. Large
+	// objects whose Values were dropped, and not released, may then make it fail.
+	NoForcedGC bool
 }
+
+// TimeSource is a clock.
+type TimeSource interface{ Now() time.Time }
+
+// TimeFunc is a function as a TimeSource.
+type TimeFunc func() time.Time
+
+// Now calls f.
+func (f TimeFunc) Now() time.Time { return f() }
 
 // Programs compare Options, so no field may be a map, a slice or a function.
 var _ = Options{} == Options{}
@@ -84,146 +115,123 @@ const defaultBudget = 64 << 20
 // VM is one JavaScript realm in one memory.
 type VM struct {
 	bridgeEnd
-	inner          *js.VM
-	stdout, stderr io.Writer
-	loader         Loader
-	handles        handles
-	lent           lent
-	cleanup        runtime.Cleanup
-	imagePending   bool // RunImage has yet to be called
-	inside         inside
+	inner *js.VM
+	// options has the defaults filled in, and is shared with forks.
+	options      *Options
+	gate         gate
+	dispatcher   host.Dispatcher // the runtime's Host during a run
+	handles      handles
+	lent         lent
+	live         *liveObjects
+	mirrors      mirrors
+	longText     longText
+	scripts      map[scriptID]js.Val // each is held
+	inbox        atomic.Pointer[inbox]
+	flights      *flights
+	cleanup      runtime.Cleanup
+	imagePending bool // RunImage has yet to be called
+	inside       inside
 }
 
 // New returns a VM, which should be closed.
 func New(options Options) (*VM, error) {
+	if options.MaxAsync < 0 || options.LiveBytes < 0 {
+		return nil, errors.New("headroom: MaxAsync and LiveBytes cannot be negative")
+	}
 	if options.Stderr == nil {
 		options.Stderr = options.Stdout
 	}
-	inner, err := start(options, js.Config{
+	if options.Rand != nil {
+		options.Rand = &lockedSource{source: options.Rand}
+	}
+	options.MaxAsync = cmp.Or(options.MaxAsync, defaultMaxAsync)
+	config := js.Config{
 		Budget: cmp.Or(options.Budget, defaultBudget), Off: js.Group(options.Disable), Stdout: options.Stdout, Stderr: options.Stderr,
-	})
+		Location: options.Location,
+	}
+	if options.Timers {
+		config.On = js.Timers
+	}
+	inner, err := start(options, config)
 	if err != nil {
 		return nil, err
 	}
-	return adopt(&VM{
-		inner: inner, stdout: options.Stdout, stderr: options.Stderr, imagePending: options.Image != nil,
-		inside: inside{keepsFull: options.KeepOutOfMemoryHeap}, loader: options.Loader,
-	}), nil
+	hasImage := options.Image != nil
+	options.Image, options.Data = nil, nil // The runtime holds what it needs of them.
+	return adopt(&VM{inner: inner, options: &options, imagePending: hasImage}), nil
 }
 
-// adopt ties the runtime to m, and has it closed when m is collected.
-func adopt(m *VM) *VM {
-	l := link{weak.Make(m)}
-	m.bridgeEnd = bridge.NewEnd[engineTools](l)
-	m.inner.Host, m.inner.Dispose, m.inner.Reclaim = l, l.dispose, l.reclaim
-	if m.inside.keepsFull {
-		m.inner.Exhausted = l.noteExhaustion
-	}
-	if m.stdout != nil {
-		m.inner.Config.Stdout, m.inner.Config.Stderr = output{l, false}, output{l, true}
-	}
-	m.cleanup = runtime.AddCleanup(m, func(inner *js.VM) { _ = inner.Close() }, m.inner)
-	return m
-}
-
-// A link is the runtime's only way to anything of the host's. It is weak, since
-// a host function or a writer may refer to the VM, which would then never be cleaned up.
-type link struct{ vm weak.Pointer[VM] }
-
-func (l link) Dispatch(_ *js.VM, id uint32, c js.Call) js.Val { return l.vm.Value().dispatch(id, c) }
-
-func (l link) reclaim() bool { return l.vm.Value().reclaim() }
-
-func (l link) dispose(id uint32) {
-	if m := l.vm.Value(); m != nil {
-		m.lent.remove(id)
-	}
-}
-
-type output struct {
-	link
-	isStderr bool
-}
-
-func (o output) Write(p []byte) (int, error) {
-	m := o.vm.Value()
-	if o.isStderr {
-		return m.stderr.Write(p)
-	}
-	return m.stdout.Write(p)
-}
-
-var errRunning = errors.New("headroom: that cannot be done from inside a host function")
-
-// Close gives the VM's memory back. Later calls return [headroom.ErrClosed], as
+// Close gives the VM's memory back, and cancels its [Async] calls. Later calls return [headroom.ErrClosed], as
 // do those on its objects. A VM that is not closed is cleaned up when Go collects it.
 func (m *VM) Close() error {
-	if m.inner.Running() {
+	level, ok := m.gate.enter()
+	if !ok {
+		return ErrBusy
+	}
+	defer m.gate.leave(level)
+	if level > 0 {
 		return errRunning
 	}
 	m.cleanup.Stop()
+	if !m.inbox.CompareAndSwap(nil, closedInbox) {
+		box := m.inbox.Load()
+		_ = box.change(func() { box.events, box.closed = nil, true }) // It fails only if that has been done.
+	}
+	if m.flights != nil {
+		m.flights.cancel(headroom.ErrClosed)
+	}
 	err := m.inner.Close()
-	m.handles, m.lent, m.inside = handles{}, lent{}, inside{}
+	m.handles, m.lent, m.inside, m.longText = handles{}, lent{}, inside{}, longText{}
+	m.live, m.scripts, m.flights = nil, nil, nil
 	return err
 }
 
-// Fork returns an independent copy of the VM, with its pending jobs and timers.
-// The two share their writers and host functions, but not their Values.
-func (m *VM) Fork() (*VM, error) {
-	if m.inner.Closed() {
-		return nil, headroom.ErrClosed
+// whileOpen calls f unless the VM is closed. It panics with ErrBusy.
+func (m *VM) whileOpen(f func()) {
+	defer m.gate.leave(m.gate.mustEnter())
+	if !m.inner.Closed() {
+		f()
 	}
-	inner, err := m.inner.Fork()
-	if err != nil {
-		return nil, err
-	}
-	fork := adopt(&VM{
-		inner: inner, stdout: m.stdout, stderr: m.stderr, lent: m.lent.clone(), imagePending: m.imagePending,
-		inside: inside{keepsFull: m.inside.keepsFull}, loader: m.loader,
-	})
-	for v := range m.handles.counts {
-		inner.Unhold(v)
-	}
-	runtime.KeepAlive(m)
-	return fork, nil
 }
 
 // Stats describes the VM's memory, which may hold garbage until [VM.Collect].
 // A closed VM has zero for everything.
-func (m *VM) Stats() headroom.Stats {
-	if m.inner.Closed() {
-		return headroom.Stats{}
-	}
-	defer runtime.KeepAlive(m)
-	m.sweepIfDue()
-	return headroom.Stats(m.inner.Stats())
+func (m *VM) Stats() (stats headroom.Stats) {
+	m.whileOpen(func() {
+		m.tidy()
+		m.longText.drop(m)
+		stats = headroom.Stats(m.inner.Stats())
+	})
+	return stats
 }
 
 // Collect frees all that neither a script nor a Value can reach. It is never needed to make room.
 func (m *VM) Collect() {
-	if !m.inner.Closed() {
-		m.sweep()
+	m.whileOpen(func() {
+		m.endWhere(parked, (*hold).isCollected)
+		m.endWhere(held, (*hold).isCollected)
+		m.parkExceptions()
+		m.longText.drop(m)
+		m.dropScripts()
 		m.inner.Collect()
-	}
-	runtime.KeepAlive(m)
+	})
 }
 
 // Step does a short piece of freeing, collecting or compacting, which a script would
 // otherwise pay for, and reports whether there is more. It is for a host that is idle.
-func (m *VM) Step() bool {
-	if m.inner.Closed() {
-		return false
-	}
-	defer runtime.KeepAlive(m)
-	m.sweepIfDue()
-	return m.inner.Idle()
+func (m *VM) Step() (more bool) {
+	m.whileOpen(func() {
+		m.tidy()
+		more = m.inner.Idle()
+	})
+	return more
 }
 
 // Global returns the global object. As in a browser, a top-level let, const or
 // class is not a property of it: read those with [VM.Eval].
 func (m *VM) Global() Value {
 	// It is in ROM, so there is nothing to hold.
-	return Value{kind: Object, handle: &handle{vm: m, val: m.inner.Global()}}
+	return Value{kind: Object, handle: &handle{vm: m}}
 }
 
 // Set sets a global to a Go value, converted as by [VM.ValueOf].
@@ -240,10 +248,15 @@ func (m *VM) Eval(ctx context.Context, source string) (Value, error) {
 
 // EvalNamed is Eval, with a file name for errors and stacks.
 func (m *VM) EvalNamed(ctx context.Context, file, source string) (Value, error) {
+	return m.runScript(ctx, func() js.Val { return m.inner.Compile(file, source) })
+}
+
+// runScript runs the script that load returns, after the image's top level.
+func (m *VM) runScript(ctx context.Context, load func() js.Val) (Value, error) {
 	if m.imagePending {
 		if err := m.RunImage(ctx); err != nil {
 			return Value{}, err
 		}
 	}
-	return m.task(ctx, func() js.Val { return m.inner.Call(m.inner.Compile(file, source), m.inner.Global()) })
+	return m.task(ctx, func() js.Val { return m.inner.Call(load(), m.inner.Global()) })
 }

@@ -23,9 +23,28 @@ type Limits struct {
 	Parallel int           // VMs at a time
 }
 
+// A Request is live: the plug-in reads and writes this very struct.
+type Request struct {
+	Method, Path string
+	// Reply has the headers of the answer.
+	Reply  map[string]string
+	header http.Header
+}
+
+// Header returns a header of the request.
+func (r *Request) Header(name string) string { return r.header.Get(name) }
+
+var exposure = &vm.Exposure{
+	Name:     vm.JSONNames,
+	ReadOnly: func(m vm.Member) bool { return m.Name == "Method" || m.Name == "Path" },
+}
+
 // Host answers a request of JSON with what a plug-in's function handle makes of
-// it. Each request has a new VM, so none sees what another has done.
+// it and of the Request. Each request has a new VM, so none sees what another has done.
 type Host struct {
+	// Stock is for the plug-in to await. It may take its time, and should watch its context.
+	Stock func(ctx context.Context, sku string) (int, error)
+
 	image  *rom.Image
 	limits Limits
 	turns  chan struct{}
@@ -44,7 +63,7 @@ func NewHost(ctx context.Context, name, source string, limits Limits, log *slog.
 	if err != nil {
 		return nil, err
 	}
-	h := &Host{image: image, limits: limits, turns: make(chan struct{}, limits.Parallel), log: log}
+	h := &Host{Stock: stockOf, image: image, limits: limits, turns: make(chan struct{}, limits.Parallel), log: log}
 
 	// A plug-in that cannot work fails now, and not at its first request.
 	m, err := h.newVM()
@@ -78,7 +97,8 @@ func (h *Host) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "the request is not JSON", http.StatusBadRequest)
 		return
 	}
-	answer, err := h.call(r.Context(), body)
+	request := &Request{Method: r.Method, Path: r.URL.Path, Reply: map[string]string{}, header: r.Header}
+	answer, err := h.call(r.Context(), body, request)
 	if err != nil {
 		status, message := explain(err)
 		if status >= http.StatusInternalServerError && r.Context().Err() == nil {
@@ -87,11 +107,14 @@ func (h *Host) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, message, status)
 		return
 	}
+	for name, value := range request.Reply {
+		w.Header().Set(name, value)
+	}
 	w.Header().Set("Content-Type", "application/json")
 	_, _ = w.Write(append(answer, '\n')) // If the client has gone, there is nobody to tell.
 }
 
-func (h *Host) call(ctx context.Context, request json.RawMessage) ([]byte, error) {
+func (h *Host) call(ctx context.Context, body json.RawMessage, request *Request) ([]byte, error) {
 	select {
 	case h.turns <- struct{}{}:
 		defer func() { <-h.turns }()
@@ -108,7 +131,10 @@ func (h *Host) call(ctx context.Context, request json.RawMessage) ([]byte, error
 	}
 	defer m.Close()
 
-	result, err := m.Global().Invoke(ctx, "handle", request)
+	if err := m.Set(ctx, "stock", vm.Async(h.Stock)); err != nil {
+		return nil, err
+	}
+	result, err := m.Global().Invoke(ctx, "handle", body, exposure.Live(request))
 	if err != nil {
 		return nil, err
 	}
@@ -116,6 +142,16 @@ func (h *Host) call(ctx context.Context, request json.RawMessage) ([]byte, error
 		return nil, err
 	}
 	return result.JSON(ctx)
+}
+
+// stockOf stands for a query of a database.
+func stockOf(ctx context.Context, sku string) (int, error) {
+	select {
+	case <-time.After(time.Millisecond):
+		return map[string]int{"tea": 500, "coffee": 200, "cocoa": 20}[sku], nil
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
 }
 
 // explain says what the client is told. Only a refusal is in the plug-in's own words.

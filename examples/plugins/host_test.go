@@ -55,9 +55,24 @@ func TestQuote(t *testing.T) {
 		`{"lines":[{"sku":"cocoa","cents":1240},{"sku":"tea","cents":4050}],"total":5290}`)
 	expect(t, h, `{"items": [{"sku": "gin", "count": 1}]}`, 422, `we do not sell "gin"`)
 	expect(t, h, `{"items": [{"sku": "tea"}]}`, 422, "a count is from 1 to 1000")
+	expect(t, h, `{"items": [{"sku": "cocoa", "count": 21}]}`, 422, "we are short of cocoa")
 	expect(t, h, `null`, 422, "an order needs a list of items")
 	expect(t, h, `{"items":`, 400, "the request is not JSON")
 	expect(t, h, strings.Repeat(" ", 2000), 413, "the request is too long")
+}
+
+func TestLiveRequestAndSlowStock(t *testing.T) {
+	const order = `{"items": [{"sku": "tea", "count": 1}]}`
+	w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", strings.NewReader(order))
+	r.Header.Set("Customer", "7")
+	if open(t, quote, roomy, io.Discard).ServeHTTP(w, r); w.Header().Get("Quote-For") != "7" {
+		t.Error(w.Header())
+	}
+	brief := roomy
+	brief.Timeout = 20 * time.Millisecond
+	h := open(t, quote, brief, io.Discard)
+	h.Stock = func(ctx context.Context, _ string) (int, error) { <-ctx.Done(); return 0, ctx.Err() }
+	expect(t, h, order, 504, "the plug-in took too long")
 }
 
 func TestFailures(t *testing.T) {

@@ -6,7 +6,8 @@ class Refusal extends Error {
   name = "Refusal";
 }
 
-function handle(order) {
+// request is a live Go struct, and stock a Go function that runs on its own goroutine.
+async function handle(order, request) {
   if (!Array.isArray(order?.items)) throw new Refusal("an order needs a list of items");
   const lines = order.items.map(item => {
     const { sku, count } = item ?? {};
@@ -15,5 +16,9 @@ function handle(order) {
     const discount = count >= 10 ? 0.9 : 1;
     return { sku, cents: Math.round(cents.get(sku) * count * discount) };
   });
+  const left = await Promise.all(lines.map(line => stock(line.sku)));
+  const short = order.items.find((item, n) => item.count > left[n]);
+  if (short) throw new Refusal(`we are short of ${short.sku}`);
+  request.reply["Quote-For"] = request.header("Customer") || "anyone";
   return { lines, total: lines.reduce((sum, line) => sum + line.cents, 0) };
 }

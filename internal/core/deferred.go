@@ -60,6 +60,15 @@ func (m *Memory[M]) CollectUnlessStopped() {
 	m.collect()
 }
 
+// Counted is Exactly without the wait: dead heads may remain, and still count as holders.
+func (m *Memory[M]) Counted(f func()) {
+	if m.r.Deferred {
+		m.countRoots(0)
+		defer m.uncountRoots()
+	}
+	f()
+}
+
 // countRoots counts them, and frees the dead: as many as have come since the last time, and work more.
 func (m *Memory[M]) countRoots(work region.Work) {
 	r := &m.r

@@ -4,13 +4,14 @@ import (
 	"encoding"
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
-	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/headroom/headroom/internal/jsondata"
+	"github.com/headroom/headroom/internal/jsontag"
 	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
@@ -227,13 +228,14 @@ func (d *decoder) record(r *record, o Value, to reflect.Value) error {
 		if f == nil {
 			continue
 		}
-		member := to.Field(f.route[0])
-		if len(f.route) > 1 {
-			member, err = promoted(member, f.route[1:])
+		member, settable := to.Field(f.Route[0]), true
+		if len(f.Route) > 1 {
+			member, settable = jsontag.Target(member, f.Route[1:])
 		}
 		switch {
-		case err != nil:
-		case f.quoted:
+		case !settable:
+			_, err = pointee(member)
+		case f.Quoted:
 			err = d.quoted(f.plan, m.Value, member)
 		default:
 			err = d.value(f.plan, m.Value, member)
@@ -244,19 +246,6 @@ func (d *decoder) record(r *record, o Value, to reflect.Value) error {
 	}
 	d.Leave(members)
 	return nil
-}
-
-// promoted returns a field of an embedded struct, and makes those on the way that are nil.
-func promoted(v reflect.Value, route []int) (_ reflect.Value, err error) {
-	for _, n := range route {
-		if v.Kind() == reflect.Pointer {
-			if v, err = pointee(v); err != nil {
-				return v, err
-			}
-		}
-		v = v.Field(n)
-	}
-	return v, nil
 }
 
 // quoted reads a scalar from the JSON that a text holds.
@@ -306,8 +295,7 @@ func (d *decoder) elements(p *plan, array Value, to reflect.Value) error {
 }
 
 func (d *decoder) table(p *plan, o Value, to reflect.Value) error {
-	textual := reflect.PointerTo(p.key.t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
-	if k := p.key.kind; !textual && k != reflect.String && !isSigned(k) && !isUnsigned(k) {
+	if !jsontag.ReadsKeys(p.key.t) {
 		return typeErrorf("the keys of a %v are not text or integers", p.t)
 	}
 	members, err := d.Enter(o)
@@ -319,12 +307,10 @@ func (d *decoder) table(p *plan, o Value, to reflect.Value) error {
 	}
 	key, value := reflect.New(p.key.t).Elem(), reflect.New(p.elem.t).Elem()
 	for _, m := range members {
-		key.SetZero()
 		value.SetZero()
-		if textual {
-			err = unmarshalText(p.key, d.KeyText(m.Key), key)
-		} else {
-			err = setKey(key, string(d.KeyText(m.Key)))
+		err = jsontag.SetKey(key, string(d.KeyText(m.Key)))
+		if _, mismatch := errors.AsType[*jsontag.NotAKeyError](err); mismatch {
+			err = typeErrorf("%v", err)
 		}
 		if err == nil {
 			err = d.value(p.elem, m.Value, value)
@@ -335,24 +321,5 @@ func (d *decoder) table(p *plan, o Value, to reflect.Value) error {
 		to.SetMapIndex(key, value)
 	}
 	d.Leave(members)
-	return nil
-}
-
-func setKey(key reflect.Value, text string) (err error) {
-	switch kind := key.Kind(); {
-	case kind == reflect.String:
-		key.SetString(text)
-	case isSigned(kind):
-		var n int64
-		n, err = strconv.ParseInt(text, 10, key.Type().Bits())
-		key.SetInt(n)
-	default:
-		var n uint64
-		n, err = strconv.ParseUint(text, 10, key.Type().Bits())
-		key.SetUint(n)
-	}
-	if err != nil {
-		return typeErrorf("the key is no Go %v", key.Type())
-	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/internal/jsondata"
+	"github.com/headroom/headroom/internal/jsontag"
 	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
@@ -214,7 +215,7 @@ func (e *encoder) elements(elem *plan, v reflect.Value) error {
 
 // table gives the entries of a map in the order of their keys' text.
 func (e *encoder) table(p *plan, v reflect.Value) error {
-	if k := p.key.kind; k != reflect.String && !isSigned(k) && !isUnsigned(k) && !p.key.t.Implements(reflect.TypeFor[encoding.TextMarshaler]()) {
+	if !jsontag.WritesKeys(p.key.t) {
 		return typeErrorf("the keys of a %v are not text or integers", p.t)
 	}
 	type entry struct {
@@ -224,7 +225,7 @@ func (e *encoder) table(p *plan, v reflect.Value) error {
 	entries := make([]entry, 0, v.Len())
 	for it, key := v.MapRange(), reflect.New(p.key.t).Elem(); it.Next(); {
 		key.SetIterKey(it)
-		text, err := keyText(p.key, key)
+		text, err := jsontag.KeyText(key)
 		if err != nil {
 			return err
 		}
@@ -249,44 +250,23 @@ func (e *encoder) table(p *plan, v reflect.Value) error {
 	return e.sink.End()
 }
 
-func keyText(p *plan, key reflect.Value) (string, error) {
-	if p.kind == reflect.String {
-		return key.String(), nil
-	}
-	if p.own != byKind {
-		if (p.kind == reflect.Pointer || p.kind == reflect.Interface) && key.IsNil() {
-			return "", nil
-		}
-		if marshaler, ok := key.Interface().(encoding.TextMarshaler); ok {
-			text, err := marshaler.MarshalText()
-			if err != nil {
-				return "", fmt.Errorf("MarshalText of the key %v: %w", key, err)
-			}
-			return string(text), nil
-		}
-	}
-	if isSigned(p.kind) {
-		return strconv.FormatInt(key.Int(), 10), nil
-	}
-	return strconv.FormatUint(key.Uint(), 10), nil
-}
-
 func (e *encoder) record(r *record, v reflect.Value) error {
 	if err := e.sink.BeginObject(); err != nil {
 		return err
 	}
 	for _, f := range r.fields {
-		member, err := v.FieldByIndexErr(f.route)
-		if err != nil || f.omitEmpty && isEmpty(member) || f.omitZero && isZero(member) {
-			continue // The error is for a nil embedded pointer, which has no fields.
+		member, present := f.In(v)
+		if !present {
+			continue
 		}
-		if _, err = e.sink.Key(region.BytesOf(f.name)); err == nil && f.quoted {
+		_, err := e.sink.Key(region.BytesOf(f.Name))
+		if err == nil && f.Quoted {
 			err = e.quoted(f.plan, member)
 		} else if err == nil {
 			err = e.value(f.plan, member)
 		}
 		if err != nil {
-			return plain.Within(plain.KeyStep(f.name), err)
+			return plain.Within(plain.KeyStep(f.Name), err)
 		}
 	}
 	return e.sink.End()
@@ -310,32 +290,4 @@ func (e *encoder) quoted(p *plan, v reflect.Value) error {
 		return fmt.Errorf("%w: %w", schema.ErrType, err)
 	}
 	return e.sink.Text(text)
-}
-
-func isEmpty(v reflect.Value) bool {
-	switch v.Kind() {
-	case reflect.Array, reflect.Map, reflect.Slice, reflect.String:
-		return v.Len() == 0
-	case reflect.Struct, reflect.Chan, reflect.Func, reflect.Complex64, reflect.Complex128, reflect.UnsafePointer:
-		return false
-	}
-	return v.IsZero()
-}
-
-// isZero asks the value's IsZero method, if it has one that can be called.
-func isZero(v reflect.Value) bool {
-	type zeroer interface{ IsZero() bool }
-	switch t := v.Type(); {
-	case !v.CanInterface():
-	case t.Implements(reflect.TypeFor[zeroer]()):
-		if v.Kind() == reflect.Interface {
-			v = v.Elem()
-		}
-		return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() || v.Interface().(zeroer).IsZero()
-	case reflect.PointerTo(t).Implements(reflect.TypeFor[zeroer]()):
-		copied := reflect.New(t)
-		copied.Elem().Set(v)
-		return copied.Interface().(zeroer).IsZero()
-	}
-	return v.IsZero()
 }

@@ -77,7 +77,7 @@ type runFlags struct {
 }
 
 func (f runFlags) run(c *console, paths []string) error {
-	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), Enable: vm.Web, Intl: intl.CLDR(), KeepOutOfMemoryHeap: f.snapshot.wanted()}
+	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), Enable: vm.Web, Intl: intl.CLDR(), KeepOutOfMemoryHeap: f.snapshot.wanted(), Location: c.localZone()}
 	if f.budget.given {
 		options.Budget = f.budget.bytes
 	}

@@ -175,6 +175,8 @@ func slotNames(class js.Class) []string {
 		return []string{js.ProxyTarget: "target", js.ProxyHandler: "handler"}
 	case class >= js.ClassInt8Array, class == js.ClassDataView:
 		return []string{js.ViewBuffer: "buffer"}
+	case class == js.ClassLive, class == js.ClassLiveList:
+		return []string{"Go value", "whole", "bound methods"}
 	case class >= js.ClassArrayIterator && class <= js.ClassSetIterator:
 		return []string{"iterated"}
 	}

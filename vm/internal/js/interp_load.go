@@ -64,6 +64,11 @@ func (vm *VM) Compile(file, source string) Val {
 	return vm.loadScript(file, source, f, err, Undefined)
 }
 
+// Load is Compile for a script that has been compiled. It only reads f.
+func (vm *VM) Load(file, source string, f *bytecode.Function) Val {
+	return vm.loadScript(file, source, f, nil, Undefined)
+}
+
 // evalFile is the file of code that a script has made.
 const evalFile = "<eval>"
 

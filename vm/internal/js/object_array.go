@@ -207,7 +207,10 @@ func (vm *VM) IsProxy(v Val) bool {
 }
 
 // IsArray is the operation of that name, which sees through proxies.
-func (vm *VM) IsArray(v Val) bool { return vm.ClassOf(vm.pastProxies(v)) == ClassArray }
+func (vm *VM) IsArray(v Val) bool {
+	class := vm.ClassOf(vm.pastProxies(v))
+	return class == ClassArray || class == ClassLiveList
+}
 
 // pastProxies returns the last target of a chain of proxies, and throws if one has been revoked.
 func (vm *VM) pastProxies(v Val) Val {

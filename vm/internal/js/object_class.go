@@ -78,6 +78,9 @@ const (
 	ClassDataView
 	ClassIntl
 	ClassHost // of what NewHostData returns, which has no shape to say so
+	// These stand for an object of the host's. A list is an array to IsArray.
+	ClassLive
+	ClassLiveList
 
 	// The typed arrays have the internal slots that begin with ViewBuffer.
 	ClassInt8Array

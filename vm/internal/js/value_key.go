@@ -3,6 +3,7 @@ package js
 import (
 	"math"
 
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 )
@@ -41,6 +42,14 @@ func (vm *VM) NameKey(name string) Key {
 	text := vm.NewText()
 	text.AddString(name)
 	return text.FinishKey()
+}
+
+// TextKey returns the key of any Go text.
+func (vm *VM) TextKey(name string) Key {
+	if text := region.BytesOf(name); storage.IsASCII(text) {
+		return Key(vm.own(vm.heap.NewTextKey(text)))
+	}
+	return vm.ToKey(vm.String(name))
 }
 
 // KeyIndex returns the integer that a key is.

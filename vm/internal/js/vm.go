@@ -3,6 +3,7 @@ package js
 import (
 	"errors"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -46,6 +47,11 @@ type Config struct {
 	// Stdout switches Console and Timers on.
 	Stdout, Stderr io.Writer
 
+	// These stand in for time.Local, time.Now and the process's random numbers, unless they are nil.
+	Location *time.Location
+	Now      func() time.Time
+	Rand     rand.Source
+
 	// FixedClock makes the present time always 0.
 	FixedClock bool
 	// repeatable fixes the seed of the hash tables, on which the numbering of heads can depend.
@@ -57,6 +63,7 @@ type memory interface {
 	storage.Memory
 	Defer(roots core.Roots, stop *atomic.Bool)
 	Exactly(f func())
+	Counted(f func())
 	Collect()
 	CollectUnlessStopped()
 	Settle()
@@ -124,8 +131,8 @@ type VM struct {
 	work     Val
 	awaiters Awaiters
 
-	context *runContext
-	fault   SyntaxFault
+	contexts contexts
+	fault    SyntaxFault
 	// suspension is Returned, but on the way from a Yield or an Await to its Resume.
 	suspension Suspension
 	cursors    cursors
@@ -138,7 +145,7 @@ type VM struct {
 	Host any
 	// Dispose, if not nil, is told of each object from NewHostData that has died.
 	Dispose func(id uint32)
-	// Reclaim, if not nil, is called before an allocation fails. It may only call Unhold, and reports whether it has.
+	// Reclaim, if not nil, is called before an allocation fails. It may only call Unhold and Pack, and reports whether it has.
 	Reclaim func() bool
 	// Handed, if not nil, is told of each exception that a script gets hold of, in a handler or as a rejection.
 	Handed func(thrown Val)
@@ -234,6 +241,7 @@ func (vm *VM) Fork() (*VM, error) {
 // Close gives the memory back. The VM must not be running.
 func (vm *VM) Close() error {
 	vm.stack, vm.constants, vm.closed = nil, nil, true
+	vm.contexts.forget()
 	return vm.memory.Close()
 }
 
@@ -242,6 +250,9 @@ func (vm *VM) Closed() bool { return vm.closed }
 
 // Running reports whether a call of Run is under way.
 func (vm *VM) Running() bool { return vm.depth > 0 }
+
+// IsInScript reports whether a script has called the native that is running.
+func (vm *VM) IsInScript() bool { return len(vm.frames) > 0 }
 
 // Collect frees all that is unreachable.
 func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }

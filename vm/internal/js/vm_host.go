@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/headroom/headroom/internal/core"
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 )
 
@@ -14,6 +15,11 @@ func (vm *VM) NewHostData(id uint32) Val {
 	_, data := vm.heap.Parts(i)
 	binary.LittleEndian.PutUint32(data, id)
 	return vm.ownHead(models.TypeNativeBlock, i, nil)
+}
+
+// IsHostData reports whether v is from NewHostData.
+func (vm *VM) IsHostData(v Val) bool {
+	return v.Is(models.TypeNativeBlock) && vm.heap.Kind(v.Index()) == region.Destructible
 }
 
 // HostData returns the id of a NewHostData.
@@ -28,6 +34,31 @@ func disposeHostData(vm *VM, data []byte) {
 	if vm.Dispose != nil {
 		vm.Dispose(binary.LittleEndian.Uint32(data))
 	}
+}
+
+// Revive returns an object that the host has remembered with no count, unless that has died since. Its
+// head may be another's by now, so the object is known by the host data in its first slot, which must be alive.
+func (vm *VM) Revive(o, data Val) (Val, bool) {
+	i := o.Index()
+	if i >= vm.heap.High() || vm.heap.Kind(i) != region.Object || vm.heap.IsDying(i) {
+		return Undefined, false
+	}
+	if class := vm.ClassOf(o); class != ClassLive && class != ClassLiveList || Val(vm.slots(o)[0]) != data || !vm.heap.Touch(Value(o)) {
+		return Undefined, false
+	}
+	return vm.Keep(o), true
+}
+
+// NewPrivateName returns a key that no script can see.
+func (vm *VM) NewPrivateName() Key { return Key(vm.NewCell(EmptyString)) }
+
+// PeekView returns the bytes of a Uint8Array in RAM that covers its whole buffer, or none if that has been
+// detached. It leaves the scope alone, so it can be called between runs and from Reclaim.
+func (vm *VM) PeekView(view Val) []byte {
+	if data := Val(vm.slots(Val(vm.slots(view)[ViewBuffer]))[BufferData]); data.Is(models.TypeNativeBlock) {
+		return vm.Raw(data)
+	}
+	return nil
 }
 
 // Hold keeps v alive, outside any scope, until Unhold. It is for the host's handles.

@@ -65,52 +65,36 @@ func (vm *VM) Run(ctx context.Context, f func(), caught func(thrown Val) error) 
 		return context.Cause(ctx)
 	}
 	vm.memory.NoteRun()
-	before, inherited := vm.checkpoint(), vm.context
-	// A host function often calls back with the context that it was given, which is watched already.
-	if done := ctx.Done(); done != nil && (inherited == nil || done != inherited.Done()) {
-		stopped := make(chan struct{})
-		stop := context.AfterFunc(ctx, func() {
-			vm.interrupted.Store(true)
-			close(stopped)
-		})
-		defer func() {
-			if !stop() {
-				<-stopped
-				// An outer Run may have its own reason to stop.
-				vm.interrupted.Store(false)
-				for outer := inherited; outer != nil; outer = outer.outer {
-					if outer.Err() != nil {
-						vm.interrupted.Store(true)
-					}
-				}
-			}
-		}()
-	}
-	vm.context = &runContext{ctx, inherited}
-	defer func() {
-		vm.unwind(before)
-		if vm.context = inherited; inherited == nil {
-			vm.rest()
-		}
-	}()
+	before := vm.checkpoint()
+	defer vm.endRun(before, vm.pushContext(ctx))
 	failure := attempt(func() {
 		vm.Enter()
-		if thrown, threw := vm.Try(f); threw {
-			err = caught(thrown)
-		}
+		f()
 	})
-	switch failure {
-	case exception{}:
-		return core.ErrOutOfMemory
-	case interruption{}:
-		for c := vm.context; c != nil; c = c.outer {
-			if c.Err() != nil {
-				return vm.stoppedBy(context.Cause(c))
-			}
-		}
-		return context.Canceled
+	if failure == nil {
+		return nil
 	}
-	return err
+	if failure == (exception{}) {
+		vm.unwind(before)
+		vm.depth++
+		if failure = attempt(func() { err = caught(vm.Keep(vm.scope[exceptionSlot])) }); failure == nil {
+			return err
+		}
+	}
+	if failure == (exception{}) {
+		return core.ErrOutOfMemory
+	}
+	if ended := vm.contexts.ended(); ended != nil {
+		return vm.stoppedBy(context.Cause(ended))
+	}
+	return context.Canceled
+}
+
+func (vm *VM) endRun(before checkpoint, w *watch) {
+	vm.unwind(before)
+	if vm.popContext(w); len(vm.contexts.open) == 0 {
+		vm.rest()
+	}
 }
 
 // stoppedBy adds to the cause of an interruption where the script was, if one was running.
@@ -122,23 +106,6 @@ func (vm *VM) stoppedBy(cause error) error {
 		}
 	}
 	return cause
-}
-
-type runContext struct {
-	context.Context
-	outer *runContext
-}
-
-// Context returns the context of the innermost Run.
-func (vm *VM) Context() context.Context { return vm.context.Context }
-
-// PollContexts is Poll for a native that has waited, and may have seen a context end before Poll would.
-func (vm *VM) PollContexts() {
-	for c := vm.context; c != nil; c = c.outer {
-		if c.Err() != nil {
-			panic(interruption{})
-		}
-	}
 }
 
 // idleScratch is how much scratch a VM keeps between runs.

@@ -3,6 +3,8 @@ package date
 import (
 	"math"
 	"time"
+
+	"github.com/headroom/headroom/vm/internal/js"
 )
 
 // A time value is a whole number of milliseconds since 1970 in UTC, or NaN.
@@ -31,23 +33,17 @@ const (
 // fields is a date and a time of day. Months count from 0, and any field may be out of its range.
 type fields [weekday + 1]float64
 
-// A zone is UTC or the local one.
-type zone bool
+// A zone is UTC or a VM's local one.
+type zone struct{ location *time.Location }
 
-const (
-	utc   zone = false
-	local zone = true
-)
+var utc = zone{time.UTC}
 
-func (z zone) location() *time.Location {
-	if z == local {
-		return time.Local
-	}
-	return time.UTC
-}
+func localOf(vm *js.VM) zone { return zone{vm.Location()} }
+
+func utcOf(*js.VM) zone { return utc }
 
 // at returns a time value that is not NaN as the clocks of a zone show it.
-func (z zone) at(t float64) time.Time { return time.UnixMilli(int64(t)).In(z.location()) }
+func (z zone) at(t float64) time.Time { return time.UnixMilli(int64(t)).In(z.location) }
 
 func (z zone) split(t float64) fields {
 	at := z.at(t)
@@ -62,8 +58,8 @@ func (z zone) split(t float64) fields {
 // join returns the time value at which the clocks of a zone show some fields.
 func (z zone) join(f fields) float64 {
 	t := f.milliseconds()
-	if z == local && math.Abs(t) <= mostTime+msPerDay {
-		t -= offsetOfWallClock(t)
+	if z != utc && math.Abs(t) <= mostTime+msPerDay {
+		t -= z.offsetOfWallClock(t)
 	}
 	return clip(t)
 }
@@ -95,17 +91,17 @@ func clip(t float64) float64 {
 
 // offsetAt returns how many milliseconds local clocks are ahead at a time value.
 // It is the offset that LocalTime adds.
-func offsetAt(t float64) float64 {
-	_, seconds := local.at(t).Zone()
+func (z zone) offsetAt(t float64) float64 {
+	_, seconds := z.at(t).Zone()
 	return 1000 * float64(seconds)
 }
 
 // offsetOfWallClock is offsetAt for a local time. One that a change of offset
 // skips or repeats has the offset from before the change, which time.Date does not promise.
 // It is the offset that UTC subtracts.
-func offsetOfWallClock(wall float64) float64 {
-	before := offsetAt(wall - msPerDay)
-	if after := offsetAt(wall - before); after != before && offsetAt(wall-after) == after {
+func (z zone) offsetOfWallClock(wall float64) float64 {
+	before := z.offsetAt(wall - msPerDay)
+	if after := z.offsetAt(wall - before); after != before && z.offsetAt(wall-after) == after {
 		return after
 	}
 	return before

@@ -1,9 +1,8 @@
-// Package date defines Date. Local time is that of time.Local.
+// Package date defines Date. Local time is that of the VM's zone.
 package date
 
 import (
 	"math"
-	"time"
 
 	"github.com/headroom/headroom/vm/internal/builtins/locales"
 	"github.com/headroom/headroom/vm/internal/js"
@@ -26,17 +25,17 @@ func Define(b *js.Builder) {
 		Method("UTC", 7, func(vm *js.VM, c js.Call) js.Val { return js.Number(utc.join(fieldsOf(vm, c))) })
 	for n, name := range [...]string{"FullYear", "Month", "Date", "Hours", "Minutes", "Seconds", "Milliseconds", "Day"} {
 		f := field(n)
-		prototype.Method("get"+name, 0, getter(f, local)).Method("getUTC"+name, 0, getter(f, utc))
+		prototype.Method("get"+name, 0, getter(f, localOf)).Method("getUTC"+name, 0, getter(f, utcOf))
 		if f != weekday {
-			prototype.Method("set"+name, f.arity(), setter(f, local)).Method("setUTC"+name, f.arity(), setter(f, utc))
+			prototype.Method("set"+name, f.arity(), setter(f, localOf)).Method("setUTC"+name, f.arity(), setter(f, utcOf))
 		}
 	}
 	prototype.
 		Method("getTime", 0, getTime).
 		Method("valueOf", 0, getTime).
 		Method("setTime", 1, setTime).
-		Method("getTimezoneOffset", 0, reader(func(t float64) float64 { return (0 - offsetAt(t)) / msPerMinute })).
-		Method("getYear", 0, reader(func(t float64) float64 { return local.split(t)[year] - 1900 })).
+		Method("getTimezoneOffset", 0, reader(func(vm *js.VM, t float64) float64 { return (0 - localOf(vm).offsetAt(t)) / msPerMinute })).
+		Method("getYear", 0, reader(func(vm *js.VM, t float64) float64 { return localOf(vm).split(t)[year] - 1900 })).
 		Method("setYear", 1, setYear).
 		Method("toString", 0, speller(fullText)).
 		Method("toDateString", 0, speller(dateText)).
@@ -51,22 +50,17 @@ func Define(b *js.Builder) {
 		MethodWith("@@toPrimitive", 1, toPrimitive, js.Configurable)
 }
 
-func now(vm *js.VM) float64 {
-	if vm.Require(js.Clock, "The clock"); vm.Config.FixedClock {
-		return 0
-	}
-	return float64(time.Now().UnixMilli())
-}
+func now(vm *js.VM) float64 { return clip(float64(vm.Now().UnixMilli())) }
 
 func construct(vm *js.VM, c js.Call) js.Val {
 	var t float64
 	switch {
 	case c.NewTarget == js.Undefined:
-		return vm.String(fullText(now(vm)))
+		return vm.String(fullText(localOf(vm), now(vm)))
 	case len(c.Args) == 0:
 		t = now(vm)
 	case len(c.Args) > 1:
-		t = local.join(fieldsOf(vm, c))
+		t = localOf(vm).join(fieldsOf(vm, c))
 	case vm.ClassOf(c.Args[0]) == js.ClassDate:
 		t = vm.Slot(c.Args[0], timeSlot).Float()
 	default:
@@ -102,18 +96,18 @@ func setTime(vm *js.VM, c js.Call) js.Val {
 }
 
 // reader returns a method that gives a function of a valid date, and else NaN.
-func reader(read func(t float64) float64) js.Native {
+func reader(read func(vm *js.VM, t float64) float64) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		t := getTime(vm, c).Float()
 		if math.IsNaN(t) {
 			return js.NaN
 		}
-		return js.Number(read(t))
+		return js.Number(read(vm, t))
 	}
 }
 
-func getter(f field, z zone) js.Native {
-	return reader(func(t float64) float64 { return z.split(t)[f] })
+func getter(f field, zoneOf func(*js.VM) zone) js.Native {
+	return reader(func(vm *js.VM, t float64) float64 { return zoneOf(vm).split(t)[f] })
 }
 
 // arity returns how many fields the setter of f takes: the rest of the date, or of the time.
@@ -132,9 +126,9 @@ func (z zone) splitOrEpoch(t float64) fields {
 	return z.split(t)
 }
 
-func setter(first field, z zone) js.Native {
+func setter(first field, zoneOf func(*js.VM) zone) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
-		t := getTime(vm, c).Float()
+		z, t := zoneOf(vm), getTime(vm, c).Float()
 		f := z.splitOrEpoch(t)
 		for n := range max(1, min(len(c.Args), first.arity())) {
 			f[int(first)+n] = vm.ToNumber(c.Arg(n))
@@ -147,18 +141,18 @@ func setter(first field, z zone) js.Native {
 }
 
 func setYear(vm *js.VM, c js.Call) js.Val {
-	f := local.splitOrEpoch(getTime(vm, c).Float())
+	f := localOf(vm).splitOrEpoch(getTime(vm, c).Float())
 	f[year] = fullYear(vm.ToNumber(c.Arg(0)))
-	return store(vm, c.This, local.join(f))
+	return store(vm, c.This, localOf(vm).join(f))
 }
 
-func speller(spell func(t float64) string) js.Native {
+func speller(spell func(z zone, t float64) string) js.Native {
 	return func(vm *js.VM, c js.Call) js.Val {
 		t := getTime(vm, c).Float()
 		if math.IsNaN(t) {
 			return vm.String("Invalid Date")
 		}
-		return vm.String(spell(t))
+		return vm.String(spell(localOf(vm), t))
 	}
 }
 

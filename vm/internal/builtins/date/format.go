@@ -9,17 +9,17 @@ import (
 // Each of these spells a time value that is not NaN.
 
 // fullText is ToDateString.
-func fullText(t float64) string { return dateText(t) + " " + timeText(t) }
+func fullText(z zone, t float64) string { return dateText(z, t) + " " + timeText(z, t) }
 
 // dateText is DateString.
-func dateText(t float64) string {
-	at := local.at(t)
+func dateText(z zone, t float64) string {
+	at := z.at(t)
 	return at.Format("Mon Jan 02 ") + yearText(at)
 }
 
 // timeText is TimeString and TimeZoneString.
-func timeText(t float64) string {
-	at := local.at(t)
+func timeText(z zone, t float64) string {
+	at := z.at(t)
 	name, _ := at.Zone()
 	if name == "UTC" {
 		name = "Coordinated Universal Time"
@@ -27,7 +27,7 @@ func timeText(t float64) string {
 	return at.Format("15:04:05 GMT-0700 (") + name + ")"
 }
 
-func utcText(t float64) string {
+func utcText(_ zone, t float64) string {
 	at := utc.at(t)
 	return at.Format("Mon, 02 Jan ") + yearText(at) + at.Format(" 15:04:05") + " GMT"
 }
@@ -45,11 +45,11 @@ func isoText(t float64) string {
 
 // With no Intl, the one locale is en-US.
 
-func localeText(t float64) string { return localeDateText(t) + ", " + localeTimeText(t) }
+func localeText(z zone, t float64) string { return localeDateText(z, t) + ", " + localeTimeText(z, t) }
 
-func localeDateText(t float64) string {
-	at := local.at(t)
+func localeDateText(z zone, t float64) string {
+	at := z.at(t)
 	return at.Format("1/2/") + strconv.Itoa(at.Year())
 }
 
-func localeTimeText(t float64) string { return local.at(t).Format("3:04:05 PM") }
+func localeTimeText(z zone, t float64) string { return z.at(t).Format("3:04:05 PM") }

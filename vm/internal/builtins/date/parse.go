@@ -14,16 +14,16 @@ func parseString(vm *js.VM, s js.Val) float64 {
 	if len(vm.Bytes(s)) > longestText {
 		return math.NaN()
 	}
-	return parse(vm.GoString(s))
+	return parse(localOf(vm), vm.GoString(s))
 }
 
 // parse returns the time value of a text, or NaN.
-func parse(text string) float64 {
+func parse(local zone, text string) float64 {
 	if r, ok := readISO(text); ok {
-		return r.timeValue()
+		return r.timeValue(local)
 	}
 	if r, ok := readLoose(text); ok && !strings.HasPrefix(text, "-000000") {
-		return r.timeValue()
+		return r.timeValue(local)
 	}
 	return math.NaN()
 }
@@ -35,7 +35,7 @@ type reading struct {
 	offset    float64 // in minutes ahead of UTC
 }
 
-func (r reading) timeValue() float64 {
+func (r reading) timeValue(local zone) float64 {
 	f := r.fields
 	endsDay := f[hour] == 24 && f[minute]+f[second]+f[millisecond] == 0
 	if f[month] < 0 || f[month] > 11 || f[day] < 1 || f[day] > 31 || f[hour] > 23 && !endsDay || f[minute] > 59 || f[second] > 59 {

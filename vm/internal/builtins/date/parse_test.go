@@ -7,19 +7,16 @@ import (
 	_ "time/tzdata"
 )
 
-func inNewYork(t *testing.T) {
-	t.Helper()
+func newYork(t *testing.T) zone {
 	location, err := time.LoadLocation("America/New_York")
 	if err != nil {
 		t.Fatal(err)
 	}
-	before := time.Local
-	time.Local = location
-	t.Cleanup(func() { time.Local = before })
+	return zone{location}
 }
 
 func TestParse(t *testing.T) {
-	inNewYork(t)
+	z := newYork(t)
 	for text, want := range map[string]string{
 		"2024-03":                                  "2024-03-01T00:00:00.000Z",
 		"2024-03-05T14:30":                         "2024-03-05T19:30:00.000Z",
@@ -45,7 +42,7 @@ func TestParse(t *testing.T) {
 		"Tue Mar 5 14:30:00 PST 2024":              "2024-03-05T22:30:00.000Z",
 		"Tue Mar 05 2024 14:30:00 GMT+0100 (CET)":  "2024-03-05T13:30:00.000Z",
 	} {
-		if got := parse(text); math.IsNaN(got) || isoText(got) != want {
+		if got := parse(z, text); math.IsNaN(got) || isoText(got) != want {
 			t.Errorf("%q gives %v, want %s", text, got, want)
 		}
 	}
@@ -54,24 +51,24 @@ func TestParse(t *testing.T) {
 		"3/5/24 1:00 2:00", "3/5/24 1:00 +25", "3/5/24 1:00:00.", "March April 5",
 		"March 5th, 2024", "Mar 5 2024 13:00 pm", "-000000-01-01T00:00:00Z", "+275760-09-13T00:00:00.001Z",
 	} {
-		if got := parse(text); !math.IsNaN(got) {
+		if got := parse(z, text); !math.IsNaN(got) {
 			t.Errorf("%q gives %v, want NaN", text, got)
 		}
 	}
 }
 
 func TestOwnTextsAreReadBack(t *testing.T) {
-	inNewYork(t)
+	z := newYork(t)
 	for _, want := range []float64{0, 1710054000e3, 1730613600e3, -1e12, mostTime} {
-		for _, text := range []string{fullText(want), utcText(want), isoText(want)} {
-			if got := parse(text); got != want {
+		for _, text := range []string{fullText(z, want), utcText(z, want), isoText(want)} {
+			if got := parse(z, text); got != want {
 				t.Errorf("%q gives %v, want %v", text, got, want)
 			}
 		}
 	}
 	for _, want := range []float64{-mostTime, -62e12, -62198755200e3} {
-		if got := parse(utcText(want)); got != want {
-			t.Errorf("%q gives %v, want %v", utcText(want), got, want)
+		if got := parse(z, utcText(z, want)); got != want {
+			t.Errorf("%q gives %v, want %v", utcText(z, want), got, want)
 		}
 	}
 }

@@ -1,4 +1,5 @@
-// Package host defines the one native behind all the functions that a host gives a script.
+// Package host defines what stands for the host's functions and objects in a VM. Each has
+// host data, whose id the VM's Host knows.
 package host
 
 import "github.com/headroom/headroom/vm/internal/js"
@@ -14,10 +15,16 @@ type Natives []js.Native
 // Dispatch calls one of them.
 func (n Natives) Dispatch(vm *js.VM, id uint32, c js.Call) js.Val { return n[id](vm, c) }
 
-var pattern = js.Intrinsic("hostFunction")
+var pattern, constructorPattern = js.Intrinsic("hostFunction"), js.Intrinsic("hostConstructor")
 
-// Define defines the pattern of host functions.
-func Define(b *js.Builder) { b.Function("hostFunction", "", 0, call) }
+// Define defines the patterns of host functions, and the methods of live objects.
+func Define(b *js.Builder) {
+	b.Function("hostFunction", "", 0, call)
+	b.Function("hostConstructor", "", 0, call).Constructible()
+	b.Function("boundMethod", "", 0, callBound)
+	b.Function("exactReplacer", "", 2, refuseLoss)
+	b.Exotic(liveMethods, js.ClassLive, js.ClassLiveList)
+}
 
 func call(vm *js.VM, c js.Call) js.Val {
 	dispatcher, ok := vm.Host.(Dispatcher)
@@ -30,35 +37,33 @@ func call(vm *js.VM, c js.Call) js.Val {
 // NewFunction returns a function that dispatches on the id of a [js.VM.NewHostData].
 func NewFunction(vm *js.VM, data js.Val) js.Val { return vm.NewVariant(pattern, data) }
 
-// The constants that the embedding API needs. They are declared here since they are part of the engine.
-var (
-	NameCause   = js.Name("cause")
-	NameMessage = js.Name("message")
-	NameStack   = js.Name("stack")
+// NewConstructor is NewFunction for one that new may call.
+func NewConstructor(vm *js.VM, data js.Val) js.Val { return vm.NewVariant(constructorPattern, data) }
 
-	ParseJSON  = js.Intrinsic("JSON.parse")
-	Stringify  = js.Intrinsic("JSON.stringify")
-	Date       = js.Intrinsic("Date")
-	GetTime    = js.Intrinsic("Date.prototype.getTime")
-	Uint8Array = js.Intrinsic("Uint8Array")
-)
-
-// tags is a weak table from objects to host data.
-var tags = js.NewRoot("host errors")
-
-// Tag attaches host data to an object, out of any script's sight.
-func Tag(vm *js.VM, o, data js.Val) {
-	if vm.Root(tags) == js.Undefined {
-		vm.SetRoot(tags, vm.NewWeakTable())
+// FunctionID returns the id of a NewFunction.
+func FunctionID(vm *js.VM, f js.Val) (id uint32, ok bool) {
+	if !vm.IsClosureOf(f, pattern) {
+		return 0, false
 	}
-	vm.WeakSet(vm.Root(tags), o, data)
+	return vm.HostData(vm.Captured(f)), true
+}
+
+// tagName has the private name under which an object has its tag.
+var tagName = js.NewRoot("host errors")
+
+// Tag attaches host data to an object that has just been made, out of any script's sight.
+func Tag(vm *js.VM, o, data js.Val) {
+	if vm.Root(tagName) == js.Undefined {
+		vm.SetRoot(tagName, js.Val(vm.NewPrivateName()))
+	}
+	vm.DefineData(o, js.Key(vm.Root(tagName)), data, 0)
 }
 
 // TagOf returns the id of the data that Tag has attached to an object.
 func TagOf(vm *js.VM, o js.Val) (id uint32, ok bool) {
-	if table := vm.Root(tags); table != js.Undefined {
-		if data, found := vm.WeakGet(table, o); found {
-			return vm.HostData(data), true
+	if name := vm.Root(tagName); name != js.Undefined {
+		if d, found := vm.OrdinaryGetOwn(o, js.Key(name)); found {
+			return vm.HostData(d.Value), true
 		}
 	}
 	return 0, false

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"math/rand/v2"
 
 	"github.com/headroom/headroom/vm/internal/elementary"
 	"github.com/headroom/headroom/vm/internal/js"
@@ -32,7 +31,7 @@ func defineMath(b *js.Builder) {
 		Shortcut(ofInts(func(a, b int32) int32 { return a * b })).
 		Method("random", 0, func(vm *js.VM, _ js.Call) js.Val {
 			vm.Require(js.Random, "Math.random")
-			return js.Number(rand.Float64())
+			return js.Number(vm.Fraction())
 		})
 	for _, f := range [...]struct {
 		name string

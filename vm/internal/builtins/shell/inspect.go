@@ -118,6 +118,9 @@ func (s *subject) title(kind, size string) string {
 func (in *inspector) object(o js.Val) string {
 	vm := in.vm
 	s := &subject{o: o, maker: in.makerOf(o), keys: vm.OrdinaryOwnKeys(o, 0)}
+	if isLive(vm, o) {
+		s.keys = vm.OwnKeys(o)
+	}
 	if tag := in.peekText(o, js.SymbolToStringTag); tag != s.maker && !in.isEnumerable(o, vm.Key(js.SymbolToStringTag)) {
 		s.tag = tag
 	}
@@ -163,8 +166,16 @@ func (in *inspector) object(o js.Val) string {
 
 func (in *inspector) isEnumerable(o js.Val, k js.Key) bool {
 	defer in.vm.Release(in.vm.Mark())
+	if isLive(in.vm, o) {
+		return in.vm.IsEnumerable(o, k)
+	}
 	d, _ := in.vm.OrdinaryGetOwn(o, k)
 	return d.Flags&js.Enumerable != 0
+}
+
+// isLive reports whether o stands for a Go value. Reading one runs no script.
+func isLive(vm *js.VM, o js.Val) bool {
+	return vm.ClassOf(o) == js.ClassLive || vm.ClassOf(o) == js.ClassLiveList
 }
 
 // makerOf returns the name of the nearest constructor whose prototype o inherits.

@@ -30,8 +30,8 @@ const regExpLetters = "dgimsuy"
 func (in *inspector) describe(s *subject) (kind string) {
 	vm := in.vm
 	switch class := vm.ClassOf(s.o); class {
-	case js.ClassArray:
-		in.array(s, vm.ArrayLen(s.o))
+	case js.ClassArray, js.ClassLiveList:
+		in.array(s, vm.LengthOf(s.o))
 		return "Array"
 	case js.ClassArguments, js.ClassMappedArguments:
 		s.open = "[Arguments] {"

@@ -86,14 +86,14 @@ func clearTimer(vm *js.VM, c js.Call) js.Val {
 	return js.Undefined
 }
 
-// NextTimer returns how long it is until a timer is due, or false if none is set.
+// NextTimer returns how long it is until a timer is due, which is negative if it is late, or false if none is set.
 func NextTimer(vm *js.VM) (wait time.Duration, ok bool) {
 	defer vm.Release(vm.Mark())
 	q := queueOf(vm)
 	if q.count() == 0 || vm.TableLen(q.byID) == 0 && q.due(vm.Item(q.heap, 0)) > time.Since(epoch) {
 		return 0, false
 	}
-	return max(q.due(vm.Item(q.heap, 0))-time.Since(epoch), 0), true
+	return q.due(vm.Item(q.heap, 0)) - time.Since(epoch), true
 }
 
 // RunTimer runs the first timer, if any, whether or not it is due. It throws what that throws.
@@ -122,6 +122,12 @@ func RunTimer(vm *js.VM) {
 		vm.Keep(arg)
 	}
 	vm.HandOver(f, js.Undefined, args...)
+}
+
+// DropTimers clears all timers.
+func DropTimers(vm *js.VM) {
+	vm.SetRoot(timerHeap, js.Undefined)
+	vm.SetRoot(timersByID, js.Undefined)
 }
 
 // queue is a view of the timers of a VM.
