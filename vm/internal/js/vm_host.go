@@ -55,10 +55,7 @@ func (vm *VM) NewPrivateName() Key { return Key(vm.NewCell(EmptyString)) }
 // PeekView returns the bytes of a Uint8Array in RAM that covers its whole buffer, or none if that has been
 // detached. It leaves the scope alone, so it can be called between runs and from Reclaim.
 func (vm *VM) PeekView(view Val) []byte {
-	if data := Val(vm.slots(Val(vm.slots(view)[ViewBuffer]))[BufferData]); data.Is(models.TypeNativeBlock) {
-		return vm.Raw(data)
-	}
-	return nil
+	return vm.BufferBytes(Val(vm.slots(view)[ViewBuffer]))
 }
 
 // Hold keeps v alive, outside any scope, until Unhold. It is for the host's handles.
