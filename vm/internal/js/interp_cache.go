@@ -255,11 +255,11 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 			return 0, false
 		}
 		vm.Poll()
-		cacheable = vm.watch(o, k)
 		p, has := vm.heap.Own(Value(o), Value(k))
 		if stored, found = p.Value, has; stored == models.None || has && o == vm.global && vm.globals() < region.UserROM {
 			return stored, stored != models.None
 		}
+		cacheable = vm.watch(o, k)
 	}
 	if cacheable {
 		vm.fill(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
