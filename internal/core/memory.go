@@ -49,9 +49,11 @@ type Memory[M models.Model] struct {
 	probe       Probe
 
 	images Images
-	layer  Layer
-	roots  Roots
-	stop   *atomic.Bool
+	// shadowed has the shadowBit of each ROM value that may have a copy, so that most need no search.
+	shadowed uint64
+	layer    Layer
+	roots    Roots
+	stop     *atomic.Bool
 	// abandoned counts the collections in a row that were given up.
 	abandoned uint8
 	checks    *checks // nil unless the memory is checked
@@ -126,7 +128,7 @@ func (m *Memory[M]) Fork() (*Memory[M], error) {
 	if err := fork.move(extent, m.r.Pins > 0); err != nil {
 		return nil, err
 	}
-	fork.images, fork.layer.Dispose = m.images, m.layer.Dispose
+	fork.images, fork.shadowed, fork.layer.Dispose = m.images, m.shadowed, m.layer.Dispose
 	m.images.each((*image.Image).Hold)
 	return fork, nil
 }

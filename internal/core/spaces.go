@@ -39,10 +39,12 @@ func (m *Memory[M]) mount(images Images) error {
 	return nil
 }
 
+func shadowBit(v Value) uint64 { return 1 << (v >> 4 % 64) }
+
 // Current returns the head that holds the present state of the reference v:
 // its own, or its copy's if it is in ROM and has been written.
 func (m *Memory[M]) Current(v Value) region.Index {
-	if int32(v) < 0 && m.r.Heads[region.ShadowsHead].First != 0 {
+	if int32(v) < 0 && m.shadowed&shadowBit(v) != 0 {
 		if shadow, found := m.MapGet(region.ShadowsHead, v); found {
 			return region.IndexOf(shadow)
 		}

@@ -108,6 +108,9 @@ func (m *Memory[M]) MapGet(i region.Index, key Value) (Value, bool) {
 // MapSet gives key, a reference, a value in the weak map of head i.
 func (m *Memory[M]) MapSet(i region.Index, key, v Value) error {
 	r := &m.r
+	if i == region.ShadowsHead {
+		m.shadowed |= shadowBit(key)
+	}
 	// Making room may collect, and either may be held only weakly.
 	r.RetainValue(key)
 	r.RetainValue(v)

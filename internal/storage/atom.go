@@ -215,7 +215,12 @@ func (h *Heap) atomPlaces() int {
 	if t := h.atomTable(region.AtomsHead); t.MapHeader != nil {
 		live = t.Live.Int()
 	}
-	places := max(4, 1<<bits.Len(uint(2*live)))
+	// Rebuilding a short table again and again would be much of the time of a short-lived memory.
+	least := 4
+	if h.BlockRoom() > 64<<10 {
+		least = 32
+	}
+	places := max(least, 1<<bits.Len(uint(2*live)))
 	if 4*int64(2+places) > h.limits.MaxBlock && 4*(live+1) <= 3*(places/2) {
 		return places / 2
 	}

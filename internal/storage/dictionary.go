@@ -35,11 +35,28 @@ func (h *Heap) relay(i region.Index, capacity int) {
 	d.Reindex()
 }
 
-// adopt makes the copy of a ROM dictionary fit for RAM: its seed was public.
-func (h *Heap) adopt(i region.Index) {
-	d := h.Dictionary(i)
-	h.trueKeys(d.Entries)
-	h.relay(i, int(d.Capacity))
+// adopt returns a copy in RAM of a ROM dictionary, whose seed was public. It is about to be
+// written, so where there is plenty of room it has some for more entries.
+func (h *Heap) adopt(rom region.Index) (region.Index, error) {
+	const spare, plenty = 8, 16
+	_, entries := h.Entries(rom)
+	capacity := len(entries)
+	if size := schema.TableSize(capacity + spare); size <= region.Size(h.limits.MaxBlock) && size < h.BlockRoom()/plenty {
+		capacity += spare
+	}
+	i, err := h.Alloc(region.Dictionary, schema.TableSize(capacity))
+	if err != nil {
+		return 0, err
+	}
+	// All that the entries refer to is in ROM, and is not counted.
+	block, values := h.Counted(rom)
+	copy(h.Block(i), block[:region.TableHeader+4*values])
+	h.SetSecond(i, values)
+	_, entries = h.Entries(i)
+	h.trueKeys(entries)
+	h.relay(i, capacity)
+	h.slack = h.slack || capacity > len(entries)
+	return i, nil
 }
 
 // resizeDictionary drops the deleted entries, and makes room for at least the

@@ -307,11 +307,10 @@ func (h *Heap) ownPart(holder region.Index, n int) (region.Index, error) {
 
 // CopyPart returns a copy in RAM of a part of an object, ready to be written.
 func (h *Heap) CopyPart(part region.Index) (region.Index, error) {
-	copied, err := h.Copy(part)
-	if err == nil && part >= region.UserROM && h.Kind(part) == region.Dictionary {
-		h.adopt(copied)
+	if part >= region.UserROM && h.Kind(part) == region.Dictionary {
+		return h.adopt(part)
 	}
-	return copied, err
+	return h.Copy(part)
 }
 
 // givePart moves the caller's reference to a part into slot n of a RAM head.
