@@ -23,6 +23,9 @@ const mostKeptYoung = 64
 // longestYoung is the most bytes in the block of a young head. It bounds the work on any one.
 const longestYoung = 16 << 10
 
+// atomWork is the price of finding an atom in its table, which misses the cache if that is long.
+const atomWork Work = 12
+
 // A youngTrial is one young collection.
 type youngTrial[M models.Model] struct {
 	r         *region.Region[M]
@@ -51,6 +54,7 @@ func CollectYoung[M models.Model](r *region.Region[M], atoms Atoms, work Work) (
 		}
 		if p.isAtom(i, h) {
 			r.Subtract(i)
+			work -= atomWork
 		}
 		if traced(h) {
 			work -= subtractLinks(r, h, &p.batch)

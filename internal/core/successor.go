@@ -12,16 +12,20 @@ import (
 const (
 	// leastSliced is the length of a table that takes about a quarter of a millisecond to rebuild.
 	leastSliced = 128 << 10
-	// sliceEntries is how many entries one slice copies, and sliceBytes how many bytes it clears.
-	sliceEntries, sliceBytes = 128, 8 << 10
+	// leastSlice is how many entries a slice copies while there is time. Each misses the cache,
+	// and a script that does nothing but change a table feels its slices as one pause.
+	leastSlice = 16
+	// Clearing entryBytes takes about as long as copying an entry.
+	entryBytes = 64
 )
 
-// Slice returns how many entries one slice copies.
-func (m *Memory[M]) Slice() uint32 {
+// Slice returns how many of the entries that are left the next slice copies. That ends the
+// rebuilding by half of the additions that the table has room for, even after a late start.
+func (m *Memory[M]) Slice(left, room int) int {
 	if m.eager != 0 {
-		return 8
+		return min(left, leastSlice/2)
 	}
-	return sliceEntries
+	return min(left, max(leastSlice, 2*left/max(room, 1)))
 }
 
 // IsSliced reports whether a table of some bytes is long enough to be rebuilt in slices.
@@ -63,10 +67,10 @@ func (m *Memory[M]) BeginSuccessor(table region.Index, size, zeroFrom region.Siz
 	return at != 0
 }
 
-// ZeroSuccessor clears a slice of a successor, and reports whether all had been cleared before.
-func (m *Memory[M]) ZeroSuccessor(s *region.Successor) bool {
+// ZeroSuccessor clears as much of a successor as a slice of some entries is worth, and reports whether all had been cleared before.
+func (m *Memory[M]) ZeroSuccessor(s *region.Successor, slice int) bool {
 	left := m.r.Payload(s.At)[s.Zeroed:]
-	left = left[:min(len(left), sliceBytes)]
+	left = left[:min(len(left), entryBytes*max(slice, leastSlice))]
 	clear(left)
 	s.Zeroed += region.Size(len(left))
 	return len(left) == 0

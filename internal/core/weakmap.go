@@ -160,20 +160,22 @@ func (m *Memory[M]) tend(i region.Index) {
 		m.BeginSuccessor(i, 8*(1+region.Size(places)), 0)
 		return
 	}
-	if !m.ZeroSuccessor(s) {
+	w := m.weakMap(i)
+	next, left := weakMap(region.Cast[region.Entry](block)), w[1+s.Read:]
+	slice := m.Slice(len(left), len(w)/8*7-int(w.used().Uint()))
+	if !m.ZeroSuccessor(s, slice) {
 		return
 	}
-	next, left := weakMap(region.Cast[region.Entry](block)), m.weakMap(i)[1+s.Read:]
 	if s.Read == 0 {
 		*next.live(), *next.used() = models.Int(0), models.Int(0)
 	}
-	for _, e := range left[:min(len(left), int(m.Slice()))] {
+	for _, e := range left[:slice] {
 		if s.Read++; e.Key.IsRef() {
 			place, _ := next.find(e.Key)
 			next.put(place, e)
 		}
 	}
-	if len(left) <= int(m.Slice()) {
+	if len(left) == slice {
 		m.Succeed(s)
 	}
 }

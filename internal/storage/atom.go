@@ -182,9 +182,10 @@ func (h *Heap) findAtom(c content) Value {
 // addAtom makes v, which is in RAM and has no atom yet, the atom for its content.
 func (h *Heap) addAtom(v Value, hash uint32) error {
 	t := h.atomTable(region.AtomsHead)
-	// While it is rebuilt in slices, the table may fill to seven eighths.
+	// While it is rebuilt in slices, the table may fill to seven eighths. That starts
+	// early enough to end at about three quarters, from where searches grow long.
 	eighths := 6
-	if t.MapHeader != nil && 8*(t.Used.Int()+1) > eighths*len(t.places) && h.IsSliced(4*len(t.places)) {
+	if t.MapHeader != nil && 16*int64(t.Used.Int()+1) > 11*int64(len(t.places)) && h.IsSliced(4*len(t.places)) {
 		h.tendAtoms()
 		t, eighths = h.atomTable(region.AtomsHead), 7
 	}

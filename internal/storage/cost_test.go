@@ -300,3 +300,31 @@ func TestKeysAreFoundAgainInLargeTables(t *testing.T) {
 		}
 	}
 }
+
+func TestEachChangeOfALongDictionaryPassesFewPlaces(t *testing.T) {
+	// Up to sliced keys the tables are short, and are rebuilt at once.
+	const sliced, most, placesPerChange = 40_000, 200_000, 64
+	h := largeHeap(t)
+	o := h.emptyPlain()
+	change := func(n int, added bool) {
+		before := h.passed
+		key := must(h.NewTextKey(fmt.Append(nil, "key ", n)))
+		if added {
+			ok(h.Define(o, key, models.True, schema.Attributes))
+		} else {
+			ok(h.Remove(o, key))
+		}
+		if h.Release(key); n > sliced && h.passed-before > placesPerChange {
+			t.Fatalf("the change of key %d (added: %v) passed over %d places", n, added, h.passed-before)
+		}
+	}
+	// It grows, serves as a queue, and shrinks.
+	for n := range 2 * most {
+		if change(n, true); n >= most {
+			change(n-most, false)
+		}
+	}
+	for n := most; n < 2*most-sliced; n++ {
+		change(n, false)
+	}
+}

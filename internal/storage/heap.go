@@ -53,11 +53,11 @@ type Memory interface {
 	IsDying(i region.Index) bool
 
 	IsSliced(size int) bool
-	Slice() uint32
+	Slice(left, room int) int
 	Successor(table region.Index) (*region.Successor, []byte)
 	HasSuccessors() bool
 	BeginSuccessor(table region.Index, size, zeroFrom region.Size) bool
-	ZeroSuccessor(s *region.Successor) bool
+	ZeroSuccessor(s *region.Successor, slice int) bool
 	Succeed(s *region.Successor)
 	DropSuccessor(table region.Index)
 

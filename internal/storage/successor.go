@@ -11,10 +11,10 @@ import (
 // notes the last one, and that is copied again before the next is lent or a slice is done.
 
 // slicedShare is the part of a dictionary that is still free when its rebuilding starts.
-const slicedShare = 16
+const slicedShare = 8
 
 // leastTended is a capacity below which no dictionary is sliced, even in a test. It saves short ones from asking.
-const leastTended = 2 * slicedShare
+const leastTended = 4 * slicedShare
 
 func (h *Heap) isTended(d *schema.DictionaryHeader) bool {
 	return d.Capacity >= leastTended && h.IsSliced(4*schema.EntryValues*int(d.Capacity))
@@ -30,8 +30,8 @@ func (h *Heap) tend(i region.Index) {
 	}
 	// A start that fails is not tried at every change.
 	if room == capacity/slicedShare || live == capacity/4 {
-		// There is room for all that can be added before the slices end.
-		capacity = live + max(live/2, len(entries)/int(h.Slice())+int(schema.TableSize(capacity)>>12)+2) + 2
+		// There is room for all that can be added before the slices end, which is under a sixth of the entries.
+		capacity = live + max(live/8*5, len(entries)/6) + 4
 		size := schema.TableSize(capacity)
 		if h.BeginSuccessor(i, size, size-4*region.Size(schema.IndexLen(capacity))) {
 			old, _ := h.Entries(i)
@@ -43,13 +43,13 @@ func (h *Heap) tend(i region.Index) {
 }
 
 func (h *Heap) copySlice(s *region.Successor, block []byte) {
-	if !h.ZeroSuccessor(s) {
+	d, entries := h.Entries(s.Of)
+	left, capacity := entries[s.Read:], region.Cast[schema.DictionaryHeader](block)[0].Capacity
+	slice := left[:h.Slice(len(left), int(d.Capacity)-len(entries))]
+	if !h.ZeroSuccessor(s, len(slice)) {
 		return
 	}
 	h.recopy(s, block)
-	_, entries := h.Entries(s.Of)
-	left, capacity := entries[s.Read:], region.Cast[schema.DictionaryHeader](block)[0].Capacity
-	slice := left[:min(len(left), int(h.Slice()))]
 	h.passed += int64(len(slice))
 	for _, e := range slice {
 		if s.Read++; e.Key == models.None {
@@ -97,20 +97,21 @@ func (h *Heap) recopy(s *region.Successor, block []byte) {
 // tendAtoms starts or goes on with the rebuilding of the table of atoms. Blocks may move.
 func (h *Heap) tendAtoms() {
 	s, block := h.Successor(region.AtomsHead)
-	places := h.atomTable(region.AtomsHead).places
+	t := h.atomTable(region.AtomsHead)
+	places := t.places
 	if s == nil {
 		// It has room for all that can be added before the slices end.
 		h.BeginSuccessor(region.AtomsHead, 4*region.Size(2+max(h.atomPlaces(), len(places)/2)), 0)
 		return
 	}
-	if !h.ZeroSuccessor(s) {
+	next, left := atomsIn(block), places[s.Read:]
+	slice := left[:h.Slice(len(left), len(places)/8*7-t.Used.Int())]
+	if !h.ZeroSuccessor(s, len(slice)) {
 		return
 	}
-	next, left := atomsIn(block), places[s.Read:]
 	if s.Read == 0 {
 		next.Live, next.Used = models.Int(0), models.Int(0)
 	}
-	slice := left[:min(len(left), int(h.Slice()))]
 	h.passed += int64(len(slice))
 	for _, v := range slice {
 		if s.Read++; v.IsRef() {
