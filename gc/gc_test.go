@@ -224,6 +224,30 @@ func TestYoungCollectionLeavesTheOld(t *testing.T) {
 	g.wantLive(210)
 }
 
+// searches is a table that has every head, and counts how often it is asked.
+type searches int
+
+func (s *searches) IsAtom(region.Index) bool { *s++; return true }
+func (*searches) Unintern(region.Index)      {}
+
+func TestYoungCollectionPaysForAtoms(t *testing.T) {
+	const atoms, work = 3000, 1200
+	g := newGraph(t)
+	for range atoms {
+		i, err := g.Alloc(region.Bits, 8)
+		if err != nil {
+			t.Fatal(err)
+		}
+		g.r.Retain(i) // for the table
+		g.r.AddYoung(i)
+		g.MarkWeak(g.Ref(i))
+	}
+	var asked searches
+	if gc.CollectYoung(g.r, &asked, work); asked == 0 || asked > work/4 {
+		t.Errorf("work of %d has searched for %d atoms", work, asked)
+	}
+}
+
 func TestDrainIsSliced(t *testing.T) {
 	const slots, work = 20_000, 500
 	g := newGraph(t)
