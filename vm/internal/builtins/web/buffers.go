@@ -47,12 +47,3 @@ func (s span) writable(vm *js.VM) []byte {
 	}
 	return vm.WritableRaw(s.buffer, js.BufferData)[s.offset:][:s.length]
 }
-
-// copyPolling is copy, with polls.
-func copyPolling(vm *js.VM, to, from []byte) {
-	for ; len(from) > stride; to, from = to[stride:], from[stride:] {
-		vm.Poll()
-		copy(to, from[:stride])
-	}
-	copy(to, from)
-}

@@ -119,7 +119,8 @@ func (cl cloner) object(o js.Val) js.Val {
 		return cl.note(o, e)
 	case js.ClassArrayBuffer:
 		data := vm.NewRaw(vm.BufferLen(cl.attached(o)))
-		copyPolling(vm, vm.Raw(data), vm.BufferBytes(o))
+		room := vm.Raw(data)
+		eachPiece(vm, vm.BufferBytes(o), func(piece []byte) { room = room[copy(room, piece):] })
 		return cl.note(o, binary.BufferLike(vm, o, data))
 	default:
 		if !isView(class) {

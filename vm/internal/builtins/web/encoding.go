@@ -78,8 +78,11 @@ func writeUTF8(vm *js.VM, s, array js.Val) []byte {
 	for n < len(text) && !utf8.RuneStart(text[n]) {
 		n--
 	}
-	copyPolling(vm, room, text[:n])
-	return chars.ReplaceSurrogates(room[:n])
+	eachPiece(vm, text[:n], func(piece []byte) {
+		chars.ReplaceSurrogates(room[:copy(room, piece)])
+		room = room[len(piece):]
+	})
+	return text[:n]
 }
 
 func encodeInto(vm *js.VM, c js.Call) js.Val {
@@ -89,7 +92,8 @@ func encodeInto(vm *js.VM, c js.Call) js.Val {
 		vm.ThrowTypeError("%s is not a Uint8Array", c.Arg(1))
 	}
 	text := writeUTF8(vm, s, c.Arg(1))
-	read, written := chars.Len(text), len(text)
+	read, written := 0, len(text)
+	eachPiece(vm, text, func(piece []byte) { read += chars.Len(piece) })
 	result := vm.NewObject()
 	vm.DefineData(result, vm.Key(nameRead), js.Int(read), js.Plain)
 	vm.DefineData(result, vm.Key(nameWritten), js.Int(written), js.Plain)
@@ -181,10 +185,7 @@ type decoding struct {
 func (d decoding) add(input []byte) []byte {
 	for len(input) > 0 {
 		d.vm.Poll()
-		n := min(len(input), stride)
-		for n < len(input) && n > stride-utf8.UTFMax && !utf8.RuneStart(input[n]) {
-			n--
-		}
+		n := pieceLen(input)
 		if d.encoding == charset.UTF8 && utf8.Valid(input[:n]) || d.encoding.KeepsASCII() && chars.IsASCII(input[:n]) {
 			d.text.AddBytes(input[:n])
 			input = input[n:]

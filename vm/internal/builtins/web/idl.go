@@ -9,9 +9,6 @@ import (
 
 // This file has what Web IDL says of all interfaces: how members are defined, and arguments converted.
 
-// stride is the most bytes that are handled between two polls.
-const stride = 48 << 10
-
 // members is an interface object or its prototype. Unlike those of the language, they are enumerable.
 type members struct{ *js.Def }
 
@@ -74,7 +71,7 @@ func toScalars(vm *js.VM, v js.Val) js.Val {
 	}
 	text := vm.NewText()
 	text.Add(s)
-	chars.ReplaceSurrogates(text.Bytes())
+	eachPiece(vm, text.Bytes(), func(piece []byte) { chars.ReplaceSurrogates(piece) })
 	return text.Finish()
 }
 

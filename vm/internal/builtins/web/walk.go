@@ -1,6 +1,32 @@
 package web
 
-import "github.com/headroom/headroom/vm/internal/js"
+import (
+	"unicode/utf8"
+
+	"github.com/headroom/headroom/vm/internal/js"
+)
+
+// stride is the most bytes that are handled between two polls.
+const stride = 48 << 10
+
+// pieceLen returns how much of some bytes to take next. It does not split a code point of UTF-8.
+func pieceLen(text []byte) int {
+	n := min(len(text), stride)
+	for n < len(text) && n > stride-utf8.UTFMax && !utf8.RuneStart(text[n]) {
+		n--
+	}
+	return n
+}
+
+// eachPiece calls f with all of a text, and polls between its pieces. Nothing may be allocated meanwhile.
+func eachPiece(vm *js.VM, text []byte, f func(piece []byte)) {
+	for len(text) > 0 {
+		vm.Poll()
+		n := pieceLen(text)
+		f(text[:n])
+		text = text[n:]
+	}
+}
 
 // eachEntry calls f with the entries of a table, in a scope that lasts one round.
 func eachEntry(vm *js.VM, table js.Val, f func(key, v js.Val)) {
