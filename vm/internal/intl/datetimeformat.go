@@ -139,15 +139,23 @@ func clipped(vm *js.VM, t float64) int64 {
 	return int64(t)
 }
 
-func (f dateFormat) parts(vm *js.VM, date js.Val) cldr.Parts {
+// timeOf returns the time value of a date that is to be formatted, which is the present if there is none.
+func timeOf(vm *js.VM, date js.Val) int64 {
 	if date == js.Undefined {
-		return f.Parts(presentTime(vm), f.zone(vm))
+		return presentTime(vm)
 	}
-	return f.Parts(clipped(vm, vm.ToNumber(date)), f.zone(vm))
+	return clipped(vm, vm.ToNumber(date))
+}
+
+func (f dateFormat) text(vm *js.VM, date js.Val) js.Val {
+	return vm.String(f.Text(timeOf(vm, date), f.zone(vm)))
 }
 
 func dateTimeFormatMethods() methods {
-	var single partitioner = func(vm *js.VM, c js.Call) cldr.Parts { return dateTimeFormats.this(vm, c).compiled.parts(vm, c.Arg(0)) }
+	var single partitioner = func(vm *js.VM, c js.Call) cldr.Parts {
+		f := dateTimeFormats.this(vm, c).compiled
+		return f.Parts(timeOf(vm, c.Arg(0)), f.zone(vm))
+	}
 	var both partitioner = func(vm *js.VM, c js.Call) cldr.Parts {
 		f := dateTimeFormats.this(vm, c).compiled
 		requireEnds(vm, c)
@@ -157,7 +165,7 @@ func dateTimeFormatMethods() methods {
 	return dateTimeFormats.methods(resolvedDateTimeFormat, methods{
 		"format": dateTimeFormats.binder(locales.BoundFormatDate),
 		"bound": func(vm *js.VM, c js.Call) js.Val {
-			return vm.String(dateTimeFormats.bound(vm, c).compiled.parts(vm, c.Arg(0)).String())
+			return dateTimeFormats.bound(vm, c).compiled.text(vm, c.Arg(0))
 		},
 		"formatToParts": single.toParts, "formatRange": both.toString, "formatRangeToParts": both.toParts,
 	})
@@ -195,5 +203,5 @@ func (d dateDefaults) toLocaleString(vm *js.VM, c js.Call) js.Val {
 	if math.IsNaN(t.Float()) {
 		return vm.String("Invalid Date")
 	}
-	return vm.String(dateTimeFormats.compiled(d.read(vm, c.Arg(0), c.Arg(1))).parts(vm, t).String())
+	return dateTimeFormats.compiled(d.read(vm, c.Arg(0), c.Arg(1))).text(vm, t)
 }

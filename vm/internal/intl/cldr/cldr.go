@@ -66,6 +66,17 @@ func HasLocale(id string) bool {
 	return found
 }
 
+// Locales yields the locales that have tables.
+func Locales() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for line := range strings.Lines(shared("parents")[0]) {
+			if id, _, _ := strings.Cut(line, "\t"); !yield(id) {
+				return
+			}
+		}
+	}
+}
+
 // Of returns a table of a locale: "numbers", "currencies", "units", "dates", "zones" or "phrases".
 func Of(id, name string) (t Table) {
 	for ; id != ""; id = shared("parents").Get(id) {

@@ -51,14 +51,15 @@ func (f *Format) matcher() *matcher {
 	return newMatcher(f.dates, cldr.NumberSymbol(cldr.Of(f.Data, "numbers"), f.NumberingSystem, "decimal"))
 }
 
-// Parts is PartitionDateTimePattern. It has a plain space where CLDR has a narrow one, as
-// before "PM": programs read such text back, and so the engines of browsers do the same.
+// Parts is PartitionDateTimePattern.
 func (f *Format) Parts(milliseconds int64, z Zone) cldr.Parts {
-	parts := f.spell(f.pattern, z.at(milliseconds), z)
-	for n := range parts {
-		parts[n].Value = strings.ReplaceAll(parts[n].Value, "\u202f", " ")
-	}
-	return parts
+	return f.spell(f.pattern, z.at(milliseconds), z)
+}
+
+// Text is FormatDateTime. As in node, it has a plain space where the parts have
+// a narrow one, such as before "PM", because programs read this text back.
+func (f *Format) Text(milliseconds int64, z Zone) string {
+	return strings.ReplaceAll(f.Parts(milliseconds, z).String(), "\u202f", " ")
 }
 
 func (f *Format) spell(p pattern, at time.Time, z Zone) cldr.Parts {
