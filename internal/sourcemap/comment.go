@@ -13,24 +13,47 @@ import (
 
 const commentKey = "sourceMappingURL="
 
-// Split finds the URL of a source's map among the line comments that end it, and returns the code before that comment.
+// Split finds the URL of a source's map among the comments that end it, and returns the code before that comment.
 // With no such comment it returns the source and no URL.
 func Split(source string) (code, mapURL string) {
 	for rest := source; ; {
 		rest = strings.TrimRightFunc(rest, unicode.IsSpace)
 		start := strings.LastIndexAny(rest, "\r\n") + 1
-		comment, isComment := strings.CutPrefix(strings.TrimSpace(rest[start:]), "//")
-		// With a quote or an end of comment, the line may be the end of a literal or of another comment.
-		if !isComment || strings.ContainsAny(comment, "\"'`\u2028\u2029") || strings.Contains(comment, "*/") {
-			return source, ""
+		line := rest[start:]
+		if at, mapURL := urlInLine(line); mapURL != "" {
+			return source[:start+at], mapURL
 		}
-		if strings.HasPrefix(comment, "#") || strings.HasPrefix(comment, "@") {
-			if mapURL, found := strings.CutPrefix(strings.TrimSpace(comment[1:]), commentKey); found {
-				return source[:start], strings.TrimSpace(mapURL)
-			}
+		if !strings.HasPrefix(strings.TrimSpace(line), "//") || mayEndSomething(line) {
+			return source, ""
 		}
 		rest = rest[:start]
 	}
+}
+
+// mayEndSomething reports whether what looks like a comment may be the end of a literal or of another comment.
+func mayEndSomething(text string) bool {
+	return strings.ContainsAny(text, "\"'`\u2028\u2029") || strings.Contains(text, "*/")
+}
+
+// urlInLine returns the URL in a comment that ends a line, and where that comment starts.
+func urlInLine(line string) (start int, mapURL string) {
+	key := strings.LastIndex(line, commentKey)
+	if key < 0 {
+		return 0, ""
+	}
+	before, mapURL := strings.TrimRight(line[:key], " \t"), line[key+len(commentKey):]
+	start = max(len(before)-len("//#"), 0)
+	switch before[start:] {
+	case "/*#", "/*@":
+		mapURL = strings.TrimSuffix(mapURL, "*/")
+	case "//#", "//@":
+	default:
+		return 0, ""
+	}
+	if mayEndSomething(mapURL) {
+		return 0, ""
+	}
+	return start, strings.TrimSpace(mapURL)
 }
 
 // FromURL reads the map in a data URL.

@@ -115,6 +115,12 @@ func (l *Loader) manifestIn(ctx context.Context, folder string) (*manifest, erro
 	if m, known := l.manifests.Load(folder); known {
 		return m.(*manifest), nil
 	}
+	// Links give a folder any number of paths, so it is kept only under its own.
+	if own, info, err := l.follow(folder); info == nil {
+		return nil, err
+	} else if own != folder {
+		return l.manifestIn(ctx, own)
+	}
 	file := path.Join(folder, "package.json")
 	if found, err := l.firstFile(file); found == "" {
 		return nil, err
