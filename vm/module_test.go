@@ -183,12 +183,12 @@ func TestStoppedModuleIsNotUsed(t *testing.T) {
 	}
 }
 
-// endless is a loader of a chain of modules, whose names are their numbers.
-type endless struct{ last int }
+// chain is a loader of a chain of modules, whose names are their numbers.
+type chain struct{ last int }
 
-func (endless) Resolve(_ context.Context, r ModuleRequest) (string, error) { return r.Specifier, nil }
+func (chain) Resolve(_ context.Context, r ModuleRequest) (string, error) { return r.Specifier, nil }
 
-func (e endless) Load(_ context.Context, name string) (Module, error) {
+func (e chain) Load(_ context.Context, name string) (Module, error) {
 	var n int
 	if _, err := fmt.Sscan(name, &n); err != nil || n == e.last {
 		return Module{Source: "export default 1"}, err
@@ -197,13 +197,13 @@ func (e endless) Load(_ context.Context, name string) (Module, error) {
 }
 
 func TestGraphsAreBounded(t *testing.T) {
-	if _, err := open(t, Options{Budget: 256 << 10, Loader: endless{-1}}).Import(t.Context(), "0"); !errors.Is(err, headroom.ErrOutOfMemory) {
+	if _, err := open(t, Options{Budget: 256 << 10, Loader: chain{-1}}).Import(t.Context(), "0"); !errors.Is(err, headroom.ErrOutOfMemory) {
 		t.Errorf("an endless graph: %v", err)
 	}
-	if _, err := open(t, Options{Loader: endless{4000}}).Import(t.Context(), "0"); asException(t, err).Name != "RangeError" {
+	if _, err := open(t, Options{Loader: chain{4000}}).Import(t.Context(), "0"); asException(t, err).Name != "RangeError" {
 		t.Errorf("a deep graph: %v", err)
 	}
-	namespace := sure(open(t, Options{Loader: endless{2000}}).Import(t.Context(), "1"))
+	namespace := sure(open(t, Options{Loader: chain{2000}}).Import(t.Context(), "1"))
 	if got := sure(namespace.Get(t.Context(), "default")).String(); got != "2000" {
 		t.Error(got)
 	}
