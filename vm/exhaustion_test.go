@@ -63,7 +63,11 @@ func TestLiveValuesDoNot(t *testing.T) {
 		"(function () { try { return big() } finally { big() } })()",
 		"new (class { a = big(); constructor() { big() } })",
 		"const it = (function* (a) { try { yield } catch { use(a) } })(big()); it.next(); big()",
-		"(async () => { use(await later(), await later()) })()",
+		"const g = (a => () => () => a)(big()); big()",
+		"const g = (a => { use(() => a); return () => eval('') })(big()); big()",
+		"let all; const g = (function (a, b) { all = arguments; return () => b })(big()); big()",
+		"(function () { const a = big(); big(); use(() => a) })()",
+		"(async () => { use(await later(),  await later()) })()",
 	} {
 		if _, err := finish(t, Large, roomForOne, makesBig+source); !errors.Is(err, headroom.ErrOutOfMemory) {
 			t.Errorf("%s: got %v", source, err)

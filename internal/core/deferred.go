@@ -21,6 +21,8 @@ type Roots interface {
 	Collecting()
 	// Prune is called when room is short. It releases what the VM holds but cannot use again, and reports whether there was any.
 	Prune() bool
+	// PruneCaptured is the same for variables that closures share. It costs more, and is of use only after a collection.
+	PruneCaptured() bool
 	// Starved is called before an allocation fails, and reports whether it has released anything.
 	Starved() bool
 	// Moved is called when blocks may have moved.

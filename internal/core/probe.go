@@ -42,7 +42,11 @@ func (m *Memory[M]) openFastPaths() {
 func (m *Memory[M]) consultProbe(growing region.Index) bool {
 	fate := m.probe()
 	if fate == MoveAll {
-		if m.collect(); m.roots != nil && m.roots.Prune() {
+		if m.roots != nil {
+			m.Settle()
+			m.roots.Prune()
+		}
+		if m.collect(); m.roots != nil && m.roots.PruneCaptured() {
 			m.collect()
 		}
 		m.trimSlack(growing)

@@ -139,7 +139,7 @@ func (m *Memory[M]) remedy(q request, tried *remedies) bool {
 	case !tried.vacated && !m.loading:
 		tried.vacated = true
 		m.vacate(0)
-	case m.roots != nil && m.roots.Starved():
+	case m.roots != nil && (m.roots.PruneCaptured() || m.roots.Starved()):
 		tried.vacated = false
 		m.runDestructors()
 	default:

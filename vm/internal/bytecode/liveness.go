@@ -101,33 +101,57 @@ func (l *Liveness) solve(g group) []registerSet {
 	return before
 }
 
-// during gathers what is live on each way out of an instruction, less what it writes on that way.
-func (l *Liveness) during(g group, before []registerSet, pc uint32) (live registerSet) {
+// An edge is a way from one instruction to another.
+type edge uint8
+
+const (
+	falling edge = iota
+	jumping
+	throwing
+)
+
+func (l *Liveness) successors(pc uint32, visit func(to uint32, by edge)) {
 	i := l.instr(pc)
-	format, written := i.Op.Format(), registerSet(0)
-	if Out1 <= format.A && format.A <= Out3 {
-		written = g.span(int64(i.A), int64(format.A-Out1)+1)
-	}
 	if !i.Op.Ends() {
-		live = before[pc+1] &^ written
+		visit(pc+1, falling)
 	}
-	if i.Op == ForInNext {
-		written = 0
-	}
-	switch next := int64(pc) + 1; {
+	switch format := i.Op.Format(); {
 	case format.B == Far:
-		live |= before[next+int64(i.BC())]
+		visit(pc+1+uint32(i.BC()), jumping)
 	case format.C == Near:
-		live |= before[next+int64(int16(i.C))] &^ written
+		visit(pc+1+uint32(int16(i.C)), jumping)
 	case i.Op == EndFinally:
 		for _, to := range l.resumes[pc] {
-			live |= before[to]
+			visit(to, jumping)
 		}
 	}
 	if n := l.catcher[pc]; n > 0 {
-		h := l.handler(n - 1)
-		live |= before[h.Target] & g.span(0, int64(h.Live)) &^ g.span(int64(h.Register), 1)
+		visit(l.handler(n-1).Target, throwing)
 	}
+}
+
+// written returns how many registers an operand in A stands for, if they are written.
+func (o Operand) written() int64 {
+	if Out1 <= o && o <= Out3 {
+		return int64(o-Out1) + 1
+	}
+	return 0
+}
+
+// during gathers what is live on each way out of an instruction, less what it writes on that way.
+func (l *Liveness) during(g group, before []registerSet, pc uint32) (live registerSet) {
+	i := l.instr(pc)
+	l.successors(pc, func(to uint32, by edge) {
+		switch {
+		case by == throwing:
+			h := l.handler(l.catcher[pc] - 1)
+			live |= before[to] & g.span(0, int64(h.Live)) &^ g.span(int64(h.Register), 1)
+		case by == jumping && i.Op == ForInNext:
+			live |= before[to]
+		default:
+			live |= before[to] &^ g.span(int64(i.A), i.Op.Format().A.written())
+		}
+	})
 	return live
 }
 

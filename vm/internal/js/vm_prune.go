@@ -21,9 +21,11 @@ type pruner struct {
 	dropped []Value
 }
 
+func newPruner(vm *VM) pruner { return pruner{VM: vm, liveness: map[region.Index]*bytecode.Liveness{}} }
+
 // Prune is called with the roots counted.
 func (s *rootSet) Prune() bool {
-	p := pruner{VM: (*VM)(s), liveness: map[region.Index]*bytecode.Liveness{}}
+	p := newPruner((*VM)(s))
 	for n := range p.frames {
 		p.running(n)
 	}
@@ -33,14 +35,18 @@ func (s *rootSet) Prune() bool {
 		}
 	}
 	p.leftovers()
+	return p.release()
+}
+
+// release reports whether anything was dropped.
+func (p *pruner) release() bool {
 	for _, v := range p.dropped {
 		p.heap.Release(v)
 	}
 	return len(p.dropped) > 0
 }
 
-// isLive reports whether a register is live before an instruction or, with operandsRead, during it.
-func (p *pruner) isLive(code region.Index, pc uint32, r int, operandsRead bool) bool {
+func (p *pruner) livenessOf(code region.Index) *bytecode.Liveness {
 	if p.size > p.scratch/2 {
 		clear(p.liveness)
 		p.size = 0
@@ -48,11 +54,15 @@ func (p *pruner) isLive(code region.Index, pc uint32, r int, operandsRead bool) 
 	l := p.liveness[code]
 	if l == nil {
 		l = bytecode.NewLiveness(p.codeAt(code).raw, p.Interrupted)
-		p.liveness[code] = l
-	} else {
-		p.size -= l.Size()
+		p.liveness[code], p.size = l, p.size+l.Size()
 	}
-	defer func() { p.size += l.Size() }()
+	return l
+}
+
+// isLive reports whether a register is live before an instruction or, with operandsRead, during it.
+func (p *pruner) isLive(code region.Index, pc uint32, r int, operandsRead bool) bool {
+	l := p.livenessOf(code)
+	defer func(before int64) { p.size += l.Size() - before }(l.Size())
 	if operandsRead {
 		return l.During(pc, bytecode.Reg(r))
 	}
@@ -61,17 +71,20 @@ func (p *pruner) isLive(code region.Index, pc uint32, r int, operandsRead bool) 
 
 func inRAM(v Val) bool { return v < intTag && region.Target(Value(v)) != 0 }
 
-// running prunes the nth frame, and what its callers have left above it.
-func (p *pruner) running(n int) {
+// registersOf returns the registers of the nth frame that no callee overlays, and what its callers have left above them.
+func (p *pruner) registersOf(n int) []Val {
 	f := &p.frames[n]
-	count, i := int(p.codeAt(f.code).header.Registers), *f.last()
-	end := min(max(f.base+uint32(count), f.below), p.top)
 	if n+1 < len(p.frames) && p.frames[n+1].flags&outermost == 0 {
-		end = p.frames[n+1].base
+		return p.stack[f.base:p.frames[n+1].base]
 	}
-	pc, registers := p.instructionOf(f), p.stack[f.base:end]
-	// A routine or a native has its operands in the scope. A call of bytecode uses them where they are.
-	operandsRead, window, windowEnd := i.Op == bytecode.Runtime, 0, 0
+	return p.stack[f.base:min(max(f.base+uint32(p.codeAt(f.code).header.Registers), f.below), p.top)]
+}
+
+func (p *pruner) running(n int) {
+	f, registers := &p.frames[n], p.registersOf(n)
+	count, pc, i := int(p.codeAt(f.code).header.Registers), p.instructionOf(f), *f.last()
+	// A native and CallSpread have their operands in the scope. A call of bytecode uses them where they are.
+	operandsRead, window, windowEnd := i.Op == bytecode.Runtime && bytecode.Routine(i.X) == bytecode.CallSpread, 0, 0
 	if i.Op == bytecode.Call || i.Op == bytecode.New {
 		if operandsRead = true; p.IsScripted(p.stack[f.base+uint32(i.B)]) {
 			window, windowEnd = int(i.B), int(i.B)+2+int(i.C)
