@@ -29,11 +29,13 @@ func (vm *VM) Forget(v Val) {
 // its own entry in the scope. It forgets them, so that they last no longer than the callee needs.
 func (vm *VM) HandOver(f, this Val, args ...Val) Val {
 	var held [forgetReach / 4]Val
-	if len(args) > len(held) || !vm.IsScripted(f) {
+	if len(args) > len(held) {
 		return vm.Call(f, this, args...)
 	}
-	// With room on the stack, nothing is allocated until they are there.
-	vm.reserve(vm.top + uint32(bytecode.RegParams) + uint32(len(args)))
+	// With room on the stack, nothing is allocated until the callee has them.
+	if top := vm.top + uint32(bytecode.RegParams) + uint32(len(args)); int(top) > len(vm.stack) && vm.IsScripted(f) {
+		vm.reserve(top)
+	}
 	args = held[:copy(held[:], args)]
 	for _, arg := range args {
 		vm.Forget(arg)
