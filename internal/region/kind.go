@@ -17,9 +17,9 @@ const (
 	Microscope Kind = 5 // as many values as fit
 	Accessor   Kind = 6 // two head indices, 0 for none
 	WeakRef    Kind = 7 // one weak value
-	// Prefix is a string: the first Second bytes of the text in the Bits at head
-	// First, which others may be longer prefixes of. With NotASCII it is two kinds.
-	Prefix Kind = 8
+	// Shared is a string of a VM: Second bytes of text, which the Slots at head First
+	// describe, and which others may have too. With NotASCII it is two kinds.
+	Shared Kind = 8
 
 	// From here on First is the offset of a block. These blocks begin with
 	// Second values; raw bytes follow at the next grain.
@@ -94,7 +94,7 @@ var kindTypes = [kindMask + 1]models.Type{
 	Microscope: models.TypeMicroscope, Frame: models.TypeMicroscope,
 	Symbol: models.TypeSymbol, Accessor: models.TypeAccessor, BigInt: models.TypeBigInt,
 	Object: models.TypeObject, Variant: models.TypeObject, FunctionState: models.TypeFunctionState,
-	Prefix: models.TypeString, Prefix | NotASCII: models.TypeString,
+	Shared: models.TypeString, Shared | NotASCII: models.TypeString,
 	String: models.TypeString, String | NotASCII: models.TypeString,
 	String | Interned: models.TypeString, String | Interned | NotASCII: models.TypeString,
 	Bytes: nativeBlock, Slots: nativeBlock, Destructible: nativeBlock, WeakMap: nativeBlock, WeakSet: nativeBlock,

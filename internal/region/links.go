@@ -17,7 +17,7 @@ func (r *Region[M]) Links(h *Head[M]) (a, b Value, slots []Value) {
 		return r.VariantValue(h), PackedObject(h.Second), nil
 	case k == Accessor:
 		return PackedObject(h.First), PackedObject(h.Second), nil
-	case k >= Prefix:
+	case k >= Shared:
 		return Ref(models.TypeNativeBlock, Index(h.First)), 0, nil
 	case HeadValues[M]() == 2:
 		b = h.Value(1)

@@ -98,10 +98,10 @@ func (r *Region[M]) CheckLinks(h *Head[M]) error {
 			return fmt.Errorf("its pattern %#x is no object in ROM", h.Second)
 		}
 		inline[0] = r.VariantValue(h)
-	case kind&^NotASCII == Prefix:
+	case kind&^NotASCII == Shared:
 		// Only a VM makes these, and a memory that has one cannot be saved.
-		if !r.Deferrable || h.First >= TopBit[M]() || !r.names(h.First, Bits) {
-			return fmt.Errorf("its text %#x is no buffer of a VM", h.First)
+		if !r.Deferrable || h.First >= TopBit[M]() || !r.names(h.First, Slots) {
+			return fmt.Errorf("its text %#x is no descriptor of a VM", h.First)
 		}
 	case kind == Object && !r.names(h.Second, Shape):
 		return fmt.Errorf("its shape %#x is no shape", h.Second)

@@ -120,21 +120,27 @@ func SeekPos[S Text](s S, c Cursor, pos int) Cursor {
 // SeekIndex returns the cursor at a UTF-16 index, given any cursor c in s. It
 // stops at either end of s.
 func SeekIndex[S Text](s S, c Cursor, index int) Cursor {
-	for c.Index < index && c.Pos < len(s) {
-		if index-c.Index >= wordSize && c.Pos+wordSize <= len(s) && word(s, c.Pos)&topBits == 0 {
-			c = Cursor{c.Pos + wordSize, c.Index + wordSize}
-			continue
+	// No unit is less than a byte, so a leap of a byte for each stops short. Counting is quicker than decoding.
+	const leastLeap = 2 * wordSize
+	for index-c.Index >= leastLeap && len(s)-c.Pos > leastLeap {
+		to := c.Pos + min(index-c.Index, len(s)-c.Pos-1)
+		for n := 1; n < utf8.UTFMax && isContinuation(s[to]); n++ {
+			to--
 		}
-		_, c.Pos = UnitAfter(s, c.Pos)
-		c.Index++
+		c = SeekPos(s, c, to)
 	}
-	for c.Index > index && c.Pos > 0 {
-		if c.Index-wordSize >= index && c.Pos >= wordSize && word(s, c.Pos-wordSize)&topBits == 0 {
-			c = Cursor{c.Pos - wordSize, c.Index - wordSize}
-			continue
+	for c.Index-index >= leastLeap && c.Pos > leastLeap {
+		to := c.Pos - min(c.Index-index, c.Pos)
+		for n := 1; n < utf8.UTFMax && isContinuation(s[to]); n++ {
+			to++
 		}
+		c = SeekPos(s, c, to)
+	}
+	for ; c.Index < index && c.Pos < len(s); c.Index++ {
+		_, c.Pos = UnitAfter(s, c.Pos)
+	}
+	for ; c.Index > index && c.Pos > 0; c.Index-- {
 		_, c.Pos = UnitBefore(s, c.Pos)
-		c.Index--
 	}
 	return c
 }

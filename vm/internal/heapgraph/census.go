@@ -36,9 +36,12 @@ func Census(view *js.View, c *survey.Census) {
 			shape, slots := heap.ObjectAt(i)
 			c.Add(i, n.constructorName(shape))
 			addParts(slots, i)
-		case region.Prefix, region.Prefix | region.NotASCII:
+		case region.Shared, region.Shared | region.NotASCII:
 			c.Add(i, "(string)")
-			c.AddPart(view.Buffer(heap.Ref(i)), i)
+			descriptor, buffer := view.SharedParts(heap.Ref(i))
+			if c.AddPart(descriptor, i); buffer != 0 {
+				c.AddPart(buffer, i)
+			}
 		}
 	}
 	for i := range heap.High() {

@@ -23,8 +23,9 @@ func (b *builder) expand(i region.Index) {
 		}
 	case region.Dictionary:
 		b.table(i, false)
-	case region.Prefix, region.Prefix | region.NotASCII:
-		b.link(internalEdge, "buffer", storage.Part(b.view.Buffer(b.heap.Ref(i))))
+	case region.Shared, region.Shared | region.NotASCII:
+		descriptor, _ := b.view.SharedParts(b.heap.Ref(i))
+		b.link(internalEdge, "text", storage.Part(descriptor))
 	case region.Symbol:
 		b.link(internalEdge, "description", b.heap.Slot(i, 0))
 	case region.WeakRef:

@@ -45,7 +45,7 @@
 // be whole at each of them.
 //
 // A slice of the memory, from [VM.Bytes] or [VM.Raw], is valid only until the
-// next call that may allocate or run code. What a script can make grow belongs in
+// next call that may allocate or run code, as [VM.Length] and [VM.Position] may. What a script can make grow belongs in
 // the memory. Text is put together with [VM.NewText], and other scratch on Go's
 // heap is first cleared with [VM.Afford]. Go recursion is bracketed by [VM.Enter] and [VM.Leave].
 package js

@@ -199,12 +199,12 @@ func makeString[M models.Model](m *core.Memory[M], left, right []byte) Val {
 	return Val(region.Ref(models.TypeString, i))
 }
 
-// concatShort is Concat for ASCII that stays too short to be a prefix.
+// concatShort is Concat for ASCII that stays too short to share.
 func concatShort[M models.Model](m *core.Memory[M], a, b Val) Val {
 	var leftRoom, rightRoom [4]byte
 	left, leftOK := asciiOf(m.Region(), a, &leftRoom)
 	right, rightOK := asciiOf(m.Region(), b, &rightRoom)
-	if !leftOK || !rightOK || len(left)+len(right) >= leastPrefix {
+	if !leftOK || !rightOK || len(left)+len(right) >= leastShared {
 		return Empty
 	}
 	return makeString(m, left, right)

@@ -151,7 +151,7 @@ func instanceOf[M models.Model](vm *VM, r *region.Region[M], v, target Val) Val 
 // The key may be any string: no table has one that is not a key.
 func getNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key) Val {
 	if k == vm.lengthKey && o.IsString() {
-		return Int(vm.Length(o))
+		return vm.tryLength(o)
 	}
 	r := m.Region()
 	stored := findProperty(vm, r, o, k)

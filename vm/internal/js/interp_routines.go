@@ -142,19 +142,19 @@ func (vm *VM) concatAll(parts []Val) Val {
 	if len(parts) == 0 {
 		return EmptyString
 	}
-	// The first part may be long and growing, so it is appended to and not copied.
-	first, text := EmptyString, vm.NewText()
-	if parts[0].IsString() && len(vm.Bytes(parts[0])) >= leastPrefix {
-		first, parts = parts[0], parts[1:]
-	}
+	// A long part is shared, and the short ones between are put together first.
+	sum, text := EmptyString, vm.NewText()
 	for _, part := range parts {
-		if part.IsNumber() {
+		switch {
+		case part.IsNumber():
 			text.AddNumber(part)
-		} else {
+		case part.IsString() && vm.Size(part) >= leastShared:
+			sum = vm.Concat(vm.Concat(sum, text.Finish()), part)
+		default:
 			text.Add(vm.ToString(part))
 		}
 	}
-	return vm.Concat(first, text.Finish())
+	return vm.Concat(sum, text.Finish())
 }
 
 // copyProperties is CopyDataProperties.

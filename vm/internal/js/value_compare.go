@@ -41,7 +41,7 @@ func (vm *VM) StrictEquals(a, b Val) bool {
 		return true
 	case a.Is(models.TypeString) && b.Is(models.TypeString):
 		const atom = region.String | region.Interned
-		return vm.heap.Kind(a.Index())&vm.heap.Kind(b.Index())&atom != atom && bytes.Equal(vm.Bytes(a), vm.Bytes(b))
+		return vm.heap.Kind(a.Index())&vm.heap.Kind(b.Index())&atom != atom && vm.Size(a) == vm.Size(b) && bytes.Equal(vm.Bytes(a), vm.Bytes(b))
 	}
 	return a.IsBigInt() && b.IsBigInt() && vm.heap.Equal(Value(a), Value(b))
 }

@@ -1,201 +1,163 @@
 package js
 
 import (
-	"encoding/binary"
-	"math"
-
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/chars"
 )
 
-// A long string that is added to becomes a Prefix of a buffer. That begins with the
-// number of its bytes that are in use, and with the side on which it grows: its
-// strings start at its start, or end at its end. Adding on that side to its longest
-// string writes in place, and so takes amortised constant time.
-const (
-	bufferSide   = 4
-	bufferHeader = 5
-	leastPrefix  = 128
-)
-
-type side = byte
+type side uint8
 
 const (
 	atEnd side = iota
 	atStart
 )
 
-// runIn returns the string of a length in a buffer.
-func runIn(buffer []byte, length int) []byte {
-	if buffer[bufferSide] == atStart {
-		return buffer[len(buffer)-length:]
-	}
-	return buffer[bufferHeader:][:length:length]
-}
+// loneSize is the bytes of a lone surrogate.
+const loneSize = 3
 
-func (vm *VM) prefix(s Val) (buffer region.Index, length int) {
-	length = int(vm.heap.Second(s.Index()))
-	if vm.small != nil {
-		return region.Index(vm.small.Heads[s.Index()].First), length
-	}
-	return region.Index(vm.large.Heads[s.Index()].First), length
-}
-
-func (vm *VM) isPrefix(s Val) bool {
-	return s.Is(models.TypeString) && vm.heap.Kind(s.Index()) < region.String
-}
-
-// Flatten gives a string a block of its own, as the object layer expects. Other values pass.
-func (vm *VM) Flatten(s Val) Value {
-	if vm.isPrefix(s) {
-		i := s.Index()
-		buffer, length := vm.prefix(s)
-		block, err := vm.heap.AllocUninit(region.Bits, region.Size(length))
-		vm.check(err)
-		copy(vm.heap.Block(block), vm.Bytes(s))
-		vm.heap.SetKind(i, region.String|vm.heap.Kind(i)&region.NotASCII)
-		vm.heap.SetData(i, 0)
-		vm.heap.SwapBlocks(i, block)
-		vm.heap.ReleaseHead(block)
-		vm.heap.ReleaseHead(buffer)
-	}
-	return Value(s)
-}
-
-// Concat returns one string followed by another.
+// Concat returns one string followed by another. It takes amortised time in proportion to the shorter.
 func (vm *VM) Concat(a, b Val) Val {
-	left, leftASCII := vm.content(a)
-	right, rightASCII := vm.content(b)
-	length := int64(len(left)) + int64(len(right))
+	left, right := vm.Size(a), vm.Size(b)
+	size, ascii := int64(left)+int64(right), vm.IsASCII(a) && vm.IsASCII(b)
 	switch {
-	case len(left) == 0:
+	case left == 0:
 		return b
-	case len(right) == 0:
+	case right == 0:
 		return a
-	case length < leastPrefix:
-		return vm.own(vm.heap.NewConcat(Value(a), Value(b)))
-	case chars.EndsWithHigh(left) && chars.StartsWithLow(right):
-		// The seam changes bytes that a has.
+	case size < leastShared || size > vm.strings.longest:
+		vm.strings.work += size
 		return vm.own(vm.heap.NewConcat(vm.Flatten(a), vm.Flatten(b)))
+	case !ascii && vm.startsLow(b) && vm.endsHigh(a):
+		pair := vm.Concat(vm.Slice(a, left-loneSize, left), vm.Slice(b, 0, loneSize))
+		return vm.Concat(vm.Concat(vm.Slice(a, 0, left-loneSize), pair), vm.Slice(b, loneSize, right))
 	}
+	vm.squeezeIfDue()
 	kept, added, grows := a, b, atEnd
-	buffer := vm.openBuffer(a, atEnd)
-	if buffer == 0 && len(right) > len(left) {
+	if right > left {
 		kept, added, grows = b, a, atStart
-		buffer = vm.openBuffer(b, atStart)
 	}
-	if length > math.MaxInt-bufferHeader {
-		vm.ThrowOutOfMemory()
+	if sum := vm.extend(kept, added, grows); sum != Empty {
+		return sum
 	}
-	if buffer != 0 {
-		vm.widenBuffer(buffer, bufferHeader+region.Size(length))
+	if debt := vm.debtOf(a) + vm.debtOf(b) + nodeDebt; debt+nodeDebt <= size {
+		return vm.newRope(a, b, debt)
+	}
+	if vm.IsRope(kept) {
+		if sum := vm.extend(vm.gather(kept), added, grows); sum != Empty {
+			return sum
+		}
+	}
+	return vm.concatInBuffer(a, b)
+}
+
+// concatInBuffer copies two strings to a new buffer.
+func (vm *VM) concatInBuffer(a, b Val) Val {
+	left, size, ascii := vm.Size(a), vm.Size(a)+vm.Size(b), vm.IsASCII(a) && vm.IsASCII(b)
+	buffer, err := vm.heap.AllocUninit(region.Bits, bufferHeaderSize+region.Size(size))
+	vm.ownHead(models.TypeNativeBlock, buffer, err)
+	descriptor := vm.newDescriptor()
+	sum := vm.newShared(descriptor, size, ascii)
+	text, units := vm.fillBuffer(buffer), size
+	vm.copyText(text[:left], a)
+	if vm.copyText(text[left:], b); !ascii {
+		units = chars.Len(text)
+	}
+	vm.setWindow(descriptor, window{holder: storage.Part(buffer), units: int32(units)})
+	return sum
+}
+
+// extend adds to a window in place, if no text lies beyond it on that side. Otherwise it returns Empty.
+func (vm *VM) extend(kept, added Val, grows side) Val {
+	w := vm.windowOf(kept)
+	if w == nil || w.buffer() == 0 {
+		return Empty
+	}
+	buffer, had, more := w.buffer(), vm.Size(kept), vm.Size(added)
+	if h := overlay[bufferHeader](vm.heap.Block(buffer)); grows == atEnd && int(w.start)+had != int(h.high) || grows == atStart && w.start != h.low {
+		return Empty
+	}
+
+	// The sum starts as a second window like kept, so that a squeeze treats both alike.
+	vm.pin(kept)
+	descriptor, ascii := vm.descriptorOf(kept), vm.IsASCII(kept) && vm.IsASCII(added)
+	described := ascii && grows == atEnd
+	if !described {
+		descriptor = vm.newDescriptor()
+	}
+	sum := vm.newShared(descriptor, had, vm.IsASCII(kept))
+	if !described {
+		vm.setWindow(descriptor, *vm.windowOf(kept))
+	}
+	if !vm.widenBuffer(buffer, grows, more) {
+		return Empty
+	}
+
+	block := vm.heap.Block(buffer)
+	h := overlay[bufferHeader](block)
+	start := h.high
+	if grows == atEnd {
+		h.high += int32(more)
 	} else {
-		buffer = vm.newBuffer(int(length), grows)
-		text := vm.Bytes(kept)
-		copy(runIn(vm.heap.Block(buffer), len(text)), text)
+		h.low -= int32(more)
+		start = h.low
 	}
-	s := vm.newPrefix(buffer, int(length), leftASCII && rightASCII)
-	block, text := vm.heap.Block(buffer), vm.Bytes(added)
-	if sum := runIn(block, int(length)); grows == atStart {
-		copy(sum, text)
-	} else {
-		copy(sum[len(sum)-len(text):], text)
-	}
-	binary.LittleEndian.PutUint32(block, uint32(length))
-	if !leftASCII || !rightASCII {
-		vm.extendCursor(kept, added, s, grows)
-	}
-	return s
-}
-
-// newBuffer returns a buffer in the scope, whose text is yet to be written.
-func (vm *VM) newBuffer(length int, grows side) region.Index {
-	i, err := vm.heap.AllocUninit(region.Bits, bufferHeader+region.Size(length))
-	vm.ownHead(models.TypeNativeBlock, i, err)
-	block := vm.heap.Block(i)
-	binary.LittleEndian.PutUint32(block, uint32(length))
-	block[bufferSide] = grows
-	return i
-}
-
-func (vm *VM) newPrefix(buffer region.Index, length int, ascii bool) Val {
-	kind := region.Prefix
-	if !ascii {
-		kind |= region.NotASCII
-	}
-	i, err := vm.heap.Alloc(kind, 0)
-	vm.check(err)
-	vm.heap.Retain(storage.Part(buffer))
-	vm.heap.SetData(i, uint64(buffer))
-	vm.heap.SetSecond(i, uint32(length))
-	return vm.ownHead(models.TypeString, i, nil)
-}
-
-// cutEnd returns most of a long string, less some bytes on one side. That shares a buffer while it
-// fills half, so taking a string apart from either end takes amortised constant time for each byte.
-func (vm *VM) cutEnd(s Val, cut side, size int) Val {
-	split := func() (kept, lost []byte) {
-		text := vm.Bytes(s)
-		if cut == atStart {
-			return text[size:], text[:size]
+	text := block[h.origin+start:][:more]
+	vm.copyText(text, added)
+	vm.heap.SetSecond(sum.Index(), uint32(had+more))
+	if !described {
+		units := int32(chars.Len(text))
+		w = vm.windowOf(sum)
+		if w.units = int32(vm.Length(kept)) + units; grows == atStart {
+			w.start, w.firstUnit = start, w.firstUnit-units
 		}
-		return text[:len(text)-size], text[len(text)-size:]
+		vm.heap.SetKind(sum.Index(), sharedKind(ascii))
 	}
-	kept, lost := split()
-	length, units := len(kept), vm.Length(s)-chars.Len(lost)
-	var buffer region.Index
-	if vm.isPrefix(s) {
-		buffer, _ = vm.prefix(s)
-	}
-	if buffer == 0 || vm.heap.Block(buffer)[bufferSide] != cut || length < len(vm.heap.Block(buffer))/2 {
-		buffer = vm.newBuffer(length, cut)
-		kept, _ = split()
-		copy(runIn(vm.heap.Block(buffer), length), kept)
-	}
-	rest := vm.newPrefix(buffer, length, units == length)
-	if units != length {
-		vm.newCursor(rest, units)
-	}
-	return rest
+	return sum
 }
 
-// openBuffer returns the buffer in which s can grow on a side, or 0.
-func (vm *VM) openBuffer(s Val, grows side) region.Index {
-	if vm.isPrefix(s) {
-		buffer, length := vm.prefix(s)
-		if block := vm.heap.Block(buffer); block[bufferSide] == grows && int(binary.LittleEndian.Uint32(block)) == length {
-			return buffer
-		}
+// slack returns the bytes that a buffer has free on a side.
+func (vm *VM) slack(buffer region.Index, on side) int {
+	block := vm.heap.Block(buffer)
+	h := overlay[bufferHeader](block)
+	if on == atStart {
+		return int(h.origin+h.low) - bufferHeaderSize
 	}
-	return 0
+	return len(block) - int(h.origin+h.high)
 }
 
-func (vm *VM) widenBuffer(buffer region.Index, need region.Size) {
-	had := len(vm.heap.Block(buffer))
-	if need <= region.Size(had) {
-		return
+// widenBuffer gives a buffer some slack on a side, and reports whether it could.
+func (vm *VM) widenBuffer(buffer region.Index, grows side, need int) bool {
+	if vm.slack(buffer, grows) >= need {
+		return true
 	}
-	ample := min(need+min(need/2, vm.heap.Free()/4), region.Size(vm.heap.Limits().MaxBlock))
-	if ample <= need || vm.heap.Resize(buffer, ample) != nil {
-		vm.check(vm.heap.Resize(buffer, need))
+	had := int64(len(vm.heap.Block(buffer)))
+	if vm.addSlack(buffer, grows, int64(need)+min(had/2, int64(vm.heap.BlockRoom())/4, max(vm.strings.longest-had-int64(need), 0))) {
+		return true
 	}
-	if block := vm.heap.Block(buffer); block[bufferSide] == atStart {
-		used := int(binary.LittleEndian.Uint32(block))
-		copy(runIn(block, used), runIn(block[:had], used))
-	}
+	// The memory could not squeeze the buffer that it was resizing.
+	vm.Poll()
+	vm.Reconcile()
+	vm.squeeze(anyWaste)
+	return vm.addSlack(buffer, grows, int64(need))
 }
 
-// extendCursor hands what is known of a string on to its sum with another, so that adding and asking the length is linear.
-func (vm *VM) extendCursor(kept, added, sum Val, grows side) {
-	for n := range vm.cursors.entries {
-		if e := &vm.cursors.entries[n]; e.s == Value(kept) {
-			if e.length += chars.Len(vm.Bytes(added)); grows == atStart {
-				e.at, e.marks = chars.Cursor{}, nil
-			}
-			vm.heap.Store(&e.s, Value(sum))
-			return
-		}
+func (vm *VM) addSlack(buffer region.Index, grows side, slack int64) bool {
+	had, more := len(vm.heap.Block(buffer)), slack-int64(vm.slack(buffer, grows))
+	if int64(had)+more > vm.strings.longest+bufferHeaderSize {
+		return false
 	}
+	vm.strings.growing = buffer
+	err := vm.heap.Resize(buffer, region.Size(had)+region.Size(more))
+	if vm.strings.growing = 0; err != nil {
+		return false
+	}
+	vm.strings.buffered += more
+	vm.strings.work += int64(had)
+	if block := vm.heap.Block(buffer); grows == atStart {
+		copy(block[bufferHeaderSize+more:], block[bufferHeaderSize:had])
+		overlay[bufferHeader](block).origin += int32(more)
+	}
+	return true
 }

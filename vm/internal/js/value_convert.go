@@ -21,6 +21,14 @@ func (vm *VM) Truthy(v Val) bool {
 	return v > Empty && v != intTag
 }
 
+// ToPiece is ToString for a string that is to be joined, cut or indexed, and need not be read whole.
+func (vm *VM) ToPiece(v Val) Val {
+	if v.IsString() {
+		return v
+	}
+	return vm.ToString(v)
+}
+
 // Hint is the preferred type for ToPrimitive.
 type Hint uint8
 
@@ -148,7 +156,7 @@ func (vm *VM) ToRelative(v Val, length, fallback int64) int64 {
 func (vm *VM) ToString(v Val) Val {
 	switch {
 	case v.IsString():
-		return v
+		return vm.gather(v)
 	case v.IsNumber():
 		text := vm.NewText()
 		text.AddNumber(v)

@@ -27,8 +27,8 @@ func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
 		if op == bytecode.Add {
 			a = vm.ToPrimitive(a, HintDefault)
 			if b = vm.ToPrimitive(b, HintDefault); a.IsString() || b.IsString() {
-				a = vm.ToString(a)
-				return vm.Concat(a, vm.ToString(b))
+				a = vm.ToPiece(a)
+				return vm.Concat(a, vm.ToPiece(b))
 			}
 		}
 		a = vm.ToNumeric(a)
@@ -146,6 +146,7 @@ func (vm *VM) compare(relation bytecode.Relation, a, b Val) bool {
 func (vm *VM) order(a, b Val) (order int, ordered bool) {
 	switch {
 	case a.IsString() && b.IsString():
+		a, b = vm.gather(a), vm.gather(b)
 		return chars.Compare(vm.Bytes(a), vm.Bytes(b)), true
 	case a.IsBigInt():
 		return vm.compareBig(a, b)

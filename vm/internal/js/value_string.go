@@ -13,7 +13,8 @@ import (
 
 // An *index* in a string counts UTF-16 units, and a *position* bytes, as in package chars.
 
-// Bytes returns the WTF-8 of a string. That of a string of up to 3 bytes lasts for 15 more calls.
+// Bytes returns the WTF-8 of a string, and allocates nothing in the memory. That of a string of up to 3 bytes
+// lasts for 15 more calls. A rope is copied, so a native reads what ToString returns, which is seldom one.
 func (vm *VM) Bytes(s Val) []byte {
 	text, _ := vm.content(s)
 	return text
@@ -21,6 +22,14 @@ func (vm *VM) Bytes(s Val) []byte {
 
 // content is Bytes and IsASCII.
 func (vm *VM) content(s Val) (text []byte, ascii bool) {
+	if text, ascii = vm.tryContent(s); text == nil && vm.IsRope(s) {
+		text = vm.ropeText(s)
+	}
+	return text, ascii
+}
+
+// tryContent is content, with no text for a rope.
+func (vm *VM) tryContent(s Val) (text []byte, ascii bool) {
 	switch {
 	case !s.Is(models.TypeString):
 		return vm.heap.Text(Value(s)), uint32(s)&0x8080800 == 0
@@ -36,7 +45,7 @@ func contentOf[M models.Model](r *region.Region[M], s Val) (text []byte, ascii b
 		start := r.Start(h.First)
 		return region.BytesAt(start, region.LenBefore(start, h.First)), ascii
 	}
-	return runIn(r.Payload(region.Offset(r.Heads[h.First].First)), int(h.Second)), ascii
+	return sharedText(r, h), ascii
 }
 
 // GoString returns a copy of the WTF-8 of a string.
@@ -47,6 +56,7 @@ func (vm *VM) IsASCII(s Val) bool { return vm.heap.IsASCII(Value(s)) }
 
 // NewString returns a string of canonical WTF-8 that is not a slice of the memory.
 func (vm *VM) NewString(text []byte) Val {
+	vm.strings.work += int64(len(text))
 	if s := vm.tryString(text); s != Empty {
 		return s
 	}
@@ -56,7 +66,7 @@ func (vm *VM) NewString(text []byte) Val {
 // tryString is NewString for a little ASCII, which may be a slice of the memory. It may give Empty.
 func (vm *VM) tryString(text []byte) Val {
 	switch {
-	case len(text) >= leastPrefix || !storage.IsASCII(text):
+	case len(text) >= leastShared || !storage.IsASCII(text):
 		return Empty
 	case vm.large != nil:
 		return vm.Keep(makeString(vm.largeMemory, text, nil))
@@ -166,33 +176,6 @@ func (t Text) FinishKey() Key {
 	return key
 }
 
-// Slice returns a string from one position to another.
-func (vm *VM) Slice(s Val, from, to int) Val {
-	whole, ascii := vm.content(s)
-	if from == 0 && to == len(whole) {
-		return s
-	}
-	switch long := to-from >= max(2*leastPrefix, len(whole)/2); {
-	case long && to == len(whole) && !chars.InPair(whole, from):
-		return vm.cutEnd(s, atStart, from)
-	case long && from == 0 && !chars.InPair(whole, to):
-		return vm.cutEnd(s, atEnd, len(whole)-to)
-	case ascii:
-		if part := vm.tryString(whole[from:max(from, to)]); part != Empty {
-			return part
-		}
-	}
-	text := vm.NewText()
-	text.AddSlice(s, from, to)
-	return text.Finish()
-}
-
-// Substring returns a string from one index to another, both within its length.
-func (vm *VM) Substring(s Val, from, to int) Val {
-	start := vm.Position(s, from)
-	return vm.Slice(s, start, vm.Position(s, to))
-}
-
 // asciiAt returns a character of an ASCII string, or Empty.
 func (vm *VM) asciiAt(s Val, index int32) Val {
 	if unit := vm.TryUnit(s, index); unit != Empty && unit != Int32(0) {
@@ -206,23 +189,16 @@ func (vm *VM) TryUnit(s Val, index int32) Val {
 	if !s.IsString() {
 		return Empty
 	}
-	if text, ascii := vm.content(s); ascii && uint(index) < uint(len(text)) {
+	if text, ascii := vm.tryContent(s); ascii && uint(index) < uint(len(text)) {
 		return Int32(int32(text[index]))
 	}
 	return Empty
 }
 
-// Unit returns the UTF-16 unit at an index below the length.
-func (vm *VM) Unit(s Val, index int) uint16 {
-	position := vm.Position(s, index)
-	unit, _ := chars.UnitAfter(vm.Bytes(s), position)
-	return unit
-}
-
 // excerpt returns a string, cut short if it is over n bytes.
 func (vm *VM) excerpt(s Val, n int) string {
-	text := vm.Bytes(s)
-	if len(text) <= n {
+	text := make([]byte, min(vm.Size(s), n+1))
+	if vm.copyText(text, s); len(text) <= n {
 		return string(text)
 	}
 	for n > 0 && !utf8.RuneStart(text[n]) {

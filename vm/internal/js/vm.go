@@ -3,6 +3,7 @@ package js
 import (
 	"errors"
 	"io"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync/atomic"
@@ -135,7 +136,7 @@ type VM struct {
 	fault    SyntaxFault
 	// suspension is Returned, but on the way from a Yield or an Await to its Resume.
 	suspension Suspension
-	cursors    cursors
+	strings    stringState
 	// scratch is the most that one operation may take of Go's heap.
 	scratch int64
 	closed  bool
@@ -210,6 +211,7 @@ func attach(vm *VM) func(memory, error) error {
 		}
 		budget, _, _ := m.Counters()
 		vm.scratch = max(2*int64(budget), leastScratch)
+		vm.strings.longest = min(int64(vm.heap.Limits().MaxBlock), math.MaxInt32, int64(budget)) - bufferHeaderSize
 		vm.scope = make([]Val, reservedSlots, 32)
 		vm.initCaches(budget)
 		m.Defer((*rootSet)(vm), &vm.interrupted)
@@ -223,8 +225,8 @@ func (vm *VM) Fork() (*VM, error) {
 	if vm.depth > 0 {
 		return nil, errors.New("headroom: a VM cannot be forked while it runs")
 	}
-	vm.dropCursors()
 	fork := &VM{Config: vm.Config, roots: slices.Clone(vm.roots), indexedPrototypes: vm.indexedPrototypes}
+	fork.strings.indexes = vm.strings.indexes
 	var err error
 	switch m := vm.memory.(type) {
 	case *core.Memory[models.Small]:
@@ -254,8 +256,16 @@ func (vm *VM) Running() bool { return vm.depth > 0 }
 // IsInScript reports whether a script has called the native that is running.
 func (vm *VM) IsInScript() bool { return len(vm.frames) > 0 }
 
-// Collect frees all that is unreachable.
-func (vm *VM) Collect() { vm.memory.Exactly(vm.memory.Collect) }
+// Collect frees all that is unreachable, and all that is kept only for speed.
+func (vm *VM) Collect() {
+	vm.dropCaches()
+	vm.memory.Exactly(func() {
+		vm.memory.Collect()
+		if !vm.closed {
+			vm.squeeze(anyWaste)
+		}
+	})
+}
 
 // CollectCycles is the blocking collection that an allocation may start. Like that, it gives up if the script is to stop.
 func (vm *VM) CollectCycles() {
@@ -369,12 +379,9 @@ func (s *rootSet) Uncounted() [2][]uint64 {
 
 func (s *rootSet) StackSize() region.Size { return 8 * region.Size(s.top) }
 
-func (s *rootSet) Collecting() {
-	(*VM)(s).flushCaches()
-	(*VM)(s).dropCursors()
-}
+func (s *rootSet) Collecting() { (*VM)(s).flushCaches() }
 
-func (s *rootSet) Starved() bool { return s.Reclaim != nil && s.Reclaim() }
+func (s *rootSet) Starved() bool { return (*VM)(s).shed() }
 
 func (s *rootSet) Moved() {
 	s.stack = region.Cast[Val](s.heap.Block(region.StackHead))

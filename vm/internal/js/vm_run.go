@@ -115,11 +115,7 @@ const idleScratch = 4 << 10
 func (vm *VM) rest() {
 	clear(vm.scope)
 	vm.exhaustion.lastPlace = nil
-	for n := range vm.cursors.entries {
-		if c := &vm.cursors.entries[n]; cap(c.marks) > idleScratch/4 {
-			c.marks = nil
-		}
-	}
+	vm.strings.copies = nil
 	if cap(vm.scope) > idleScratch/8 {
 		vm.scope = make([]Val, reservedSlots, 32)
 	}

@@ -93,11 +93,16 @@ func (v *View) Load(stored Value) Val { return (*VM)(v).load(stored) }
 // Excerpt returns about the first n bytes of a string.
 func (v *View) Excerpt(s Value, n int) string { return (*VM)(v).excerpt(Val(s), n) }
 
-// Buffer returns the head that has the text of a string of the kind Prefix.
-func (v *View) Buffer(s Value) region.Index {
-	buffer, _ := (*VM)(v).prefix(Val(s))
-	return buffer
+// SharedParts returns the descriptor of a string of the kind Shared, and its buffer or 0.
+func (v *View) SharedParts(s Value) (descriptor, buffer region.Index) {
+	if w := (*VM)(v).windowOf(Val(s)); w != nil {
+		buffer = w.buffer()
+	}
+	return (*VM)(v).descriptorOf(Val(s)), buffer
 }
+
+// StringWork returns how many bytes have been copied to make strings, or scanned to index them.
+func (v *View) StringWork() int64 { return v.strings.work }
 
 // Bytecode describes a Code block that is not a native's.
 type Bytecode struct {

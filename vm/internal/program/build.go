@@ -51,6 +51,7 @@ func Build(vm *js.VM, root js.Val) ([]byte, error) {
 	if patches := patchesOf(vm); len(patches) > 0 {
 		vm.SetSlot(root, js.ProgramPatches, vm.NewRecord(patches...))
 	}
+	flattenStrings(vm)
 	prepareForROM(vm)
 	relocateFinally(vm.View().Heap())
 	vm.DropShadows()
@@ -88,13 +89,33 @@ func patchesOf(vm *js.VM) (patches []js.Val) {
 	return patches
 }
 
-// prepareForROM replaces what cannot go to ROM: strings that share a buffer, weak references and weak tables.
+// flattenStrings gives a block of its own to each string that shares text, but for the mere parts of ropes.
+func flattenStrings(vm *js.VM) {
+	heap := vm.View().Heap()
+	var found []js.Val
+	vm.Reconcile()
+	for i := region.Reserved; i < heap.High(); i++ {
+		if heap.Kind(i) == region.Slots { // a descriptor
+			continue
+		}
+		heap.Links(i, func(v models.Value) {
+			if heap.KindOf(v)&^region.NotASCII == region.Shared {
+				found = append(found, vm.Keep(js.Val(v)))
+			}
+		})
+	}
+	for _, s := range found {
+		vm.Flatten(s)
+	}
+}
+
+// prepareForROM replaces what cannot go to ROM: weak references and weak tables.
 func prepareForROM(vm *js.VM) {
 	heap := vm.View().Heap()
 	var found []js.Val
 	vm.Reconcile()
 	for i := region.Reserved; i < heap.High(); i++ {
-		if kind := heap.Kind(i); kind == region.WeakRef || kind == region.WeakMap || kind&^region.NotASCII == region.Prefix {
+		if kind := heap.Kind(i); kind == region.WeakRef || kind == region.WeakMap {
 			found = append(found, vm.Keep(js.Val(heap.Ref(i))))
 		}
 	}
@@ -115,8 +136,6 @@ func prepareForROM(vm *js.VM) {
 				vm.TableSet(entries, pairs[0], pairs[1])
 			}
 			replacements[models.Value(v)] = models.Value(vm.NewRecord(entries, js.Undefined))
-		default:
-			vm.Flatten(v)
 		}
 	}
 	for i := region.Reserved; len(replacements) > 0 && i < heap.High(); i++ {

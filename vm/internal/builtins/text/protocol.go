@@ -17,8 +17,10 @@ func byCodePoint(vm *js.VM, letters js.Val) bool {
 
 // advance is AdvanceStringIndex.
 func advance(vm *js.VM, s js.Val, index int64, unicode bool) int64 {
-	if unicode && index+1 < int64(vm.Length(s)) && chars.InPair(vm.Bytes(s), vm.Position(s, int(index+1))) {
-		return index + 2
+	if unicode && index+1 < int64(vm.Length(s)) {
+		if next := vm.Position(s, int(index+1)); chars.InPair(vm.Bytes(s), next) {
+			return index + 2
+		}
 	}
 	return index + 1
 }

@@ -36,8 +36,12 @@ type replacer struct {
 	with    js.Val // a function, or a template string
 	literal bool   // with is a string that has no dollar sign
 	text    js.Text
-	copied  int // the position up to which text stands for the subject
+	// The result is the subject up to position kept, then text, then the subject from position copied.
+	kept, copied int
 }
+
+// leastKept is the size from which an end of the subject is shared with the result, and not copied.
+const leastKept = 1024
 
 func newReplacer(vm *js.VM, subject, with js.Val) replacer {
 	literal := false
@@ -58,14 +62,23 @@ func (r *replacer) replace(m *match) {
 		r.text = outer
 		return
 	}
-	r.text.AddSlice(r.subject, r.copied, m.start)
+	if r.copied == 0 && len(r.text.Bytes()) == 0 && m.start >= leastKept {
+		r.kept = m.start
+	} else {
+		r.text.AddSlice(r.subject, r.copied, m.start)
+	}
 	r.addReplacement(m)
 	r.copied = m.end
 }
 
 func (r *replacer) finish() js.Val {
-	r.addTail(r.copied)
-	return r.text.Finish()
+	vm, size := r.vm, r.vm.Size(r.subject)
+	if size-r.copied < leastKept {
+		r.addTail(r.copied)
+		r.copied = size
+	}
+	middle := r.text.Finish()
+	return vm.Concat(vm.Concat(vm.Slice(r.subject, 0, r.kept), middle), vm.Slice(r.subject, r.copied, size))
 }
 
 func (r *replacer) addTail(from int) {

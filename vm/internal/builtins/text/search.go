@@ -91,17 +91,26 @@ func includes(vm *js.VM, c js.Call) js.Val {
 }
 
 func startsWith(vm *js.VM, c js.Call) js.Val {
-	s, needle := thisString(vm, c), plainNeedle(vm, c)
+	s, needle := thisPiece(vm, c), plainNeedle(vm, c)
 	from := startPosition(vm, s, c.Arg(1))
+	if vm.IsRope(s) {
+		index := vm.IndexAt(s, from)
+		s, from = vm.Substring(s, index, index+min(vm.Length(needle), vm.Length(s)-index)), 0
+	}
 	_, ok := chars.MatchAfter(vm.Bytes(s), from, vm.Bytes(needle))
 	return js.Bool(ok)
 }
 
 func endsWith(vm *js.VM, c js.Call) js.Val {
-	s, needle := thisString(vm, c), plainNeedle(vm, c)
-	end := len(vm.Bytes(s))
+	s, needle := thisPiece(vm, c), plainNeedle(vm, c)
+	end := vm.Size(s)
 	if c.Arg(1) != js.Undefined {
 		end = startPosition(vm, s, c.Arg(1))
+	}
+	if vm.IsRope(s) {
+		index := vm.IndexAt(s, end)
+		s = vm.Substring(s, max(index-vm.Length(needle), 0), index)
+		end = vm.Size(s)
 	}
 	_, ok := chars.MatchBefore(vm.Bytes(s), end, vm.Bytes(needle))
 	return js.Bool(ok)

@@ -130,12 +130,10 @@ func stringValue(vm *js.VM, c js.Call) js.Val {
 }
 
 // thisString returns the receiver of a generic method as a string.
-func thisString(vm *js.VM, c js.Call) js.Val {
-	if c.This.IsString() {
-		return c.This
-	}
-	return vm.ToString(vm.RequireCoercible(c.This))
-}
+func thisString(vm *js.VM, c js.Call) js.Val { return vm.ToString(vm.RequireCoercible(c.This)) }
+
+// thisPiece is thisString for a method that reads only a part.
+func thisPiece(vm *js.VM, c js.Call) js.Val { return vm.ToPiece(vm.RequireCoercible(c.This)) }
 
 // clamp returns v as an integer from low to high.
 func clamp(vm *js.VM, v js.Val, low, high int) int {
@@ -153,23 +151,22 @@ func clampEnd(vm *js.VM, v js.Val, length int) int {
 	return clamp(vm, v, 0, length)
 }
 
-// locate returns the bytes of s and the position of the unit that v indexes, if there is one.
-func locate(vm *js.VM, s, v js.Val) (text []byte, position int, ok bool) {
-	if v.IsInt32() && vm.IsASCII(s) {
-		text, position = vm.Bytes(s), int(v.Int32())
-		return text, position, uint(position) < uint(len(text))
+// unitAt returns the unit of s that v indexes, if there is one.
+func unitAt(vm *js.VM, s, v js.Val) (unit rune, index int, ok bool) {
+	if v.IsInt32() {
+		if ascii := vm.TryUnit(s, v.Int32()); ascii != js.Empty {
+			return ascii.Int32(), int(v.Int32()), true
+		}
 	}
 	length := vm.Length(s)
-	index := clamp(vm, v, -1, length)
-	if index < 0 || index == length {
-		return nil, 0, false
+	if index = clamp(vm, v, -1, length); index < 0 || index == length {
+		return 0, 0, false
 	}
-	position = vm.Position(s, index)
-	return vm.Bytes(s), position, true
+	return rune(vm.Unit(s, index)), index, true
 }
 
 func at(vm *js.VM, c js.Call) js.Val {
-	s := thisString(vm, c)
+	s := thisPiece(vm, c)
 	length := vm.Length(s)
 	index := clamp(vm, c.Arg(0), -length-1, length)
 	if index < 0 {
@@ -182,12 +179,11 @@ func at(vm *js.VM, c js.Call) js.Val {
 }
 
 func charAt(vm *js.VM, c js.Call) js.Val {
-	text, position, ok := locate(vm, thisString(vm, c), c.Arg(0))
+	unit, _, ok := unitAt(vm, thisPiece(vm, c), c.Arg(0))
 	if !ok {
 		return js.EmptyString
 	}
-	unit, _ := chars.UnitAfter(text, position)
-	return vm.Rune(rune(unit))
+	return vm.Rune(unit)
 }
 
 func asciiCodeAt(vm *js.VM, s js.Val, args []js.Val) js.Val {
@@ -198,35 +194,39 @@ func asciiCodeAt(vm *js.VM, s js.Val, args []js.Val) js.Val {
 }
 
 func charCodeAt(vm *js.VM, c js.Call) js.Val {
-	text, position, ok := locate(vm, thisString(vm, c), c.Arg(0))
+	unit, _, ok := unitAt(vm, thisPiece(vm, c), c.Arg(0))
 	if !ok {
 		return js.NaN
 	}
-	unit, _ := chars.UnitAfter(text, position)
-	return js.Int32(int32(unit))
+	return js.Int32(unit)
 }
 
 func codePointAt(vm *js.VM, c js.Call) js.Val {
-	text, position, ok := locate(vm, thisString(vm, c), c.Arg(0))
+	s := thisPiece(vm, c)
+	unit, index, ok := unitAt(vm, s, c.Arg(0))
 	if !ok {
 		return js.Undefined
 	}
-	r, _ := chars.PointAfter(text, position)
-	return js.Int32(r)
+	if chars.IsHigh(unit) {
+		if low, _, _ := unitAt(vm, s, js.Int(index+1)); chars.IsLow(low) {
+			unit = chars.Combine(unit, low)
+		}
+	}
+	return js.Int32(unit)
 }
 
 func concat(vm *js.VM, c js.Call) js.Val {
-	sum := vm.NewLocal(thisString(vm, c))
+	sum := vm.NewLocal(thisPiece(vm, c))
 	mark := vm.Mark()
 	for _, v := range c.Args {
-		sum.Set(vm.Concat(sum.Get(), vm.ToString(v)))
+		sum.Set(vm.Concat(sum.Get(), vm.ToPiece(v)))
 		vm.Step(mark)
 	}
 	return sum.Get()
 }
 
 func slice(vm *js.VM, c js.Call) js.Val {
-	s := thisString(vm, c)
+	s := thisPiece(vm, c)
 	length := int64(vm.Length(s))
 	from, to := vm.ToRelative(c.Arg(0), length, 0), vm.ToRelative(c.Arg(1), length, length)
 	if from >= to {
@@ -236,14 +236,14 @@ func slice(vm *js.VM, c js.Call) js.Val {
 }
 
 func substring(vm *js.VM, c js.Call) js.Val {
-	s := thisString(vm, c)
+	s := thisPiece(vm, c)
 	length := vm.Length(s)
 	from, to := clamp(vm, c.Arg(0), 0, length), clampEnd(vm, c.Arg(1), length)
 	return vm.Substring(s, min(from, to), max(from, to))
 }
 
 func substr(vm *js.VM, c js.Call) js.Val {
-	s := thisString(vm, c)
+	s := thisPiece(vm, c)
 	length := vm.Length(s)
 	from := int(vm.ToRelative(c.Arg(0), int64(length), 0))
 	return vm.Substring(s, from, from+clampEnd(vm, c.Arg(1), length-from))
@@ -286,7 +286,7 @@ func repeat(vm *js.VM, c js.Call) js.Val {
 // padding returns the receiver, and what brings it to the length that the call asks for.
 // It is StringPaddingBuiltinsImpl, but for the joining.
 func padding(vm *js.VM, c js.Call) (s, pad js.Val) {
-	s = thisString(vm, c)
+	s = thisPiece(vm, c)
 	missing := vm.ToLength(c.Arg(0)) - int64(vm.Length(s))
 	if missing <= 0 {
 		return s, js.EmptyString
