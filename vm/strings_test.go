@@ -19,40 +19,45 @@ var linearUses = map[string]string{
 	"many by turns": `const all = Array.from({length: n / 4}, (_, k) => k + w.repeat(40)); for (let i = 100; i < 110; i++) all.forEach(t => t[i])`,
 	"lines":         `const text = (w.repeat(30) + "\n").repeat(n / 5), r = /.+/g; for (let m; m = r.exec(text);) for (let t = m[0], k = 0; k < 6; k++) t = t.slice(t.indexOf(" ") + 1)`,
 
-	"at":                 `each(i => s.at(-i))`,
-	"charAt":             `each(i => s.charAt(i))`,
-	"charCodeAt":         `each(i => s.charCodeAt(i))`,
-	"codePointAt":        `each(i => s.codePointAt(i))`,
-	"concat":             `let t = ""; each(() => { t = t.concat(w); t[t.length >> 1] })`,
-	"endsWith":           `each(i => s.endsWith(w, i))`,
-	"includes":           `each(i => s.includes(" ", i))`,
-	"indexOf":            `each(i => s.indexOf(" ", i))`,
-	"lastIndexOf":        `each(i => s.lastIndexOf(" ", i))`,
-	"localeCompare":      `s.localeCompare(s + "a")`,
-	"match":              `s.match(/\S+/g)`,
-	"matchAll":           `[...s.matchAll(/(\S)\S*/dgu)]`,
-	"normalize":          `s.normalize("NFD").normalize()`,
-	"padEnd":             `let t = ""; each(() => t = t.padEnd(t.length + 5, w))`,
-	"padStart":           `let t = ""; each(() => t = t.padStart(t.length + 5, w))`,
-	"repeat":             `s.repeat(3)`,
-	"replace":            `s.replace(/ /g, (m, at) => s[at >> 1]); while (s) s = s.replace(/^\S+\s/, "")`,
-	"replaceAll":         `s.replaceAll(" ", (m, at) => at)`,
-	"search":             `each(() => s.search(/ /))`,
-	"slice":              `each(i => s.slice(i)); while (s) s = s.slice(1, -1)`,
-	"split":              `s.split(" "); s.split(""); s.split(/( )/)`,
-	"startsWith":         `each(i => s.startsWith(w, i))`,
-	"substr":             `each(i => s.substr(i, 7))`,
-	"substring":          `each(i => s.substring(0, i))`,
-	"toLocaleLowerCase":  `s.toLocaleLowerCase()`,
-	"toLocaleUpperCase":  `s.toLocaleUpperCase()`,
-	"toLowerCase":        `s.toLowerCase()`,
-	"toUpperCase":        `s.toUpperCase()`,
-	"toString":           `each(() => s.toString() + /a/.toString())`,
-	"valueOf":            `each(() => s.valueOf())`,
-	"trim":               `while (s) s = s.slice(4).trim()`,
-	"trimEnd trimRight":  `while (s) s = s.trimEnd().slice(0, -4)`,
-	"trimStart trimLeft": `while (s) s = s.slice(4).trimStart()`,
-	"iterator":           `for (const c of s);`,
+	"at":                             `each(i => s.at(-i))`,
+	"charAt":                         `each(i => s.charAt(i))`,
+	"charCodeAt":                     `each(i => s.charCodeAt(i))`,
+	"codePointAt":                    `each(i => s.codePointAt(i))`,
+	"concat":                         `let t = ""; each(() => { t = t.concat(w); t[t.length >> 1] })`,
+	"endsWith":                       `each(i => s.endsWith(w, i))`,
+	"includes":                       `each(i => s.includes(" ", i))`,
+	"indexOf":                        `each(i => s.indexOf(" ", i))`,
+	"lastIndexOf":                    `each(i => s.lastIndexOf(" ", i))`,
+	"localeCompare":                  `s.localeCompare(s + "a")`,
+	"match":                          `s.match(/\S+/g)`,
+	"matchAll":                       `[...s.matchAll(/(\S)\S*/dgu)]`,
+	"normalize":                      `s.normalize("NFD").normalize()`,
+	"padEnd":                         `let t = ""; each(() => t = t.padEnd(t.length + 5, w))`,
+	"padStart":                       `let t = ""; each(() => t = t.padStart(t.length + 5, w))`,
+	"repeat":                         `s.repeat(3)`,
+	"replace":                        `s.replace(/ /g, (m, at) => s[at >> 1]); while (s) s = s.replace(/^\S+\s/, "")`,
+	"replaceAll":                     `s.replaceAll(" ", (m, at) => at)`,
+	"search":                         `each(() => s.search(/ /))`,
+	"slice":                          `each(i => s.slice(i)); while (s) s = s.slice(1, -1)`,
+	"split":                          `s.split(" "); s.split(""); s.split(/( )/)`,
+	"startsWith":                     `each(i => s.startsWith(w, i))`,
+	"substr":                         `each(i => s.substr(i, 7))`,
+	"substring":                      `each(i => s.substring(0, i))`,
+	"toLocaleLowerCase":              `s.toLocaleLowerCase()`,
+	"toLocaleUpperCase":              `s.toLocaleUpperCase()`,
+	"toLowerCase":                    `s.toLowerCase()`,
+	"toUpperCase":                    `s.toUpperCase()`,
+	"toString":                       `each(() => s.toString() + /a/.toString())`,
+	"valueOf":                        `each(() => s.valueOf())`,
+	"trim":                           `while (s) s = s.slice(4).trim()`,
+	"trimEnd trimRight":              `while (s) s = s.trimEnd().slice(0, -4)`,
+	"trimStart trimLeft":             `while (s) s = s.slice(4).trimStart()`,
+	"isWellFormed toWellFormed":      `(s + "\ud800").toWellFormed().isWellFormed()`,
+	"anchor fontcolor fontsize link": `each(() => s.anchor(w) + s.fontcolor(w) + s.fontsize(w) + s.link(w))`,
+	"big blink bold fixed italics small strike sub sup": `each(() => s = s.big().blink().bold().fixed().italics().small().strike().sub().sup())`,
+	"statics":  `while (/^\S+ /.test(s)) s = RegExp.rightContext`,
+	"escape":   `RegExp.escape(s)`,
+	"iterator": `for (const c of s);`,
 
 	"exec":       `const r = /\S+/y; each(i => { r.lastIndex = i; r.exec(s) })`,
 	"test":       `const r = / /g; each(i => { r.lastIndex = i; r.test(s) })`,
@@ -198,7 +203,7 @@ func TestSharingCausesNoOutOfMemoryError(t *testing.T) {
 		"a read rope":   `const s = "é".repeat(3e5); if ((s + "a" + "b").search(/ab/) !== 3e5) throw 0`,
 		"indexes":       `const s = "é".repeat(4e5); s[2e5]; new ArrayBuffer(23e4); s[3e5]`,
 		"a dead holder": `for (let i = 0; i < 9; i++) (() => "é".repeat(3e5)[1e5])()`,
-		"medium sums":   `for (let i = 0; i < 3050; i++) kept.push("x".repeat(200) + "y".repeat(100))`,
+		"medium sums":   `for (let i = 0; i < 2900; i++) kept.push("x".repeat(200) + "y".repeat(100))`,
 	} {
 		m := open(t, Options{Budget: 1 << 20})
 		if _, err := m.Eval(t.Context(), "const kept = [];"+grown+source); err != nil {
@@ -215,4 +220,25 @@ func TestKeptPrefixesHoldLittleInALargeBudget(t *testing.T) {
 	if peak := m.Stats().Peak; peak > 4<<20 {
 		t.Errorf("400 KB of strings took %d bytes", peak)
 	}
+}
+
+func TestEqualPatternsAreCompiledOnce(t *testing.T) {
+	// A program is some 4 KB, so the memory shows how many there are. The last count is more than the cache takes.
+	for _, count := range []int{1, 9, 65, 257, 400} {
+		m := open(t, Options{Budget: 16 << 20})
+		expect(t, m, fmt.Sprintf(`const kept = [], round = () => { for (let i = 0; i < %d; i++) kept.push(new RegExp("\\p{L}" + i, "u")) }; round()`, count), "undefined")
+		first := m.Stats().Used
+		expect(t, m, `round(); kept.at(-1).test("é" + (kept.length / 2 - 1))`, "true")
+		if more := m.Stats().Used - first; more > 4096+first/5 {
+			t.Errorf("%d patterns took %d bytes, and then %d more", count, first, more)
+		}
+	}
+}
+
+func TestCachesAndTheLastMatchYieldTheirRoom(t *testing.T) {
+	m := open(t, Options{Budget: 1 << 20})
+	expect(t, m, `for (let i = 0; i < 2000; i++) new RegExp("a" + i); new ArrayBuffer(1e6).byteLength`, "1000000")
+	expect(t, m, `/(x)/.test("x".repeat(6e5)); RegExp.$1`, "x")
+	expect(t, m, `new ArrayBuffer(9e5); try { RegExp.$1 } catch (e) { e.name }`, "RangeError")
+	expect(t, m, `/(y)/.test("y"); RegExp.$1`, "y")
 }

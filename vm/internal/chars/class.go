@@ -1,8 +1,9 @@
 package chars
 
 import (
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/headroom/headroom/vm/internal/ucd"
 )
 
 // IsIDStart reports whether r has the Unicode property ID_Start. JavaScript
@@ -11,16 +12,16 @@ func IsIDStart(r rune) bool {
 	if uint32(r) < utf8.RuneSelf {
 		return uint32(r|0x20)-'a' < 26
 	}
-	return unicode.In(r, unicode.L, unicode.Nl, unicode.Other_ID_Start) && !unicode.Is(unicode.Pattern_Syntax, r)
+	return ucd.IsIDStart(r)
 }
 
 // IsIDContinue reports whether r has the Unicode property ID_Continue.
-// JavaScript also lets '$', ZWNJ and ZWJ continue a name; they do not have it.
+// JavaScript also lets '$' continue a name; it does not have it.
 func IsIDContinue(r rune) bool {
 	if uint32(r) < utf8.RuneSelf {
 		return uint32(r|0x20)-'a' < 26 || uint32(r)-'0' < 10 || r == '_'
 	}
-	return IsIDStart(r) || unicode.In(r, unicode.Mn, unicode.Mc, unicode.Nd, unicode.Pc, unicode.Other_ID_Continue)
+	return ucd.IsIDContinue(r)
 }
 
 // IsSpace reports whether r is ECMAScript WhiteSpace, which leaves out the line

@@ -115,13 +115,15 @@ func (a *assembler) filter(p preview) int {
 }
 
 // link returns the data, the code and the table of names as one program.
-func (a *assembler) link(names map[string]int32) Program {
+func (a *assembler) link(names map[string][]int32) Program {
 	if len(names) > 0 {
 		groups := a.data.Groups()
 		byGroup, size := reserve(a.meter, []string(nil), groups)[:groups], 0
-		for name, group := range names {
-			byGroup[group] = name
-			size += len(name)
+		for name, named := range names {
+			for _, group := range named {
+				byGroup[group] = name
+				size += len(name)
+			}
 		}
 		table := a.extend(&a.code, (groups+1)*wordSize)
 		at := a.extend(&a.code, size)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/headroom/headroom/vm/internal/ucd"
 )
 
 const (
@@ -71,60 +73,54 @@ func (s charSet) has(r rune) bool {
 	return i < len(s) && s[i].first <= r
 }
 
+// without takes and returns normal sets.
+func (s charSet) without(m *meter, other charSet) charSet {
+	return charSet(push(m, s.complement(m), other...)).normalize(m).complement(m)
+}
+
 // withOtherCases adds to a normal set all that matches a member when case is
 // ignored. The result is normal.
 func (s charSet) withOtherCases(m *meter, flags Flags) charSet {
-	members := len(s)
-	addCases := func(r rune) {
+	members, folding := s, ucd.Folding()
+	for _, r := range members {
 		m.tick()
-		for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
-			if !s[:members].has(other) && sameIgnoringCase(r, other, flags) {
-				s = push(m, s, charRange{other, other})
+		skipped, _ := slices.BinarySearch(folding, r.first)
+		for folding = folding[skipped:]; len(folding) > 0 && folding[0] <= r.last; folding = folding[1:] {
+			m.tick()
+			for member, other := folding[0], ucd.NextCase(folding[0]); other != member; other = ucd.NextCase(other) {
+				if !members.has(other) && sameIgnoringCase(member, other, flags) {
+					s = push(m, s, charRange{other, other})
+				}
 			}
 		}
 	}
-	// Of all that folds, only ß has no simple case mapping.
-	if s.has('ß') {
-		addCases('ß')
-	}
-	cased := unicode.CaseRanges
-	for _, r := range s[:members] {
-		for len(cased) > 0 && rune(cased[0].Hi) < r.first {
-			cased = cased[1:]
-		}
-		for _, c := range cased {
-			if rune(c.Lo) > r.last {
-				break
-			}
-			for member := max(r.first, rune(c.Lo)); member <= min(r.last, rune(c.Hi)); member++ {
-				addCases(member)
-			}
-		}
-	}
-	return charSet.normalize(s, m)
+	return s.normalize(m)
 }
 
 // sameIgnoringCase reports whether the specification's Canonicalize maps a and
 // b to the same character.
 func sameIgnoringCase(a, b rune, flags Flags) bool {
-	if flags&Unicode == 0 {
+	if flags&ByCodePoint == 0 {
 		return legacyUpper(a) == legacyUpper(b)
 	}
-	for other := unicode.SimpleFold(a); other != b; other = unicode.SimpleFold(other) {
-		if other == a {
-			return false
-		}
-	}
-	return true
+	return leastCase(a) == leastCase(b)
 }
 
-// legacyUpper is the full upper case of r, unless that is several characters or
-// takes r into ASCII. A simple mapping gives a title-case letter exactly where
-// the full one is longer.
-func legacyUpper(r rune) rune {
-	upper := unicode.ToUpper(r)
-	if r >= utf8.RuneSelf && (upper < utf8.RuneSelf || unicode.IsTitle(upper)) {
-		return r
+// leastCase returns the lowest code point with the same simple case folding as r.
+func leastCase(r rune) rune {
+	for {
+		next := ucd.NextCase(r)
+		if next <= r {
+			return next
+		}
+		r = next
 	}
-	return upper
+}
+
+// legacyUpper is the full upper case of r, unless that is several characters or takes r into ASCII.
+func legacyUpper(r rune) rune {
+	if upper := ucd.Upper(r); len(upper) == 1 && (r < utf8.RuneSelf || upper[0] >= utf8.RuneSelf) {
+		return upper[0]
+	}
+	return r
 }

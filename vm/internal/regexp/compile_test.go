@@ -10,13 +10,14 @@ import (
 	"unicode"
 
 	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/ucd"
 )
 
 func TestFlags(t *testing.T) {
 	if flags, err := ParseFlags("yusmigd"); err != nil || flags.String() != "dgimsuy" {
 		t.Errorf("got %v, %v", flags, err)
 	}
-	for letters, reason := range map[string]string{"gg": "repeated", "é": "unknown flag 'é'", "gv": "not supported"} {
+	for letters, reason := range map[string]string{"gg": "repeated", "é": "unknown flag 'é'", "vu": "exclude"} {
 		if _, err := ParseFlags(letters); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%q gave %v", letters, err)
 		}
@@ -38,8 +39,9 @@ func TestSyntaxErrors(t *testing.T) {
 		"unmatched":         `) a)`,
 		"nothing to repeat": `* a** a|? {1} ^* \b+ (?<=a)? a{1}{2}`,
 		"out of order":      `[b-a] a{2,1} a{99999999999,099999999998}`,
-		"invalid group":     `(? (?P<a>) (?<>) (?<1>) (?<a (?<a-b>) (?<\ud83d>)`,
-		"not supported":     `(?i:a) (?-s:a) (?<a>)|(?<a>)`,
+		"invalid group":     `(? (?-:a) (?i) (?g:a) (?P<a>) (?<>) (?<1>) (?<a (?<a-b>) (?<\ud83d>)`,
+		"repeated modifier": `(?ii:a) (?s-s:a)`,
+		"same name":         `(?<a>)(?<a>) (?:(?<a>)|b)(?:c|(?<a>)) (?<a>|(?<a>))`,
 		"does not exist":    `(?<a>)\k<b>`,
 		"invalid escape":    `(?<a>)\k (?<a>)[\k]`,
 		"at the end":        `\ [\`,
@@ -54,6 +56,11 @@ func TestSyntaxErrors(t *testing.T) {
 		check(pattern, Unicode, "")
 		compile(t, pattern, "")
 	}
+	for pattern := range strings.FieldsSeq(`[(] [a-] [-a] [/] [!!] [a&&] [a&&&b] [ab&&c] [a-c--b] [a&&b--c] [a--bc] [[a] [a-\d] [\q{a] [\q]
+		[^\q{ab}] [^\q{}] [^[\p{RGI_Emoji}--a]] \P{RGI_Emoji} [b-a] [a&&b`) {
+		check(pattern, UnicodeSets, "")
+	}
+	check(`\p{Basic_Emoji}`, Unicode, "property of strings")
 }
 
 func TestHeader(t *testing.T) {
@@ -104,7 +111,7 @@ func TestLimits(t *testing.T) {
 
 func TestScratchLimitBoundsAllocation(t *testing.T) {
 	const limit = 256 << 10
-	for _, unit := range []string{`a`, `a|`, `ab|`, `(a)`, `(?<n#>a)`, `[#-\uffff]`, `\p{L}`, `(?:ab#)*`, `é`, `\W`} {
+	for _, unit := range []string{`a`, `a|`, `ab|`, `(a)`, `(?<n#>a)`, `[#-\uffff]`, `\p{L}`, `(?:ab#)*`, `é`, `\W`, `[\q{ab#|ac}--b]`, `(?<n>a)|`} {
 		var err error
 		for count := 1; err == nil; count += 1 + count/4 {
 			var pattern []byte
@@ -113,7 +120,7 @@ func TestScratchLimitBoundsAllocation(t *testing.T) {
 			}
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
-			_, err = Compile(pattern, Unicode|IgnoreCase, Limits{MaxScratch: limit})
+			_, err = Compile(pattern, UnicodeSets|IgnoreCase, Limits{MaxScratch: limit})
 			runtime.ReadMemStats(&after)
 			if used := after.TotalAlloc - before.TotalAlloc; used > limit {
 				t.Fatalf("%d of %s took %d bytes", count, unit, used)
@@ -127,11 +134,11 @@ func TestScratchLimitBoundsAllocation(t *testing.T) {
 
 func TestSetsAgreeWithPredicates(t *testing.T) {
 	for pattern, want := range map[string]func(rune) bool{
-		`\s`:          func(r rune) bool { return chars.IsSpace(r) || chars.IsLineTerminator(r) },
-		`.`:           func(r rune) bool { return !chars.IsLineTerminator(r) },
-		`\p{IDS}`:     chars.IsIDStart,
-		`\p{IDC}`:     chars.IsIDContinue,
-		`[^\P{Lu}\d]`: unicode.IsUpper,
+		`\s`:             func(r rune) bool { return chars.IsSpace(r) || chars.IsLineTerminator(r) },
+		`.`:              func(r rune) bool { return !chars.IsLineTerminator(r) },
+		`\p{IDS}`:        chars.IsIDStart,
+		`\p{IDC}`:        chars.IsIDContinue,
+		`[^\P{Cased}\d]`: ucd.IsCased,
 	} {
 		p := compile(t, pattern, "u")
 		_, set := p.instruction(p.number(atCode))
@@ -145,7 +152,7 @@ func TestSetsAgreeWithPredicates(t *testing.T) {
 
 func TestOtherCasesCoverAllThatFolds(t *testing.T) {
 	for r := range rune(unicode.MaxRune + 1) {
-		if other := unicode.SimpleFold(r); other != r {
+		if other := ucd.NextCase(r); other != r {
 			m := meter{Limits: Limits{MaxScratch: DefaultScratch}}
 			if !(charSet{{r, r}}).withOtherCases(&m, Unicode).has(other) {
 				t.Errorf("%U does not match %U", r, other)

@@ -16,7 +16,7 @@ type emitter struct {
 	backward    bool  // inside a lookbehind, where previews say nothing of what is read next
 }
 
-func emit(p *parser, root *node) Program {
+func emit(p *parser, root *node, flags Flags) Program {
 	e := emitter{assembler: assembler{meter: &p.meter, interned: map[string]int{}}, registers: 2 * int(p.groups)}
 	e.extend(&e.data, headerSize)
 	text, lead := root.leadingText()
@@ -26,7 +26,7 @@ func emit(p *parser, root *node) Program {
 
 	start := e.filter(root.before(anything()))
 	strategy, leader := e.strategy(root, p.hasBackrefs)
-	e.data[atFlags], e.data[atStrategy] = byte(p.flags), byte(strategy)
+	e.data[atFlags], e.data[atStrategy] = byte(flags), byte(strategy)
 	binary.LittleEndian.PutUint16(e.data[atGroups:], uint16(p.groups))
 	e.data.setWord(atRegisters, e.registers)
 	e.data.setWord(atFilter, start)
@@ -100,14 +100,17 @@ func (e *emitter) node(n *node, follow preview) {
 	case lookNode:
 		e.look(n)
 	case assertNode:
-		if n.negative {
-			e.op(n.op, 0)
-		} else {
-			e.op(n.op, 1)
-		}
+		e.op(n.op, bit(n.negative, negatedBit)|bit(n.folded, foldedBit))
 	case backrefNode:
-		e.op(e.directed(opBackref, opBackrefBefore), 2*int(n.group))
+		e.op(e.directed(opBackref, opBackrefBefore), 2*int(n.group)|bit(n.folded, foldedBit))
 	}
+}
+
+func bit(set bool, value int) int {
+	if set {
+		return value
+	}
+	return 0
 }
 
 func (e *emitter) previews(n int) []preview { return reserve(e.meter, []preview(nil), n)[:n] }

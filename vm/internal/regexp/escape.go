@@ -5,6 +5,7 @@ import (
 	"unicode"
 
 	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/ucd"
 )
 
 // atomEscape takes what follows a backslash outside a class, and returns as
@@ -26,14 +27,14 @@ func (p *parser) atomEscape() (*node, rune) {
 		return ref.node, 0
 	}
 	if set, ok := p.classEscape(); ok {
-		return p.newSet(set), 0
+		return p.classNode(set), 0
 	}
 	return nil, p.charEscape(false)
 }
 
 func (p *parser) backref(group int32) *node {
 	p.hasBackrefs = true
-	return place(&p.meter, node{kind: backrefNode, group: group, first: anything(), pass: anything()})
+	return place(&p.meter, node{kind: backrefNode, group: group, folded: p.has(IgnoreCase), first: anything(), pass: anything()})
 }
 
 // matching returns the normal set of all that the members of set match.
@@ -47,7 +48,7 @@ func (p *parser) matching(set charSet) charSet {
 	return set
 }
 
-// class takes what follows a '['.
+// class takes what follows a '[' without the v flag.
 func (p *parser) class() charSet {
 	negated := p.eat("^")
 	var written, escaped charSet // the latter have their other cases already
@@ -59,7 +60,7 @@ func (p *parser) class() charSet {
 		if !p.eat(`\`) {
 			r = p.next()
 		} else if set, ok := p.classEscape(); ok {
-			escaped = push(&p.meter, escaped, set...)
+			escaped = push(&p.meter, escaped, set.chars...)
 			return 0, false
 		} else {
 			r = p.charEscape(true)
@@ -69,7 +70,7 @@ func (p *parser) class() charSet {
 	}
 	for !p.eat("]") {
 		first, singleFirst := atom()
-		if strings.HasPrefix(p.pattern[p.pos:], "-]") || !p.eat("-") {
+		if p.sees("-]") || !p.eat("-") {
 			continue
 		}
 		switch last, singleLast := atom(); {
@@ -92,7 +93,8 @@ func (p *parser) class() charSet {
 
 // classEscape takes what follows a backslash if it stands for a set, and
 // returns all that it matches.
-func (p *parser) classEscape() (set charSet, ok bool) {
+func (p *parser) classEscape() (_ classSet, ok bool) {
+	var set charSet
 	letter := p.peek()
 	negated := letter&asciiCaseBit == 0
 	switch letter |= asciiCaseBit; {
@@ -108,33 +110,45 @@ func (p *parser) classEscape() (set charSet, ok bool) {
 		p.pos++
 		return p.propertyEscape(negated), true
 	default:
-		return nil, false
+		return classSet{}, false
 	}
 	if p.pos++; negated {
 		set = set.complement(&p.meter)
 	}
-	return set, true
+	return classSet{chars: set}, true
 }
 
-func (p *parser) propertyEscape(negated bool) charSet {
+func (p *parser) propertyEscape(negated bool) (set classSet) {
 	opened := p.eat("{")
 	expression, _, closed := strings.Cut(p.pattern[p.pos:], "}")
-	property, known := findProperty(expression)
+	property, known := ucd.Find(expression)
 	if !opened || !closed || !known {
 		p.fail("invalid property name")
 	}
 	p.pos += len(expression) + len("}")
-	for range scripts { // the lookup is a linear search
+	for range ucd.FindCost {
 		p.tick()
 	}
+	if set.mayHaveStrings = property.HasStrings(); set.mayHaveStrings && (negated || !p.has(UnicodeSets)) {
+		p.fail(`a property of strings needs \p and the v flag`)
+	}
 	if p.syntaxOnly {
-		return nil
+		return set
 	}
-	set := property.members(&p.meter)
-	if negated {
-		set = set.complement(&p.meter)
+	for first, last := range property.Ranges {
+		set.chars = push(&p.meter, set.chars, charRange{first, last})
 	}
-	return p.matching(set)
+	for s := range property.Strings {
+		p.addString(&set, s)
+	}
+	// With the v flag, a complement is taken after case is folded.
+	if negated && !p.has(UnicodeSets) {
+		set.chars = set.chars.complement(&p.meter)
+	}
+	if set = p.closeUnion(classSet{nil, set.strings, set.mayHaveStrings}, set.chars); negated && p.has(UnicodeSets) {
+		set.chars = set.chars.complement(&p.meter)
+	}
+	return set
 }
 
 // charEscape takes what follows a backslash and stands for one character.

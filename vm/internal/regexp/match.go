@@ -239,13 +239,13 @@ func (m *matcher) attempt(start int) Status {
 			}
 
 		case opLineStart, opLineEnd, opBoundary:
-			if m.holds(op, pos) == (arg != 0) {
+			if m.holds(op, pos, arg&foldedBit != 0) == (arg&negatedBit == 0) {
 				pc += wordSize
 				continue
 			}
 
 		case opBackref, opBackrefBefore:
-			if next, ok := m.backref(scratch[arg], scratch[arg+1], pos, op == opBackrefBefore); ok {
+			if next, ok := m.backref(scratch[arg&^foldedBit:], pos, op == opBackrefBefore, arg&foldedBit != 0); ok {
 				pos, pc = next, pc+wordSize
 				continue
 			}

@@ -118,6 +118,30 @@ var matches = []struct{ pattern, flags, subject, want string }{
 	{`\p{Emoji_Presentation}`, "u", "1😀", "😀"},
 	{`\P{Any}|\P{Assigned}`, "u", "a\U0010FFFF", "\U0010FFFF"},
 
+	{`\p{sc=Sidetic}`, "u", "a\U00010940", "\U00010940"},
+
+	{`[\p{L}--[a-z]--é]+`, "v", "aéÉΩ1", "ÉΩ"},
+	{`[[a-m]&&[^aeiou]&&\w]+`, "v", "abcde", "bcd"},
+	{`[\q{ab|abc|}x]c?$`, "v", "abc", "abc"},
+	{`([\q{ab|abc|a}])bc`, "v", "abc", "abc,a"},
+	{`(?<=([\q{bc|abc|xc}c]))$`, "v", "abc", ",abc"},
+	{`[\q{AB|Kſ}--\q{ab}]`, "vi", "ab \u212aS", "\u212aS"},
+	{`[^\q{ab}&&a]`, "v", "a", "a"},
+	{`\P{Lu}`, "ui", "A", "A"},
+	{`\P{Lu}`, "vi", "Aa1", "1"},
+	{`\p{RGI_Emoji}`, "v", "a👩🏽‍🚀", "👩🏽‍🚀"},
+	{`(?<=(\p{RGI_Emoji}))!`, "v", "👩🏽‍🚀!", "!,👩🏽‍🚀"},
+	{`[\p{RGI_Emoji_Flag_Sequence}--\q{🇳🇴}]`, "v", "🇳🇴 🇸🇪", "🇸🇪"},
+	{`[\&\-&^]+`, "v", "a&-^", "&-^"},
+
+	{`(?i:a)b`, "", "AB Ab", "Ab"},
+	{`(?-i:a)b`, "i", "Ab aB", "aB"},
+	{`(a)(?i:\1)\1`, "", "aAA aAa", "aAa,a"},
+	{`(?i:\b)ſ`, "u", "ſ", "ſ"},
+	{`(?ms-i:^a.)$`, "i", "A\n\na\n", "a\n"},
+	{`(?:(?<n>a)|(?<n>b))\k<n>`, "", "ab bb", "bb,~,b"},
+	{`(?:(?:(?<n>a)|(?<n>b))\k<n>){2}`, "", "aabb", "aabb,~,b"},
+
 	{`]{a}x{,1}`, "", "]{a}x{,1}", "]{a}x{,1}"},
 	{`\1\8\101\400\k\p\u{2}\xg`, "", "\x018A 0kpuuxg", "\x018A 0kpuuxg"},
 	{`\cj\c1[\c1][\b]`, "", "\n\\c1\x11\b", "\n\\c1\x11\b"},
@@ -238,7 +262,7 @@ func FuzzSearch(f *testing.F) {
 		f.Add(c.pattern, uint8(flags), c.subject)
 	}
 	f.Fuzz(func(t *testing.T, pattern string, bits uint8, raw string) {
-		flags := Flags(bits) & (Sticky<<1 - 1)
+		flags := Flags(bits)
 		p, err := Compile(pattern, flags, Limits{})
 		if !errors.As(err, new(LimitError)) && (err == nil) != (Validate(pattern, flags, Limits{}) == nil) {
 			t.Fatalf("Validate disagrees with Compile's %v", err)

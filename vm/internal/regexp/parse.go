@@ -2,12 +2,13 @@ package regexp
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/ucd"
 )
 
 // maxText bounds the work of one text instruction, in bytes.
@@ -16,17 +17,22 @@ const maxText = 256
 type parser struct {
 	meter
 	pattern    string
-	flags      Flags
-	syntaxOnly bool // the tree is dropped, so its sets may be wrong
+	flags      Flags // as modifiers have changed them
+	backward   bool  // in a lookbehind
+	syntaxOnly bool  // the tree is dropped, so its sets may be wrong
 	pos, depth int
 
 	groups      int32 // opened so far, counting group 0
 	totalGroups int32
 	hasNames    bool
 	hasBackrefs bool
-	names       map[string]int32
+	names       map[string][]int32
+	open        []openDisjunction // from the outermost
 	namedRefs   []namedRef
 }
+
+// An openDisjunction has the number of its first group, and of the first in the alternative that is being read.
+type openDisjunction struct{ first, current int32 }
 
 // A namedRef is a \k<name>, whose group may come later.
 type namedRef struct {
@@ -49,8 +55,10 @@ func (p *parser) peek() byte {
 	return p.pattern[p.pos]
 }
 
+func (p *parser) sees(token string) bool { return strings.HasPrefix(p.pattern[p.pos:], token) }
+
 func (p *parser) eat(token string) bool {
-	found := strings.HasPrefix(p.pattern[p.pos:], token)
+	found := p.sees(token)
 	if found {
 		p.pos += len(token)
 	}
@@ -72,10 +80,18 @@ func (p *parser) parse() *node {
 	}
 	for _, ref := range p.namedRefs {
 		p.tick()
-		if ref.node.group = p.names[ref.name]; ref.node.group == 0 {
+		groups := p.names[ref.name]
+		if groups == nil {
 			p.pos = ref.pos
 			p.fail("reference to a group name that does not exist")
 		}
+		// At most one of the groups has matched, and a reference to any other matches the empty string.
+		for _, group := range groups {
+			p.tick()
+			one := node{kind: backrefNode, group: group, folded: ref.node.folded, first: anything(), pass: anything()}
+			ref.node.children = push(&p.meter, ref.node.children, place(&p.meter, one))
+		}
+		ref.node.kind = sequenceNode
 	}
 	return root
 }
@@ -109,9 +125,12 @@ func (p *parser) countGroups() {
 
 func (p *parser) disjunction() *node {
 	var alternatives []*node
+	p.open = push(&p.meter, p.open, openDisjunction{first: p.groups})
 	for {
+		p.open[len(p.open)-1].current = p.groups
 		alternatives = push(&p.meter, alternatives, p.alternative())
 		if !p.eat("|") {
+			p.open = p.open[:len(p.open)-1]
 			return p.newChoice(alternatives)
 		}
 		p.tick()
@@ -155,10 +174,10 @@ func (p *parser) assertion() *node {
 		return p.newAssertion(start, false)
 	case p.eat("$"):
 		return p.newAssertion(end, false)
-	case p.eat(`\b`):
-		return p.newAssertion(opBoundary, false)
-	case p.eat(`\B`):
-		return p.newAssertion(opBoundary, true)
+	case p.eat(`\b`) || p.eat(`\B`):
+		boundary := p.newAssertion(opBoundary, p.pattern[p.pos-1] == 'B')
+		boundary.folded = p.has(IgnoreCase)
+		return boundary
 	case p.eat("(?<=") || p.eat("(?<!"):
 		return p.look(true)
 	case p.has(Unicode) && (p.eat("(?=") || p.eat("(?!")):
@@ -177,6 +196,9 @@ func (p *parser) atom() (*node, rune) {
 	case '(':
 		return p.group(), 0
 	case '[':
+		if p.has(UnicodeSets) {
+			return p.classNode(p.classSet()), 0
+		}
 		return p.newSet(p.class()), 0
 	case '\\':
 		return p.atomEscape()
@@ -214,7 +236,7 @@ func (p *parser) fitsText(r rune) bool {
 	case r < utf8.RuneSelf:
 		return !p.has(Unicode) || r|asciiCaseBit != 'k' && r|asciiCaseBit != 's'
 	}
-	return unicode.SimpleFold(r) == r
+	return ucd.NextCase(r) == r
 }
 
 func (p *parser) extendText(n *node, r rune) bool {
@@ -293,28 +315,58 @@ func (p *parser) group() *node {
 	case p.eat("?<"):
 		p.define(p.groupName())
 	case p.eat("?"):
-		if strings.IndexByte("ims-", p.peek()) >= 0 {
-			p.fail("modifiers in a group are not supported")
-		}
-		p.fail("invalid group")
+		return p.modifiedGroup()
 	}
 	capture := node{kind: captureNode, group: p.groups}
 	p.groups++
 	return p.wrap(capture, p.groupBody())
 }
 
+// modifiedGroup takes what follows the '?' of (?ims-ims:...).
+func (p *parser) modifiedGroup() *node {
+	var named Flags
+	modifiers := func() (flags Flags) {
+		for ; strings.IndexByte("ims", p.peek()) >= 0; p.pos++ {
+			flag := Flags(1) << strings.IndexByte(flagLetters, p.peek())
+			if named&flag != 0 {
+				p.fail("repeated modifier")
+			}
+			named, flags = named|flag, flags|flag
+		}
+		return flags
+	}
+	outer := p.flags
+	if p.flags |= modifiers(); p.eat("-") {
+		p.flags &^= modifiers()
+	}
+	if named == 0 || !p.eat(":") {
+		p.fail("invalid group")
+	}
+	body := p.groupBody()
+	p.flags = outer
+	// In a sequence, a text is not extended by what follows under other flags.
+	return p.wrap(node{kind: sequenceNode}, body)
+}
+
 // look takes what follows the '=' or '!' of a lookaround.
 func (p *parser) look(behind bool) *node {
 	look := node{kind: lookNode, behind: behind, negative: p.pattern[p.pos-1] == '!', group: p.groups}
+	outer := p.backward
+	p.backward = behind
 	body := p.groupBody()
-	look.endGroup = p.groups
+	look.endGroup, p.backward = p.groups, outer
 	return p.wrap(look, body)
 }
 
-func (p *parser) groupBody() *node {
+// enter counts a level of recursion, which the caller takes back.
+func (p *parser) enter() {
 	if p.depth++; p.depth > p.MaxDepth {
 		panic(bailout{ErrTooDeep})
 	}
+}
+
+func (p *parser) groupBody() *node {
+	p.enter()
 	body := p.disjunction()
 	if !p.eat(")") {
 		p.fail("unterminated group")
@@ -325,19 +377,23 @@ func (p *parser) groupBody() *node {
 
 // define names the group that is about to open.
 func (p *parser) define(name string) {
-	if p.names[name] != 0 {
-		p.fail("duplicate group names are not supported")
+	// The earlier groups of the name exclude one another, so it is enough to exclude the last.
+	earlier := p.names[name]
+	if earlier != nil && !slices.ContainsFunc(p.open, func(d openDisjunction) bool {
+		p.tick()
+		return d.first <= earlier[len(earlier)-1] && earlier[len(earlier)-1] < d.current
+	}) {
+		p.fail("two groups of the same name might both match")
 	}
-	p.charge(mapEntryCost)
+	p.charge(2 * mapEntryCost)
 	if p.names == nil {
-		p.names = map[string]int32{}
+		p.names = map[string][]int32{}
 	}
-	p.names[name] = p.groups
+	p.names[name] = push(&p.meter, earlier, p.groups)
 }
 
 // groupName takes a name and its '>'.
 func (p *parser) groupName() string {
-	const zeroWidthNonJoiner, zeroWidthJoiner = 0x200C, 0x200D
 	var name []byte
 	for len(name) == 0 || !p.eat(">") {
 		p.tick()
@@ -346,8 +402,7 @@ func (p *parser) groupName() string {
 		if r == '\\' && p.eat("u") {
 			r, _ = p.unicodeEscape(true)
 		}
-		continues := chars.IsIDContinue(r) || r == zeroWidthNonJoiner || r == zeroWidthJoiner
-		if !chars.IsIDStart(r) && r != '$' && r != '_' && (len(name) == 0 || !continues) {
+		if !chars.IsIDStart(r) && r != '$' && r != '_' && (len(name) == 0 || !chars.IsIDContinue(r)) {
 			p.fail("invalid group name")
 		}
 		name = utf8.AppendRune(reserve(&p.meter, name, utf8.UTFMax), r)

@@ -78,10 +78,13 @@ const (
 	opEnd                  //
 	opLineStart            //
 	opLineEnd              //
-	opBoundary             // 1 for \b, 0 for \B
-	opBackref              // register
-	opBackrefBefore        // register
+	opBoundary             // negatedBit for \B, and foldedBit
+	opBackref              // register, and foldedBit
+	opBackrefBefore        // register, and foldedBit
 )
+
+// Bits of an argument. A modifier can make case matter in only a part of a pattern.
+const foldedBit, negatedBit = 1, 2
 
 // Flags returns the flags that the pattern was compiled with.
 func (p Program) Flags() Flags { return Flags(p[atFlags]) }
@@ -92,7 +95,7 @@ func (p Program) Groups() int { return int(binary.LittleEndian.Uint16(p[atGroups
 // HasNames reports whether any group has a name.
 func (p Program) HasNames() bool { return p.word(atNames) != 0 }
 
-// Name returns the name of a group as a part of p, empty if it has none.
+// Name returns the name of a group as a part of p, empty if it has none. Several groups may have the same.
 func (p Program) Name(group int) []byte {
 	if !p.HasNames() {
 		return nil

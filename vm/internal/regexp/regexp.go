@@ -1,5 +1,5 @@
-// Package regexp is a backtracking engine for ES2023 regular expressions, with
-// the Annex B grammar where the u flag is absent.
+// Package regexp is a backtracking engine for ECMAScript regular expressions, with
+// the Annex B grammar where the u and v flags are absent.
 //
 // It keeps nothing. A compiled [Program] is flat bytes that its owner may move
 // or put in ROM, and all the state of a match is in a slice that the caller
@@ -26,23 +26,27 @@ const (
 	Multiline
 	DotAll
 	Unicode
+	UnicodeSets
 	Sticky
+
+	// ByCodePoint has the flags with either of which a surrogate pair is one character.
+	ByCodePoint = Unicode | UnicodeSets
 )
 
-const flagLetters = "dgimsuy"
+const flagLetters = "dgimsuvy"
 
 // ParseFlags reads flag letters. Its error is a [*SyntaxError].
 func ParseFlags[S chars.Text](letters S) (Flags, error) {
 	var flags Flags
 	for i := range len(letters) {
 		switch bit := strings.IndexByte(flagLetters, letters[i]); {
-		case letters[i] == 'v':
-			return 0, &SyntaxError{i, "the v flag is not supported"}
 		case bit < 0:
 			r, _ := chars.Decode(letters[i:])
 			return 0, &SyntaxError{i, fmt.Sprintf("unknown flag %q", r)}
 		case flags&(1<<bit) != 0:
 			return 0, &SyntaxError{i, fmt.Sprintf("repeated flag %q", letters[i])}
+		case flags&ByCodePoint != 0 && 1<<bit&ByCodePoint != 0:
+			return 0, &SyntaxError{i, "the flags 'u' and 'v' exclude each other"}
 		default:
 			flags |= 1 << bit
 		}
@@ -93,7 +97,7 @@ const (
 type Limits struct {
 	MaxProgram  int         // bytes in the program
 	MaxScratch  int         // bytes allocated on the Go heap, garbage included
-	MaxDepth    int         // groups inside one another
+	MaxDepth    int         // groups and classes inside one another
 	Interrupted func() bool // polled, if not nil
 }
 
@@ -102,7 +106,7 @@ type Limits struct {
 func Compile[S chars.Text](pattern S, flags Flags, limits Limits) (program Program, err error) {
 	defer catch(&err)
 	p := newParser(pattern, flags, limits)
-	return emit(p, p.parse()), nil
+	return emit(p, p.parse(), flags), nil
 }
 
 // Validate returns the syntax error that [Compile] would, at less cost. It too
@@ -119,6 +123,9 @@ func newParser[S chars.Text](pattern S, flags Flags, limits Limits) *parser {
 	limits.MaxProgram = min(cmp.Or(limits.MaxProgram, MaxProgram), MaxProgram)
 	limits.MaxDepth = min(cmp.Or(limits.MaxDepth, MaxDepth), MaxDepth)
 	limits.MaxScratch = cmp.Or(limits.MaxScratch, DefaultScratch)
+	if flags&UnicodeSets != 0 {
+		flags |= Unicode // whose grammar it has, but for classes
+	}
 	p := &parser{meter: meter{Limits: limits}, flags: flags}
 	p.charge(fixedCost + len(pattern))
 	p.pattern = string(pattern)

@@ -6,9 +6,9 @@ import (
 	"github.com/headroom/headroom/vm/internal/chars"
 )
 
-// charAfter reads a code point, or without the u flag a code unit.
+// charAfter reads a code point, or without the u or v flag a code unit.
 func charAfter[S chars.Text](s S, pos int, flags Flags) (r rune, next int) {
-	if flags&Unicode != 0 {
+	if flags&ByCodePoint != 0 {
 		return chars.PointAfter(s, pos)
 	}
 	unit, next := chars.UnitAfter(s, pos)
@@ -16,7 +16,7 @@ func charAfter[S chars.Text](s S, pos int, flags Flags) (r rune, next int) {
 }
 
 func charBefore(s []byte, pos int, flags Flags) (r rune, previous int) {
-	if flags&Unicode != 0 {
+	if flags&ByCodePoint != 0 {
 		r, size := chars.DecodeLast(s[:pos])
 		return r, pos - size
 	}
@@ -107,7 +107,7 @@ func (m *matcher) lengthen(pc, pos int, allowed uint32) (end int, left uint32, o
 }
 
 // holds tests an opLineStart, opLineEnd or opBoundary.
-func (m *matcher) holds(op opcode, pos int) bool {
+func (m *matcher) holds(op opcode, pos int, folded bool) bool {
 	s := m.subject
 	before, after := '\n', '\n' // as which the ends of the subject behave
 	if pos > 0 {
@@ -126,17 +126,18 @@ func (m *matcher) holds(op opcode, pos int) bool {
 	case opLineEnd:
 		return chars.IsLineTerminator(after)
 	}
-	return m.isWord(before) != m.isWord(after)
+	return m.isWord(before, folded) != m.isWord(after, folded)
 }
 
-func (m *matcher) isWord(r rune) bool {
+func (m *matcher) isWord(r rune, folded bool) bool {
 	return isLetter(r) || isDigit(r) || r == '_' ||
-		(r == longS || r == kelvinSign) && m.flags&(Unicode|IgnoreCase) == Unicode|IgnoreCase
+		(r == longS || r == kelvinSign) && folded && m.flags&ByCodePoint != 0
 }
 
 // backref matches at pos what lies between two positions. It goes by characters,
 // as equal ones differ in size when case is ignored or a capture splits a pair.
-func (m *matcher) backref(from, to uint32, pos int, backward bool) (end int, ok bool) {
+func (m *matcher) backref(span []uint32, pos int, backward, folded bool) (end int, ok bool) {
+	from, to := span[0], span[1]
 	if from == Unset || to == Unset {
 		return pos, true
 	}
@@ -156,7 +157,7 @@ func (m *matcher) backref(from, to uint32, pos int, backward bool) (end int, ok 
 			want, first = charAfter(s, first, m.flags)
 			got, pos = charAfter(s, pos, m.flags)
 		}
-		if got != want && (m.flags&IgnoreCase == 0 || !sameIgnoringCase(got, want, m.flags)) {
+		if got != want && (!folded || !sameIgnoringCase(got, want, m.flags)) {
 			return pos, false
 		}
 	}

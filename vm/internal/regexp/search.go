@@ -31,7 +31,7 @@ func (p Program) Exec(subject []byte, start int, scratch []uint32, interrupted f
 }
 
 // Search finds the first match at or after position start in a subject shorter
-// than 2 GiB, and returns the last position that it tried. With the u flag, a
+// than 2 GiB, and returns the last position that it tried. With the u or v flag, a
 // start inside a surrogate pair means the start of the pair.
 //
 // The scratch need not be cleared. If interrupted is not nil it is polled as the
@@ -56,7 +56,7 @@ func (p Program) exec(subject []byte, start int, scratch []uint32, interrupted f
 	var m matcher // a literal would be built aside and copied
 	m.program, m.subject, m.scratch = p, subject, scratch
 	m.flags, m.interrupted, m.fuel = p.Flags(), interrupted, pollInterval
-	if m.flags&Unicode != 0 && chars.InPair(subject, start) {
+	if m.flags&ByCodePoint != 0 && chars.InPair(subject, start) {
 		start = max(start-2, 0)
 	}
 	var status Status

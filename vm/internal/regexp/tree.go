@@ -54,7 +54,7 @@ const (
 type node struct {
 	kind     nodeKind
 	op       opcode // assert
-	folded   bool   // text: has ASCII letters, in lower case, that match in either
+	folded   bool   // text: has ASCII letters, in lower case, that match in either; assert, backref: case is ignored
 	lazy     bool   // repeat
 	negative bool   // look, assert
 	behind   bool   // look

@@ -6,10 +6,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/headroom/headroom/vm/internal/chars"
 	"github.com/headroom/headroom/vm/internal/js"
+	"github.com/headroom/headroom/vm/internal/ucd"
 )
 
 // There is one locale. Strings are ordered by their base letters, then by
@@ -110,7 +109,7 @@ func accentWeight(r rune) uint64 {
 
 func localeCompare(vm *js.VM, c js.Call) js.Val {
 	s, other := thisString(vm, c), vm.ToString(c.Arg(0))
-	s, other = normalized(vm, s, norm.NFD), normalized(vm, other, norm.NFD)
+	s, other = normalized(vm, s, ucd.Form{}), normalized(vm, other, ucd.Form{})
 	left, right := collator{rest: vm.Bytes(s)}, collator{rest: vm.Bytes(other)}
 	for byAccent, byCase := 0, 0; ; vm.Poll() {
 		a, b := left.next(vm), right.next(vm)

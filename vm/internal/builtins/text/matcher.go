@@ -25,12 +25,16 @@ type matcher struct {
 
 // open readies m for the program that rx has now. Call it before the mark of a loop.
 func (m *matcher) open(vm *js.VM, rx, subject js.Val) {
-	if len(vm.Bytes(subject)) >= math.MaxInt32 {
+	m.openProgram(vm, vm.Slot(rx, programSlot), subject)
+}
+
+func (m *matcher) openProgram(vm *js.VM, program, subject js.Val) {
+	if vm.Size(subject) >= math.MaxInt32 {
 		vm.ThrowRangeError("The string is too long for a regular expression")
 	}
-	m.vm, m.program, m.subject, m.large = vm, vm.Slot(rx, programSlot), subject, vm.NewLocal(js.Undefined)
-	program := m.code()
-	m.flags, m.groups = program.Flags(), program.Groups()
+	m.vm, m.program, m.subject, m.large = vm, program, subject, vm.NewLocal(js.Undefined)
+	code := m.code()
+	m.flags, m.groups = code.Flags(), code.Groups()
 }
 
 func (m *matcher) code() regexp.Program { return m.vm.Raw(m.program) }
@@ -63,6 +67,15 @@ func (m *matcher) find(from int) bool {
 		}
 		vm.Poll()
 	}
+}
+
+// findAndRemember is find for a match that RegExp.$1 is to describe.
+func (m *matcher) findAndRemember(from int) bool {
+	if !m.find(from) {
+		return false
+	}
+	m.remember(m.match().start)
+	return true
 }
 
 func (m *matcher) grow(words int64) {
@@ -98,7 +111,7 @@ func (m *matcher) after(position int) (next int) {
 	switch text := m.vm.Bytes(m.subject); {
 	case position >= len(text):
 		next = position + 1
-	case m.flags&regexp.Unicode != 0:
+	case m.flags&regexp.ByCodePoint != 0:
 		_, next = chars.PointAfter(text, position)
 	default:
 		_, next = chars.UnitAfter(text, position)
@@ -128,9 +141,9 @@ func setLastIndex(vm *js.VM, rx, index js.Val) { vm.Set(rx, vm.Key(nameLastIndex
 func (m *matcher) exec(vm *js.VM, rx, s js.Val) bool {
 	index := vm.ToLength(getLastIndex(vm, rx))
 	if m.open(vm, rx, s); m.flags&(regexp.Global|regexp.Sticky) == 0 {
-		return m.find(0)
+		return m.findAndRemember(0)
 	}
-	if index > int64(vm.Length(s)) || !m.find(vm.Position(s, int(index))) {
+	if index > int64(vm.Length(s)) || !m.findAndRemember(vm.Position(s, int(index))) {
 		setLastIndex(vm, rx, js.Int32(0))
 		return false
 	}
@@ -176,7 +189,10 @@ func (m *matcher) byName(items js.Val) js.Val {
 		if name := m.code().Name(group); len(name) > 0 {
 			text := vm.NewText()
 			text.AddBytes(name)
-			vm.DefineData(named, text.FinishKey(), vm.Item(items, int64(group)), js.Plain)
+			// Of several groups with one name, the first gives its place and the one that matched its value.
+			if key, item := text.FinishKey(), vm.Item(items, int64(group)); item != js.Undefined || vm.Get(named, key) == js.Undefined {
+				vm.DefineData(named, key, item, js.Plain)
+			}
 		}
 		vm.Step(mark)
 	}

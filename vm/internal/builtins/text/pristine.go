@@ -14,6 +14,7 @@ func matchEvery(vm *js.VM, rx, s js.Val) js.Val {
 	if setLastIndex(vm, rx, js.Int32(0)); !m.find(0) {
 		return js.Null
 	}
+	m.remember(lastOfAll)
 	matches := vm.NewArray()
 	for mark, found := vm.Mark(), true; found; found = m.findNext() {
 		last := m.match()
@@ -32,7 +33,9 @@ func replacePristine(vm *js.VM, rx js.Val, r *replacer) js.Val {
 	if global {
 		setLastIndex(vm, rx, js.Int32(0))
 		m.open(vm, rx, r.subject)
-		found = m.find(0)
+		if found = m.find(0); found {
+			m.remember(lastOfAll)
+		}
 	} else {
 		found = m.exec(vm, rx, r.subject)
 	}
@@ -53,7 +56,7 @@ func replacePristine(vm *js.VM, rx js.Val, r *replacer) js.Val {
 
 func searchPristine(vm *js.VM, rx, s js.Val) js.Val {
 	var m matcher
-	if m.open(vm, rx, s); !m.find(0) {
+	if m.open(vm, rx, s); !m.findAndRemember(0) {
 		return js.Int32(-1)
 	}
 	return js.Int(vm.IndexAt(s, m.match().start))
@@ -64,7 +67,7 @@ func splitPristine(vm *js.VM, rx, s js.Val, limit int64) js.Val {
 	m.open(vm, rx, s)
 	m.flags &^= regexp.Sticky
 	pieces, size := vm.NewArray(), len(vm.Bytes(s))
-	if limit == 0 || size == 0 && m.find(0) {
+	if limit == 0 || size == 0 && m.findAndRemember(0) {
 		return pieces
 	}
 	start := 0
@@ -73,7 +76,7 @@ func splitPristine(vm *js.VM, rx, s js.Val, limit int64) js.Val {
 		if last.start == size {
 			break
 		}
-		if last.end == start {
+		if m.remember(last.start); last.end == start {
 			from = m.after(from)
 			continue
 		}

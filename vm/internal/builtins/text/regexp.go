@@ -33,6 +33,7 @@ var flagProperties = [...]struct {
 	{"multiline", js.Name("multiline")},
 	{"dotAll", js.Name("dotAll")},
 	{"unicode", js.Name("unicode")},
+	{"unicodeSets", js.Name("unicodeSets")},
 	{"sticky", js.Name("sticky")},
 }
 
@@ -40,6 +41,7 @@ var flagProperties = [...]struct {
 const (
 	programSlot = iota
 	sourceSlot
+	subclassedSlot // true if it was made for another constructor, which is [[LegacyFeaturesEnabled]] being false
 	lastIndexSlot
 )
 
@@ -52,7 +54,8 @@ const (
 
 func defineRegExp(b *js.Builder) {
 	constructor, prototype := b.Class("RegExp", 2, newRegExp)
-	constructor.Species()
+	constructor.Method("escape", 1, regExpEscape).Species()
+	defineStatics(constructor)
 	prototype.
 		Method("compile", 2, recompile).
 		Method("exec", 1, exec).
@@ -74,7 +77,7 @@ func defineRegExp(b *js.Builder) {
 	b.Function("regExpLiteral", "", 3, regExpLiteral)
 
 	none := js.Is(js.Undefined)
-	b.Object("regExpTemplate").Inherit("RegExp.prototype").As(js.ClassRegExp, none, none).
+	b.Object("regExpTemplate").Inherit("RegExp.prototype").As(js.ClassRegExp, none, none, none).
 		Value("lastIndex", js.Is(js.Int32(0)), js.Writable)
 	b.Object("matchTemplate").Inherit("Array.prototype").As(js.ClassArray).
 		Value("index", none, js.Plain).Value("input", none, js.Plain).Value("groups", none, js.Plain)
@@ -95,6 +98,9 @@ func compile(vm *js.VM, source, letters js.Val) js.Val {
 	if err != nil {
 		vm.ThrowError(js.SyntaxErrorPrototype, "Invalid regular expression flags %s: %v", letters, err)
 	}
+	if program := cachedProgram(vm, source, flags); program != js.Undefined {
+		return program
+	}
 	limits := regexp.Limits{MaxScratch: int(min(vm.Scratch(), math.MaxInt32)), Interrupted: vm.Interrupted}
 	program, err := regexp.Compile(vm.Bytes(source), flags, limits)
 	vm.Poll()
@@ -109,6 +115,7 @@ func compile(vm *js.VM, source, letters js.Val) js.Val {
 	}
 	block := vm.NewRaw(int64(len(program)))
 	copy(vm.Raw(block), program)
+	cacheProgram(vm, source, block)
 	return block
 }
 
@@ -167,11 +174,18 @@ func newRegExp(vm *js.VM, c js.Call) js.Val {
 	if program == js.Undefined {
 		program, pattern = prepare(vm, pattern, flags)
 	}
-	return makeRegExp(vm, prototype, program, pattern)
+	rx := makeRegExp(vm, prototype, program, pattern)
+	if c.NewTarget != js.Undefined && c.NewTarget != c.Callee {
+		vm.SetSlot(rx, subclassedSlot, js.True)
+	}
+	return rx
 }
 
 func recompile(vm *js.VM, c js.Call) js.Val {
 	rx := vm.This(c, js.ClassRegExp)
+	if vm.Slot(rx, subclassedSlot) == js.True {
+		vm.ThrowTypeError("compile cannot change an instance of a subclass of RegExp")
+	}
 	var program, source js.Val
 	switch pattern := c.Arg(0); {
 	case vm.ClassOf(pattern) != js.ClassRegExp:

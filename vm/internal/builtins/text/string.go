@@ -30,6 +30,7 @@ func defineString(b *js.Builder) {
 		Method("endsWith", 1, endsWith).
 		Method("includes", 1, includes).
 		Method("indexOf", 1, indexOf).
+		Method("isWellFormed", 0, isWellFormed).
 		Method("lastIndexOf", 1, lastIndexOf).
 		Method("localeCompare", 1, locales.Method("String", "localeCompare", 1, localeCompare)).
 		Method("match", 1, stringMatch).
@@ -51,6 +52,7 @@ func defineString(b *js.Builder) {
 		Method("toLowerCase", 0, toLowerCase).
 		Method("toString", 0, stringValue).
 		Method("toUpperCase", 0, toUpperCase).
+		Method("toWellFormed", 0, toWellFormed).
 		Method("trim", 0, trim).
 		Method("trimEnd", 0, trimEnd).
 		Method("trimStart", 0, trimStart).
@@ -58,6 +60,7 @@ func defineString(b *js.Builder) {
 		Value("trimRight", js.Ref("String.prototype.trimEnd"), js.Hidden).
 		Method("valueOf", 0, stringValue).
 		Method("@@iterator", 0, newStringIterator)
+	defineHTML(prototype)
 	b.Object("StringIteratorPrototype").Inherit("IteratorPrototype").
 		Next(js.ClassStringIterator, 0, nextCodePoint).
 		Tag("String Iterator")
