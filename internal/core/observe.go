@@ -28,7 +28,7 @@ func (m *Memory[M]) Freeze(earlier []byte) (frozen *Memory[M], bytes []byte) {
 	low, high := m.r.Ends()
 	copy(bytes, low)
 	copy(bytes[len(bytes)-len(high):], high)
-	frozen = &Memory[M]{r: m.r, images: m.images}
+	frozen = &Memory[M]{r: m.r, images: m.images, shadowed: m.shadowed}
 	frozen.r.Successors = nil
 	frozen.r.Attach(bytes, size)
 	return frozen, bytes

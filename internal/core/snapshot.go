@@ -195,6 +195,7 @@ func (m *Memory[M]) load(in *bufio.Reader, header snapshotHeader) error {
 	// The free heads are held until the end, unless room is short: then their long runs are vacated.
 	var free []region.Index
 	m.loading, m.held = true, true
+	m.shadowed = ^uint64(0) // any value of ROM may have a copy in the snapshot
 	defer func() { m.loading, m.held = false, false }()
 	withRoom := func(allocate func() error) error {
 		err := allocate()
