@@ -230,7 +230,8 @@ func (w *world) unheld() {
 func (w *world) used() int {
 	w.Collect()
 	free := int(w.inside.High()-region.Reserved) - w.Stats().Live
-	return w.Stats().Used - free*(2*w.model.HeadSize+1)/2
+	// The table of atoms is shared, and its length also depends on the room.
+	return w.Stats().Used - free*(2*w.model.HeadSize+1)/2 - len(w.inside.Block(region.AtomsHead))
 }
 
 // costs checks what each further result of create takes: heads, and blocks of the given lengths.
@@ -246,7 +247,7 @@ func (w *world) costs(what string, create func(n int) Value, heads int, blocks .
 	for _, length := range blocks {
 		want += float64(grain + (length+grain-1)/grain*grain)
 	}
-	if got := float64(w.used()-before) / times; math.Abs(got-want) > 0.25 { // The table of atoms may have grown once.
+	if got := float64(w.used()-before) / times; math.Abs(got-want) > 0.25 {
 		w.t.Errorf("%s takes %.2f bytes, want %.1f", what, got, want)
 	}
 }

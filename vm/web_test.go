@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/headroom/headroom"
 )
@@ -173,4 +174,19 @@ func TestBuiltInsKeepTheirNames(t *testing.T) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	})
+}
+
+func TestPerformanceFollowsTheHostsClock(t *testing.T) {
+	now := time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
+	m := open(t, Options{Enable: Web, Time: TimeFunc(func() time.Time { return now })})
+	for _, step := range []struct {
+		passes time.Duration
+		want   string
+	}{{0, "1577836800000 0"}, {time.Minute, "1577836800000 60000"}, {-time.Hour, "1577836800000 60000"}} {
+		now = now.Add(step.passes)
+		got, err := m.Eval(t.Context(), "performance.timeOrigin + ' ' + Math.floor(performance.now())")
+		if err != nil || got.String() != step.want {
+			t.Errorf("after %v more: got %v, %v, want %s", step.passes, got, err, step.want)
+		}
+	}
 }

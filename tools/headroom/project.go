@@ -126,6 +126,9 @@ func (p *project) nameOf(name, path string) (string, error) {
 	}
 	relative, err := filepath.Rel(p.folder, place)
 	if err != nil || !filepath.IsLocal(relative) {
+		if path == "" { // Source with no file imports as if it were at the root.
+			return filepath.Base(name), nil
+		}
 		return "", fmt.Errorf("%s is outside the project, %s: name a folder that has both with --project", name, p.folder)
 	}
 	return filepath.ToSlash(relative), nil

@@ -18,7 +18,7 @@ func newOptionalGroup(group Group, path string) optionalGroup {
 }
 
 var optionalGroups = [...]optionalGroup{
-	newOptionalGroup(Console, "consoleGlobals"), newOptionalGroup(Timers, "timerGlobals"),
+	newOptionalGroup(Console, "consoleGlobals"), newOptionalGroup(Print, "printGlobals"), newOptionalGroup(Timers, "timerGlobals"),
 	newOptionalGroup(Web, "webGlobals"), newOptionalGroup(Intl, "intlGlobals"),
 }
 

@@ -18,7 +18,7 @@ import (
 )
 
 // Group is a set of built-ins that can be switched on or off.
-type Group uint8
+type Group uint16
 
 // The groups.
 const (
@@ -30,8 +30,9 @@ const (
 	// These are optional: their globals exist only if Config.On has them.
 	Web
 	Intl
-	Timers  // with queueMicrotask
-	Console // with print
+	Timers // with queueMicrotask
+	Console
+	Print
 )
 
 // Config is what a VM is made with.
@@ -45,7 +46,7 @@ type Config struct {
 	On    Group
 	// Intl switches the group of that name on.
 	Intl IntlCode
-	// Stdout switches Console and Timers on.
+	// Stdout switches Console, Print and Timers on.
 	Stdout, Stderr io.Writer
 
 	// These stand in for time.Local, time.Now and the process's random numbers, unless they are nil.
@@ -160,7 +161,7 @@ const leastScratch = 4 << 20
 // New returns a VM. Its image, if any, must have passed program.Verify.
 func New(config Config) (*VM, error) {
 	if config.Stdout != nil {
-		config.On |= Console | Timers
+		config.On |= Console | Print | Timers
 	}
 	vm := &VM{Config: config, roots: make([]Value, rootCount)}
 	vm.UseIntl(config.Intl)

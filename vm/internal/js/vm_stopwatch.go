@@ -27,8 +27,7 @@ func (vm *VM) Elapsed() float64 { return vm.readStopwatch(totalElapsed) }
 func (vm *VM) TimeOrigin() float64 { return vm.readStopwatch(startedAt) }
 
 func (vm *VM) readStopwatch(field int) float64 {
-	vm.Require(Clock, "The clock")
-	now := time.Now()
+	now := vm.Now()
 	if vm.Config.FixedClock {
 		return 0 // So no image has a stopwatch.
 	}

@@ -204,7 +204,8 @@ func (p *parser) exportName() string {
 	if p.tok.isName() {
 		return p.propertyName()
 	}
-	pos, name := p.tok.start, p.stringLiteral("a name or a string")
+	pos := p.tok.start
+	name := p.stringLiteral("a name or a string")
 	if !utf8.ValidString(name) {
 		p.fail(pos, "the name of an export cannot have half of a surrogate pair")
 	}
@@ -213,14 +214,16 @@ func (p *parser) exportName() string {
 
 // request parses a specifier and its attributes, to the end of the declaration.
 func (p *moduleParser) request() {
-	r := Request{Pos: p.tok.start, Specifier: p.stringLiteral("the name of a module, in quotes,")}
+	r := Request{Pos: p.tok.start}
+	r.Specifier = p.stringLiteral("the name of a module, in quotes,")
 	if p.tok.isWord("assert") && !p.tok.newline {
 		p.fail(p.tok.start, "import attributes follow 'with', not 'assert'")
 	}
 	if p.eat(tWith) {
 		p.expect(tLBrace, "'{'")
 		for seen := map[string]bool{}; !p.eat(tRBrace); p.endItem(tRBrace, "',' or '}'") {
-			pos, key := p.tok.start, p.exportName()
+			pos := p.tok.start
+			key := p.exportName()
 			if p.meter.Charge(MapEntryBytes); seen[key] {
 				p.fail(pos, "the attribute %s is given twice", Quote(key))
 			}
@@ -327,7 +330,8 @@ func (p *moduleParser) exportList() {
 		if p.tok.kind != tIdent && notVariable == nil {
 			notVariable = Alloc(p.meter, p.tok)
 		}
-		pos, name := p.tok.start, p.exportName()
+		pos := p.tok.start
+		name := p.exportName()
 		e := Export{Name: name, From: p.foreign(pos, name, false)}
 		if p.eatWord("as") {
 			e.Name = p.exportName()

@@ -41,7 +41,6 @@ func (p *parser) usingKeywords() Disposal {
 	}
 	p.yieldOrAwait, p.awaits = p.tok.start, true
 	p.next()
-	p.awaits = true
 	return AsyncDisposal
 }
 

@@ -28,7 +28,8 @@ func Define(b *js.Builder) {
 		MethodWith("timeLog", 0, logTiming, js.Plain).
 		MethodWith("timeEnd", 0, endTiming, js.Plain)
 	b.Function("setIdleTimer", "", 3, setIdleTimer)
-	b.Optional(js.Console).Value("console", js.Ref("console"), js.Hidden).Method("print", 0, printLine)
+	b.Optional(js.Console).Value("console", js.Ref("console"), js.Hidden)
+	b.Optional(js.Print).Method("print", 0, printLine)
 	b.Optional(js.Timers).
 		Method("setTimeout", 1, setTimeout).
 		Method("setInterval", 1, setInterval).
