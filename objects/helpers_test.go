@@ -49,6 +49,7 @@ type inside interface {
 	SetProbe(p core.Probe)
 	High() region.Index
 	Kind(i region.Index) region.Kind
+	Block(i region.Index) []byte
 	Ref(i region.Index) Value
 	Links(i region.Index, visit func(Value))
 	Images() core.Images

@@ -188,3 +188,17 @@ func TestLimits(t *testing.T) {
 		t.Errorf("an endless list of locales gave %v", err)
 	}
 }
+
+func TestDatesFollowTheHostsZoneAndClock(t *testing.T) {
+	tokyo, err := time.LoadLocation("Asia/Tokyo")
+	if err != nil {
+		t.Fatal(err)
+	}
+	evening := vm.TimeFunc(func() time.Time { return time.Date(2020, 1, 1, 20, 0, 0, 0, time.UTC) })
+	for zone, want := range map[*time.Location]string{
+		tokyo: "Asia/Tokyo,1/2/2020,5:00:00 AM", time.FixedZone("", -90*60): "-01:30,1/1/2020,6:30:00 PM",
+	} {
+		m := open(t, vm.Options{Intl: intl.CLDR(), Location: zone, Time: evening})
+		expect(t, m, `const f = new Intl.DateTimeFormat; [f.resolvedOptions().timeZone, f.format(), new Date().toLocaleTimeString()]`, want)
+	}
+}

@@ -118,16 +118,7 @@ func (f dateFormat) zone(vm *js.VM) datetime.Zone {
 	if f.own.Name != "" {
 		return f.own
 	}
-	return hostZones.get(localZone(vm), datetime.HostZone)
-}
-
-func localZone(*js.VM) *time.Location { return time.Local }
-
-func presentTime(vm *js.VM) int64 {
-	if vm.Require(js.Clock, "The clock"); vm.Config.FixedClock {
-		return 0
-	}
-	return time.Now().UnixMilli()
+	return hostZones.get(vm.Location(), datetime.HostZone)
 }
 
 // clipped is TimeClip, but throws rather than give NaN.
@@ -142,7 +133,7 @@ func clipped(vm *js.VM, t float64) int64 {
 // timeOf returns the time value of a date that is to be formatted, which is the present if there is none.
 func timeOf(vm *js.VM, date js.Val) int64 {
 	if date == js.Undefined {
-		return presentTime(vm)
+		return vm.Now().UnixMilli()
 	}
 	return clipped(vm, vm.ToNumber(date))
 }
