@@ -31,7 +31,7 @@ type callback struct {
 	flight   context.Context // of the asynchronous call that was given it, if any
 }
 
-func (m *VM) newCallback(f js.Val, p *plan, exposure *Exposure, flight context.Context) reflect.Value {
+func (m *VM) newCallback(flight context.Context, f js.Val, p *plan, exposure *Exposure) reflect.Value {
 	c := &callback{m.wrap(f), p, exposure, flight}
 	// The host has no Value to keep.
 	c.function.handle.hold.kept = true

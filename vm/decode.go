@@ -119,7 +119,7 @@ func (d *decoder) decodeObject(v js.Val, target reflect.Value, p *plan) *fault {
 		return nil
 	case p.kind == reflect.Func && m.inner.IsCallable(v):
 		d.charge(2 * valueBytes)
-		target.Set(m.newCallback(v, p, d.exposure, d.flight))
+		target.Set(m.newCallback(d.flight, v, p, d.exposure))
 		return nil
 	case p.form == timeForm && class == js.ClassDate:
 		t, isValid := m.timeOf(v)

@@ -105,7 +105,7 @@ func forcedCollections() uint32 {
 func TestOrdinaryUseForcesNoCollection(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	m, ctx := open(t, Options{Budget: 64 << 10}), t.Context()
-	give(t, m, "typed", func(p point, f func() int) error { return fs.ErrExist })
+	give(t, m, "typed", func(point, func() int) error { return fs.ErrExist })
 	give(t, m, "raw", func(ctx context.Context, c Call) (any, error) { return nil, c.Arg(0).Decode(ctx, new(point)) })
 	step := evaluate(t, m, "n => { raw({x: n, tags: ['a' + n]}); if (n % 3 == 0) typed({x: n}, () => n); else if (n % 3 == 1) null.x; return {n: [n / 3]} }")
 	before := forcedCollections()

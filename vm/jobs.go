@@ -203,9 +203,9 @@ func (m *VM) NewPromise(ctx context.Context) (promise Value, settle func(ctx con
 		return Value{}, nil, err
 	}
 	promise, pending := both[0], both[1]
-	complete := func(x any, failure error) js.Val {
+	complete := func(x any, failure error) {
 		if pending.kind == Undefined {
-			return js.Undefined
+			return
 		}
 		resolve := control.Resolve
 		if failure != nil {
@@ -215,14 +215,18 @@ func (m *VM) NewPromise(ctx context.Context) (promise Value, settle func(ctx con
 		m.release(pending.handle)
 		pending = Value{}
 		resolve(m.inner, p, outcome)
-		return js.Undefined
 	}
 	return promise, func(ctx context.Context, x any, failure error) error {
 		m.gate.guests.Add(1)
 		level, entered := m.gate.tryEnter()
 		if entered {
 			defer m.gate.guests.Add(-1)
-			return m.runEntered(ctx, level, func() { m.finish(func() js.Val { return complete(x, failure) }) })
+			return m.runEntered(ctx, level, func() {
+				m.finish(func() js.Val {
+					complete(x, failure)
+					return js.Undefined
+				})
+			})
 		}
 		m.gate.guests.Add(-1)
 		return m.box().post(event{run: func(m *VM) {

@@ -65,11 +65,10 @@ func (m *VM) park(holds []*hold) (some bool) {
 }
 
 // unpark brings back the object of a hold, into the scope.
-func (m *VM) unpark(h *hold, parcel *js.Parcel) js.Val {
+func (m *VM) unpark(h *hold, parcel *js.Parcel) {
 	v := m.inner.Unpack(parcel)
 	m.unhold(h)
 	m.retain(h, v)
-	return v
 }
 
 // Restore makes a handle a [js.Extern]. The VM may be a fork of its own.

@@ -108,7 +108,7 @@ type TimeFunc func() time.Time
 func (f TimeFunc) Now() time.Time { return f() }
 
 // Programs compare Options, so no field may be a map, a slice or a function.
-var _ = Options{} == Options{}
+var _ map[Options]bool
 
 const defaultBudget = 64 << 20
 

@@ -110,7 +110,7 @@ func TryTypedLen(vm *VM, view Val, _ []Val) Val {
 // ResizeRaw makes the NewRaw in a slot n bytes long, first copying it to RAM if need be. If the memory
 // has room to spare, it adds up to so many bytes more. New bytes are not cleared. A throw changes nothing.
 func (vm *VM) ResizeRaw(holder Val, slot int, n, spare int64) {
-	raw, most := vm.ownPart(holder, slot).Index(), int64(vm.heap.Limits().MaxBlock)
+	raw, most := vm.ownPart(holder, slot).Index(), vm.heap.Limits().MaxBlock
 	if n > most {
 		vm.ThrowOutOfMemory()
 	}

@@ -212,7 +212,7 @@ func attach(vm *VM) func(memory, error) error {
 		}
 		budget, _, _ := m.Counters()
 		vm.scratch = max(2*int64(budget), leastScratch)
-		vm.strings.longest = min(int64(vm.heap.Limits().MaxBlock), math.MaxInt32, int64(budget)) - bufferHeaderSize
+		vm.strings.longest = min(vm.heap.Limits().MaxBlock, math.MaxInt32, int64(budget)) - bufferHeaderSize
 		vm.scope = make([]Val, reservedSlots, 32)
 		vm.initCaches(budget)
 		m.Defer((*rootSet)(vm), &vm.interrupted)

@@ -26,6 +26,8 @@ var (
 		"AggregateError": js.Intrinsic("AggregateError.prototype"),
 	}
 
-	// Prototypes has a table of the prototypes of live objects, and Flights one of the promises of asynchronous calls.
-	Prototypes, Flights = js.NewRoot("prototypes of Go types"), js.NewRoot("host calls in flight")
+	// Prototypes has a table of the prototypes of live objects.
+	Prototypes = js.NewRoot("prototypes of Go types")
+	// Flights has a table of the promises of asynchronous calls.
+	Flights = js.NewRoot("host calls in flight")
 )

@@ -125,9 +125,9 @@ func resume(vm *js.VM, object, _ js.Val) (js.Val, js.Suspension) {
 	}
 	vm.Enter() // The source may be a helper, to any depth.
 	h.set(helperPhase, running)
-	k, v, yielded := h.kind(), js.Undefined, false
+	k, yielded := h.kind(), false
 	defer h.endUnless(&yielded, k)
-	v, yielded = kinds[k].next(h)
+	v, yielded := kinds[k].next(h)
 	if vm.Leave(); !yielded {
 		return js.Undefined, js.Returned
 	}

@@ -238,11 +238,9 @@ func find(vm *js.VM, name string) (module, bool) {
 	return module{vm, record}, found
 }
 
-// tolerate calls f, and reports whether it has ended normally. Only the out-of-memory error passes it.
-func tolerate(vm *js.VM, f func()) bool {
-	thrown, threw := vm.Try(f)
-	if threw && vm.IsOutOfMemory(thrown) {
+// tolerate calls f, and drops what it throws. Only the out-of-memory error passes it.
+func tolerate(vm *js.VM, f func()) {
+	if thrown, threw := vm.Try(f); threw && vm.IsOutOfMemory(thrown) {
 		vm.Throw(thrown)
 	}
-	return !threw
 }

@@ -20,11 +20,12 @@ var (
 	regExpFlags     = [...]js.Const{
 		js.Intrinsic("RegExp.prototype.hasIndices"), js.Intrinsic("RegExp.prototype.global"),
 		js.Intrinsic("RegExp.prototype.ignoreCase"), js.Intrinsic("RegExp.prototype.multiline"),
-		js.Intrinsic("RegExp.prototype.dotAll"), js.Intrinsic("RegExp.prototype.unicode"), js.Intrinsic("RegExp.prototype.sticky"),
+		js.Intrinsic("RegExp.prototype.dotAll"), js.Intrinsic("RegExp.prototype.unicode"),
+		js.Intrinsic("RegExp.prototype.unicodeSets"), js.Intrinsic("RegExp.prototype.sticky"),
 	}
 )
 
-const regExpLetters = "dgimsuy"
+const regExpLetters = "dgimsuvy"
 
 // describe fills in what depends on a subject's class, and returns the name of that.
 func (in *inspector) describe(s *subject) (kind string) {
@@ -62,6 +63,8 @@ func (in *inspector) describe(s *subject) (kind string) {
 			}
 		}
 		return s.spell("RegExp", literal)
+	case js.ClassNamespace:
+		return s.enclose("Module", func() { in.exports(s) })
 	case js.ClassMap:
 		return in.collection(s, "Map")
 	case js.ClassSet:
@@ -91,6 +94,27 @@ func (in *inspector) describe(s *subject) (kind string) {
 		}
 	}
 	return "Object"
+}
+
+// exports adds those of a module's namespace. Reading one throws until its declaration has run.
+func (in *inspector) exports(s *subject) {
+	vm := in.vm
+	keys := vm.OwnKeys(s.o)
+	mark := vm.Mark()
+	for _, k := range keys {
+		if vm.Step(mark); k.IsSymbol() {
+			continue
+		}
+		var v js.Val
+		switch thrown, threw := vm.Try(func() { v = vm.Get(s.o, k) }); {
+		case !threw:
+			s.add(in.keyText(k) + ": " + in.nested(v))
+		case vm.IsOutOfMemory(thrown):
+			vm.Throw(thrown)
+		default:
+			s.add(in.keyText(k) + ": " + in.spend("<uninitialized>"))
+		}
+	}
 }
 
 func (p *picture) add(entry string) { p.entries = append(p.entries, entry) }

@@ -47,9 +47,8 @@ func (m members) attribute(name string, getter, setter js.Native) members {
 	return m
 }
 
-func (m members) constant(name string, n int) members {
+func (m members) constant(name string, n int) {
 	m.Value(name, js.Is(js.Int(n)), js.Enumerable)
-	return m
 }
 
 // slotGetter returns the getter of an internal slot.

@@ -74,10 +74,10 @@ func Defaults(id string) Options {
 }
 
 // ownScripts has the languages whose script CLDR puts before the Latin one, with the
-// first letter of that script and of the next in the usual order.
+// first letter of that script and of the next in the usual order, if there is one.
 var ownScripts = [...]struct{ languages, first, next string }{
 	{"el", "α", "ⲁ"}, {"be bg kk mk ru sr uk", "а", "ⰰ"}, {"hy", "ա", "א"}, {"he", "א", "𐤀"}, {"ar fa ps ur", "ء", "ܐ"},
-	{"as bn gu hi kn kok ml mr or pa si ta te", "ॐ", "ก"}, {"th", "ก", "ກ"}, {"ko", "ᄀ", "\U000e0fff"}, {"zh", "ㄅ", "\U000e0fff"},
+	{"as bn gu hi kn kok ml mr or pa si ta te", "ॐ", "ก"}, {"th", "ก", "ກ"}, {"ko", "ᄀ", ""}, {"zh", "ㄅ", ""},
 }
 
 // A level is one of the passes of a comparison.
@@ -130,7 +130,7 @@ func New(o Options) *Collator {
 	for _, script := range ownScripts {
 		if slices.Contains(strings.Fields(script.languages), base) && !strings.Contains(o.Data, "Latn") {
 			w := c.workers.New().(*worker)
-			c.latin, c.ownFrom, c.ownTo = w.primary([]byte("a")), w.primary([]byte(script.first)), w.primary([]byte(script.next))
+			c.latin, c.ownFrom, c.ownTo = w.primary([]byte("a")), w.primary([]byte(script.first)), cmp.Or(w.primary([]byte(script.next)), pastPrimaries)
 		}
 	}
 	c.isPlain = o.Sensitivity == "variant" && o.CaseFirst != "upper" && !o.Numeric && !o.IgnorePunctuation && !c.backwardAccents && c.ownTo == 0
@@ -161,7 +161,7 @@ func (c *Collator) compareLevel(w *worker, a, b []byte, l level, poll func()) in
 			order = cmp.Compare(x, y)
 		}
 		// From the end, it is the last difference that decides.
-		if x == 0 && y == 0 || order != 0 && !(l == accents && c.backwardAccents) {
+		if x == 0 && y == 0 || order != 0 && (l != accents || !c.backwardAccents) {
 			return order
 		}
 	}

@@ -14,7 +14,18 @@ import (
 // pieceSize is about how many bytes of text are weighed at a time.
 const pieceSize = 512
 
-const firstNewSymbol, lastKnownSymbol = 0x1f000, "\U0001f6c5"
+// pastPrimaries is greater than any primary weight.
+const pastPrimaries = 1 << 24
+
+const firstNewSymbol = 0x1f000
+
+// symbolBefore returns the last symbol that x/text knows before a newer one. Emoticons and signs of transport follow the pictographs.
+func symbolBefore(c rune) string {
+	if c >= 0x1f600 && c < 0x1f900 {
+		return "\U0001f6c5"
+	}
+	return "\U0001f5ff"
+}
 
 func isShortASCII(text []byte) bool {
 	return len(text) <= pieceSize && !slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
@@ -53,7 +64,7 @@ func (r *reader) next(poll func()) int {
 	}
 	weight, c := r.weights[r.at], r.collator
 	if r.at++; r.level == letters && weight >= c.latin && (weight < c.ownFrom || weight >= c.ownTo) {
-		weight += 1 << 24
+		weight += pastPrimaries
 	}
 	return weight
 }
@@ -79,7 +90,7 @@ func (r *reader) readPiece(poll func()) {
 			r.piece = utf8.AppendRune(r.piece, 0x10f000+c-0xd800)
 		case c >= firstNewSymbol && unicode.IsSymbol(c) && r.worker.primary(r.rest[:size]) > int(c):
 			// x/text weighs a symbol that is newer than its tables by its code point, which would put it after the letters.
-			r.piece = append(append(r.piece, lastKnownSymbol...), r.rest[:size]...)
+			r.piece = append(append(r.piece, symbolBefore(c)...), r.rest[:size]...)
 		default:
 			r.piece = append(r.piece, r.rest[:size]...)
 		}
@@ -126,15 +137,15 @@ func (w *worker) weigh(weights []int, text []byte, l level) []int {
 	w.buffer.Reset()
 	key := w.weights.Key(&w.buffer, text)
 	for _, section := range [...]level{letters, accents} {
-		for size := 2; ; key = key[size:] {
-			weight := int(key[0])<<8 | int(key[1])
-			if size = 2; weight == 0 {
+		for {
+			weight, size := int(key[0])<<8|int(key[1]), 2
+			if weight == 0 {
 				break
 			}
 			if section == letters && key[0] >= 0x80 {
 				weight, size = weight&0x7fff<<8|int(key[2]), 3
 			}
-			if section == l {
+			if key = key[size:]; section == l {
 				weights = append(weights, weight)
 			}
 		}

@@ -47,9 +47,10 @@ func TestEveryLocaleHasItsPatterns(t *testing.T) {
 			for _, notation := range []string{"standard", "compact"} {
 				o := Plain(id, cldr.Of(id, "numbers").Get("defaultNumberingSystem"))
 				o.Style, o.Notation, o.CompactDisplay = style, notation, "long"
-				if style == "currency" {
+				switch style {
+				case "currency":
 					o.Currency, o.CurrencyDisplay, o.CurrencySign = "EUR", "symbol", "accounting"
-				} else if style == "unit" {
+				case "unit":
 					o.Unit, o.UnitDisplay = "byte-per-acre", "long"
 				}
 				f := New(o)
