@@ -11,5 +11,7 @@ var add = Function("a", "b", "return a + b");
 same([add(1, 2), String(add)], [3, "function anonymous(a,b\n) {\nreturn a + b\n}"]);
 throws(SyntaxError, () => Function("a) { (b", ""));
 same(String(Object.keys), "function keys() { [native code] }");
+same(String(Object.getOwnPropertyDescriptor(RegExp, "$1").get), "function get $1() { [native code] }");
+same(String(Object.getOwnPropertyDescriptor(RegExp, "$&").get), "function () { [native code] }");
 class Callable extends Function {}
 assert(new Callable("") instanceof Callable, "new.target gives the prototype");

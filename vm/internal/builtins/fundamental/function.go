@@ -1,6 +1,12 @@
 package fundamental
 
-import "github.com/headroom/headroom/vm/internal/js"
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"github.com/headroom/headroom/vm/internal/chars"
+	"github.com/headroom/headroom/vm/internal/js"
+)
 
 func defineFunction(b *js.Builder) {
 	_, prototype := b.Class("Function", 1, func(vm *js.VM, c js.Call) js.Val {
@@ -106,5 +112,16 @@ func functionToString(vm *js.VM, c js.Call) js.Val {
 	if source, kept := vm.Source(vm.RequireCallable(c.This)); kept {
 		return source
 	}
-	return enclose(vm, "function ", vm.NativeName(c.This), "() { [native code] }")
+	name := vm.NativeName(c.This)
+	if !isNativeName(vm.Bytes(name)) {
+		name = js.EmptyString
+	}
+	return enclose(vm, "function ", name, "() { [native code] }")
+}
+
+// isNativeName reports whether the grammar of NativeFunction allows a name. That of RegExp's "get $&" it does not.
+func isNativeName(name []byte) bool {
+	name = bytes.TrimPrefix(bytes.TrimPrefix(name, []byte("get ")), []byte("set "))
+	first, _ := utf8.DecodeRune(name)
+	return first == '[' || chars.IsIDStart(first) && !bytes.ContainsFunc(name, func(r rune) bool { return !chars.IsIDContinue(r) })
 }
