@@ -7,7 +7,6 @@ import (
 	"math/big"
 	"reflect"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/headroom/headroom/internal/jsontag"
@@ -84,31 +83,12 @@ type signature struct {
 	isVariadic, fails   bool
 }
 
-var plans sync.Map // by reflect.Type
+var plans jsontag.Plans[plan]
 
-func planOf(t reflect.Type) *plan {
-	if p, ok := plans.Load(t); ok {
-		return p.(*plan)
-	}
-	// Types may refer to each other, so none is published until all are whole.
-	made := planner{}
-	p := made.plan(t)
-	for t, p := range made {
-		plans.Store(t, p)
-	}
-	return p
-}
+func planOf(t reflect.Type) *plan { return plans.Of(t, (*plan).fill) }
 
-type planner map[reflect.Type]*plan
-
-func (made planner) plan(t reflect.Type) *plan {
-	if p, ok := plans.Load(t); ok {
-		return p.(*plan)
-	} else if made[t] != nil {
-		return made[t]
-	}
-	p := &plan{typ: t, kind: t.Kind(), form: forms[t], isError: t.Implements(reflect.TypeFor[error]())}
-	made[t] = p
+func (p *plan) fill(t reflect.Type, of func(reflect.Type) *plan) {
+	*p = plan{typ: t, kind: t.Kind(), form: forms[t], isError: t.Implements(reflect.TypeFor[error]())}
 	if p.kind != reflect.Interface {
 		p.writes = marshalerOf[json.Marshaler, encoding.TextMarshaler](t)
 		p.pointerWrites = marshalerOf[json.Marshaler, encoding.TextMarshaler](reflect.PointerTo(t))
@@ -116,36 +96,35 @@ func (made planner) plan(t reflect.Type) *plan {
 	}
 	switch p.kind {
 	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
-		p.elem = made.plan(t.Elem())
+		p.elem = of(t.Elem())
 	case reflect.Func:
-		p.signature = made.signature(t)
+		p.signature = signatureOf(t, of)
 	case reflect.Struct:
 		p.unguarded = unguardedFields(t)
 		declared := jsontag.Fields(t)
 		p.fields, p.byName = make([]field, len(declared)), make(map[string]*field, len(declared))
 		for n, f := range declared {
-			p.fields[n] = field{f, made.plan(f.Type)}
+			p.fields[n] = field{f, of(f.Type)}
 			p.byName[f.Name] = &p.fields[n]
 		}
 	}
-	return p
 }
 
-func (made planner) signature(t reflect.Type) *signature {
+func signatureOf(t reflect.Type, of func(reflect.Type) *plan) *signature {
 	s := &signature{isVariadic: t.IsVariadic()}
 	for n := range t.NumIn() {
 		switch in := t.In(n); {
 		case n == 0 && in == reflect.TypeFor[context.Context]():
 			s.takesContext = true
 		case n == t.NumIn()-1 && s.isVariadic:
-			s.parameters = append(s.parameters, made.plan(in.Elem()))
+			s.parameters = append(s.parameters, of(in.Elem()))
 		default:
-			s.parameters = append(s.parameters, made.plan(in))
+			s.parameters = append(s.parameters, of(in))
 		}
 	}
 	for n := range t.NumOut() {
 		if s.fails = n == t.NumOut()-1 && t.Out(n) == reflect.TypeFor[error](); !s.fails {
-			s.results = append(s.results, made.plan(t.Out(n)))
+			s.results = append(s.results, of(t.Out(n)))
 		}
 	}
 	return s

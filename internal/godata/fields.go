@@ -32,10 +32,10 @@ func (r *record) find(key []byte) *field {
 	return f
 }
 
-func (made planner) record(t reflect.Type) *record {
+func recordOf(t reflect.Type, of func(reflect.Type) *plan) *record {
 	r := &record{byName: map[string]*field{}, salt: rand.Uint32()}
 	for _, tagged := range jsontag.Fields(t) {
-		f := &field{*tagged, made.plan(tagged.Type)}
+		f := &field{*tagged, of(tagged.Type)}
 		r.fields, r.byName[f.Name] = append(r.fields, f), f
 	}
 	return r

@@ -7,8 +7,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
-	"sync"
 
+	"github.com/headroom/headroom/internal/jsontag"
 	"github.com/headroom/headroom/internal/plain"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
@@ -62,32 +62,12 @@ func marshalingOf[JSON, Text any](t reflect.Type) marshaling {
 	return byKind
 }
 
-// plans has a *plan for each type. Those in it are complete, and never change.
-var plans sync.Map
+var plans jsontag.Plans[plan]
 
-func planOf(t reflect.Type) *plan {
-	if p, found := plans.Load(t); found {
-		return p.(*plan)
-	}
-	made := planner{}
-	p := made.plan(t)
-	for t, p := range made {
-		plans.Store(t, p)
-	}
-	return p
-}
+func planOf(t reflect.Type) *plan { return plans.Of(t, (*plan).fill) }
 
-// A planner has the plans in the making, so that a type may refer to itself.
-type planner map[reflect.Type]*plan
-
-func (made planner) plan(t reflect.Type) *plan {
-	if p, found := plans.Load(t); found {
-		return p.(*plan)
-	}
-	if p := made[t]; p != nil {
-		return p
-	}
-	p := &plan{
+func (p *plan) fill(t reflect.Type, of func(reflect.Type) *plan) {
+	*p = plan{
 		t: t, kind: t.Kind(),
 		own:        marshalingOf[json.Marshaler, encoding.TextMarshaler](t),
 		addressed:  marshalingOf[json.Marshaler, encoding.TextMarshaler](reflect.PointerTo(t)),
@@ -98,17 +78,15 @@ func (made planner) plan(t reflect.Type) *plan {
 		p.own = byKind
 	}
 	p.special = p.own|p.addressed|p.unmarshals != byKind || p.isNumeral || p.isRaw || p.isReference
-	made[t] = p
 	switch p.kind {
 	case reflect.Map:
-		p.key, p.elem = made.plan(t.Key()), made.plan(t.Elem())
+		p.key, p.elem = of(t.Key()), of(t.Elem())
 	case reflect.Pointer, reflect.Array, reflect.Slice:
-		p.elem = made.plan(t.Elem())
+		p.elem = of(t.Elem())
 		p.isBinary = p.kind == reflect.Slice && p.elem.kind == reflect.Uint8
 	case reflect.Struct:
-		p.record = made.record(t)
+		p.record = recordOf(t, of)
 	}
-	return p
 }
 
 func isSigned(k reflect.Kind) bool   { return k >= reflect.Int && k <= reflect.Int64 }

@@ -123,5 +123,6 @@ func functionToString(vm *js.VM, c js.Call) js.Val {
 func isNativeName(name []byte) bool {
 	name = bytes.TrimPrefix(bytes.TrimPrefix(name, []byte("get ")), []byte("set "))
 	first, _ := utf8.DecodeRune(name)
-	return first == '[' || chars.IsIDStart(first) && !bytes.ContainsFunc(name, func(r rune) bool { return !chars.IsIDContinue(r) })
+	starts := chars.IsIDStart(first) || first == '$' || first == '_'
+	return first == '[' || starts && !bytes.ContainsFunc(name, func(r rune) bool { return !chars.IsIDContinue(r) && r != '$' })
 }

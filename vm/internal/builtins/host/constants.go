@@ -6,7 +6,6 @@ import "github.com/headroom/headroom/vm/internal/js"
 var (
 	NameCause   = js.Name("cause")
 	NameMessage = js.Name("message")
-	NameStack   = js.Name("stack")
 	NameDone    = js.Name("done")
 	NameValue   = js.Name("value")
 	NameReturn  = js.Name("return")
