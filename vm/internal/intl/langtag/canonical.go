@@ -53,6 +53,7 @@ func (l Language) canonical() Language {
 		if l.Region = (Language{Language: l.Language, Script: l.Script}).Maximal().Region; !slices.Contains(regions, l.Region) {
 			l.Region = regions[0]
 		}
+		return l.canonical() // The new region has no alias itself, but may have one with the language.
 	}
 	for n, variant := range l.Variants {
 		l.Variants[n] = cmp.Or(aliases.Get("variant", variant), variant)

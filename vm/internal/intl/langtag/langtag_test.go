@@ -13,6 +13,12 @@ func TestInvalidTags(t *testing.T) {
 	}
 }
 
+func TestAnAliasCanLeadToAnother(t *testing.T) {
+	if tag, _ := Parse("sgn-DD"); tag.Canonical().String() != "gsg" {
+		t.Errorf("got %v", tag.Canonical())
+	}
+}
+
 func FuzzCanonical(f *testing.F) {
 	for _, seed := range []string{"en", "sgn-DE", "ja-Latn-hepburn-heploc", "und-SU-u-attr-kn-true-rg-no23-t-sh-m0-names-z-zz-x-u-a"} {
 		f.Add(seed)
