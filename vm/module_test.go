@@ -171,6 +171,15 @@ func TestErrorsOfModules(t *testing.T) {
 	}
 }
 
+// Short of memory, the VM clears the variables that no code reads. Linking reads them too.
+func TestAnUnusedImportIsCheckedWhenMemoryIsShort(t *testing.T) {
+	m := open(t, Options{Loader: NewFSLoader(filesOf("a.mjs", "import {none} from './b.mjs'", "b.mjs", "export {}"), nil)})
+	m.inner.SetProbe(func() core.Fate { return core.MoveAll })
+	if _, err := m.EvalModule(t.Context(), "main.js", "import './a.mjs'"); err == nil || !strings.Contains(err.Error(), "no export named 'none'") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestStoppedModuleIsNotUsed(t *testing.T) {
 	m := open(t, Options{Loader: NewFSLoader(filesOf("a.mjs", "export let a = 1; stop(); for (;;);"), nil)})
 	ctx, cancel := context.WithCancel(t.Context())

@@ -40,7 +40,8 @@ func (m module) initializeEnvironment() {
 	}
 	frame := vm.Captured(code)
 	for n, mark := 1, vm.Mark(); n < vm.RecordLen(frame); n++ {
-		if entry := vm.Slot(frame, n); isForeign(vm, entry) {
+		// After a link that has failed elsewhere, a cell that no code reads may be gone.
+		if entry := vm.Slot(frame, n); entry != js.Undefined && isForeign(vm, entry) {
 			vm.SetSlot(frame, n, m.mustResolve(entry))
 		}
 		vm.Step(mark)

@@ -135,7 +135,8 @@ func (l *loader) compile(name string, source Source) (m module) {
 	requests := newList(vm, linkage.Requests, m.newRequest)
 	m.set(moduleRequests, requests)
 	m.set(moduleStars, newList(vm, linkage.Stars, func(n int) js.Val { return vm.Slot(requests, n) }))
-	m.makeEntries(vm.Captured(code), linkage)
+	m.set(moduleState, vm.Captured(code))
+	m.makeEntries(m.get(moduleState), linkage)
 	return m
 }
 

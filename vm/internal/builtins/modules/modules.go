@@ -75,7 +75,8 @@ const (
 	moduleScript
 	// moduleCode is the function of an ES module until that is linked, and the function of a CommonJS one until that has run.
 	moduleCode
-	// moduleState is the suspended top level of an ES module, from when it is linked until it runs.
+	// moduleState is the suspended top level of an ES module, from when it is linked until it runs. Before that it
+	// is the frame of its code, which is pruned as any closure's unless something else holds it.
 	moduleState
 	// moduleRequests is a record of requests, or undefined.
 	moduleRequests
