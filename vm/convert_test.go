@@ -312,13 +312,35 @@ func TestGeneratedValuesCanBeCopiedLive(t *testing.T) {
 		from, to := reflect.New(typ), reflect.New(typ)
 		fill(t, from.Elem(), 64)
 		_, err := transfer.Call(ctx, Live(from.Interface()), Live(to.Interface()))
-		// A nil slice reads as an empty one.
-		show := func(r reflect.Value) string {
-			text, _ := json.Marshal(r.Interface())
-			return strings.NewReplacer("null", "", "[]", "", `""`, "").Replace(string(text))
-		}
-		if err != nil || show(from) != show(to) {
-			t.Fatalf("%s became %s, %v", show(from), show(to), err)
+		if err != nil || !alike(from, to) {
+			t.Fatalf("%#v became %#v, %v", from.Elem(), to.Elem(), err)
 		}
 	})
+}
+
+// alike compares two values of one type. A live slice or map that is nil reads as an empty one.
+func alike(a, b reflect.Value) bool {
+	same := true
+	switch kind := a.Kind(); {
+	case a.Type() == reflect.TypeFor[time.Time]():
+		return a.Interface().(time.Time).Equal(b.Interface().(time.Time))
+	case kind == reflect.Pointer:
+		return a.IsNil() == b.IsNil() && (a.IsNil() || alike(a.Elem(), b.Elem()))
+	case kind == reflect.Struct:
+		for n := range a.NumField() {
+			same = same && alike(a.Field(n), b.Field(n))
+		}
+		return same
+	case kind == reflect.Map:
+		for key, element := range a.Seq2() {
+			same = same && b.MapIndex(key).IsValid() && alike(element, b.MapIndex(key))
+		}
+	case kind == reflect.Slice, kind == reflect.Array:
+		for n := range min(a.Len(), b.Len()) {
+			same = same && alike(a.Index(n), b.Index(n))
+		}
+	default:
+		return a.Equal(b)
+	}
+	return same && a.Len() == b.Len()
 }
