@@ -24,6 +24,12 @@ func IsIDContinue(r rune) bool {
 	return ucd.IsIDContinue(r)
 }
 
+// IsNameStart reports whether r is an IdentifierStartChar.
+func IsNameStart(r rune) bool { return r == '$' || r == '_' || IsIDStart(r) }
+
+// IsNamePart reports whether r is an IdentifierPartChar. ID_Continue has the two joiners of zero width.
+func IsNamePart(r rune) bool { return r == '$' || IsIDContinue(r) }
+
 // IsSpace reports whether r is ECMAScript WhiteSpace, which leaves out the line
 // terminators.
 func IsSpace(r rune) bool {

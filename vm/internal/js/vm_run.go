@@ -37,6 +37,14 @@ func (vm *VM) Try(f func()) (thrown Val, threw bool) {
 	return vm.Keep(vm.scope[exceptionSlot]), true
 }
 
+// Tolerate is Try for a caller that drops or replaces the exception. The out-of-memory error passes it.
+func (vm *VM) Tolerate(f func()) (thrown Val, threw bool) {
+	if thrown, threw = vm.Try(f); threw && vm.IsOutOfMemory(thrown) {
+		vm.Throw(thrown)
+	}
+	return thrown, threw
+}
+
 // attempt returns what f panics with, if that is one of the VM's own. Panicking
 // again only after it has returned keeps unwinding linear in the depth.
 func attempt(f func()) (failure any) {

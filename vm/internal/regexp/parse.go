@@ -402,7 +402,7 @@ func (p *parser) groupName() string {
 		if r == '\\' && p.eat("u") {
 			r, _ = p.unicodeEscape(true)
 		}
-		if !chars.IsIDStart(r) && r != '$' && r != '_' && (len(name) == 0 || !chars.IsIDContinue(r)) {
+		if !chars.IsNameStart(r) && (len(name) == 0 || !chars.IsNamePart(r)) {
 			p.fail("invalid group name")
 		}
 		name = utf8.AppendRune(reserve(&p.meter, name, utf8.UTFMax), r)

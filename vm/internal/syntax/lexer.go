@@ -21,11 +21,6 @@ type lexer struct {
 	buf      []byte // the text of a token that differs from its source
 }
 
-const (
-	zeroWidthNonJoiner = 0x200C
-	zeroWidthJoiner    = 0x200D
-)
-
 var isASCIINamePart = func() (table [256]bool) {
 	for c := range table {
 		table[c] = c == '$' || c == '_' || isDigit(byte(c)) || 'a' <= c|0x20 && c|0x20 <= 'z'
@@ -39,12 +34,6 @@ var singleCharTokens = [256]tokenKind{
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-
-func isNameStart(r rune) bool { return r == '$' || r == '_' || chars.IsIDStart(r) }
-
-func isNamePart(r rune) bool {
-	return r == '$' || r == '_' || r == zeroWidthNonJoiner || r == zeroWidthJoiner || chars.IsIDContinue(r)
-}
 
 func (l *lexer) fail(pos Pos, format string, args ...any) {
 	err := NewError(l.src, pos, format, args...)
@@ -228,7 +217,7 @@ func (l *lexer) scanUnusualName(first int) string {
 		l.put('#')
 	}
 	l.off = first
-	for allowed := isNameStart; ; allowed = isNamePart {
+	for allowed := chars.IsNameStart; ; allowed = chars.IsNamePart {
 		start := l.off
 		r, size := l.runeAt(start)
 		switch {

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"strconv"
 	"strings"
+
+	"github.com/headroom/headroom/vm/internal/chars"
 )
 
 const (
@@ -73,7 +75,7 @@ func (l *lexer) scanNumber() {
 		// The only error left is that of range, which comes with the infinity that is wanted.
 		t.number, _ = strconv.ParseFloat(digits, 64)
 	}
-	if r, _ := l.runeAt(l.off); r == '\\' || isDigit(l.at(l.off)) || isNameStart(r) {
+	if r, _ := l.runeAt(l.off); r == '\\' || isDigit(l.at(l.off)) || chars.IsNameStart(r) {
 		l.fail(Pos(l.off), "a number cannot be directly followed by '%c'", r)
 	}
 }

@@ -190,7 +190,7 @@ func (l *lexer) scanRegExp() (pattern, flags string) {
 	}
 	slash := l.off
 	l.off++
-	for r, size := l.runeAt(l.off); isNamePart(r); r, size = l.runeAt(l.off) {
+	for r, size := l.runeAt(l.off); chars.IsNamePart(r); r, size = l.runeAt(l.off) {
 		l.off += size
 	}
 	return l.canonical(l.src[first:slash]), l.src[slash+1 : l.off]

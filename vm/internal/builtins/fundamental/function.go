@@ -123,6 +123,5 @@ func functionToString(vm *js.VM, c js.Call) js.Val {
 func isNativeName(name []byte) bool {
 	name = bytes.TrimPrefix(bytes.TrimPrefix(name, []byte("get ")), []byte("set "))
 	first, _ := utf8.DecodeRune(name)
-	starts := chars.IsIDStart(first) || first == '$' || first == '_'
-	return first == '[' || starts && !bytes.ContainsFunc(name, func(r rune) bool { return !chars.IsIDContinue(r) && r != '$' })
+	return first == '[' || chars.IsNameStart(first) && !bytes.ContainsFunc(name, func(r rune) bool { return !chars.IsNamePart(r) })
 }

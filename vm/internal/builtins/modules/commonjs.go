@@ -65,7 +65,7 @@ func (l *loader) gatherNames(m, from module, seen map[js.Val]bool) {
 	}
 	for specifier := range from.each(moduleStars) {
 		// If it cannot be loaded, that is for require to say, should it be called.
-		tolerate(vm, func() {
+		vm.Tolerate(func() {
 			if next, ok := l.load(l.resolveOnce(Request{vm.GoString(specifier), from.name(), true})); ok {
 				l.gatherNames(m, next, seen)
 			}
@@ -82,7 +82,7 @@ func (m module) copyExports() {
 			vm.SetSlot(cell, bytecode.CellValue, exports)
 		} else if exports.IsObject() && vm.HasOwn(exports, k) {
 			// A getter that throws must not fail the importers that have no use for it.
-			tolerate(vm, func() { vm.SetSlot(cell, bytecode.CellValue, vm.Get(exports, k)) })
+			vm.Tolerate(func() { vm.SetSlot(cell, bytecode.CellValue, vm.Get(exports, k)) })
 		}
 	}
 }

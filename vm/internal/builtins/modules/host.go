@@ -50,14 +50,12 @@ func Gather(vm *js.VM, name, text string, isModule bool, missed func(r Request, 
 	}
 	for n, mark := 0, vm.Mark(); n < len(l.later); n++ {
 		r := l.later[n]
-		thrown, threw := vm.Try(func() {
+		thrown, threw := vm.Tolerate(func() {
 			if m, ok := l.load(l.resolveOnce(r)); ok && (!r.Require || m.format() == ESModule) {
 				l.link(m)
 			}
 		})
-		if threw && vm.IsOutOfMemory(thrown) {
-			vm.Throw(thrown)
-		} else if threw {
+		if threw {
 			missed(r, thrown)
 		}
 		vm.Step(mark)

@@ -112,10 +112,8 @@ func (l *loader) define(name string, source Source) (m module) {
 
 // parseJSON is the parsing of ParseJSONModule. Its error names the file.
 func parseJSON(vm *js.VM, name, text string) (v js.Val) {
-	thrown, threw := vm.Try(func() { v = vm.Call(vm.Const(host.ParseJSON), js.Undefined, vm.String(text)) })
-	if threw && vm.IsOutOfMemory(thrown) {
-		vm.Throw(thrown)
-	} else if threw {
+	thrown, threw := vm.Tolerate(func() { v = vm.Call(vm.Const(host.ParseJSON), js.Undefined, vm.String(text)) })
+	if threw {
 		vm.ThrowError(js.SyntaxErrorPrototype, "%s: %s", name, vm.GoString(vm.ToString(vm.Peek(thrown, vm.Key(host.NameMessage)))))
 	}
 	return v

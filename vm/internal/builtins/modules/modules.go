@@ -238,10 +238,3 @@ func find(vm *js.VM, name string) (module, bool) {
 	record, found := vm.TableGet(vm.Slot(registry(vm), registryModules), vm.String(name))
 	return module{vm, record}, found
 }
-
-// tolerate calls f, and drops what it throws. Only the out-of-memory error passes it.
-func tolerate(vm *js.VM, f func()) {
-	if thrown, threw := vm.Try(f); threw && vm.IsOutOfMemory(thrown) {
-		vm.Throw(thrown)
-	}
-}

@@ -106,13 +106,10 @@ func (in *inspector) exports(s *subject) {
 			continue
 		}
 		var v js.Val
-		switch thrown, threw := vm.Try(func() { v = vm.Get(s.o, k) }); {
-		case !threw:
-			s.add(in.keyText(k) + ": " + in.nested(v))
-		case vm.IsOutOfMemory(thrown):
-			vm.Throw(thrown)
-		default:
+		if _, threw := vm.Tolerate(func() { v = vm.Get(s.o, k) }); threw {
 			s.add(in.keyText(k) + ": " + in.spend("<uninitialized>"))
+		} else {
+			s.add(in.keyText(k) + ": " + in.nested(v))
 		}
 	}
 }

@@ -205,7 +205,7 @@ func (t target) invoke(listener js.Val, e event) {
 		t.remove(vm.Slot(e.o, eventType), callback, flags)
 	}
 	e.set(inPassiveListener, flags&passive != 0)
-	thrown, threw := vm.Try(func() {
+	thrown, threw := vm.Tolerate(func() {
 		switch {
 		case callback == js.Null:
 			if handler := vm.Slot(t.o, signalHandler); vm.IsCallable(handler) && vm.Call(handler, t.o, e.o) == js.False {
@@ -217,9 +217,7 @@ func (t target) invoke(listener js.Val, e event) {
 			vm.Call(vm.RequireCallable(vm.Get(callback, vm.Key(nameHandleEvent))), callback, e.o)
 		}
 	})
-	if threw && vm.IsOutOfMemory(thrown) {
-		vm.Throw(thrown)
-	} else if threw {
+	if threw {
 		vm.Enqueue(vm.Const(reportException), thrown)
 	}
 }
