@@ -96,6 +96,8 @@ type Options struct {
 	// NoForcedGC forbids an allocation to run Go's collector before it fails. Large
 	// objects whose Values were dropped, and not released, may then make it fail.
 	NoForcedGC bool
+	// NoNativeCode keeps hot functions from being compiled to machine code. The VM then maps no executable memory.
+	NoNativeCode bool
 }
 
 // TimeSource is a clock.
@@ -148,6 +150,9 @@ func New(options Options) (*VM, error) {
 	config := js.Config{
 		Budget: cmp.Or(options.Budget, defaultBudget), Off: js.Group(options.Disable), Stdout: options.Stdout, Stderr: options.Stderr,
 		Location: options.Location,
+	}
+	if options.NoNativeCode {
+		config.Tiering = js.Never
 	}
 	if options.Timers {
 		config.On = js.Timers

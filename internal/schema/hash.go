@@ -11,6 +11,9 @@ const (
 	oddBits = 0xb7e151628aed2a6b // the fraction of e, made odd
 )
 
+// HomeFactors returns the two numbers of home, for machine code that searches a dictionary.
+func HomeFactors() (first, second uint64) { return golden, oddBits }
+
 // fold is the folded multiply on which wyhash and its relatives are also built.
 func fold(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)

@@ -1,12 +1,17 @@
 package storage
 
 import (
+	"unsafe"
+
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 )
 
 // What only the VM needs of the object layer.
+
+// SlackOffset is where the byte is that NoteSlack sets, for machine code.
+const SlackOffset = unsafe.Offsetof(Heap{}.slack)
 
 // NoteSlack says that an object has been given room to spare.
 func (h *Heap) NoteSlack() { h.slack = true }

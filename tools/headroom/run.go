@@ -55,6 +55,7 @@ headroom run app.rom`,
 				model:    modelFlag(flags, "", "the memory's model (default: that of the images, or large)"),
 				budget:   sizeFlag(flags, "budget", "the memory's budget (default: 64MiB, or all that the small model can use)"),
 				timeout:  flags.Duration("timeout", 0, "stop after a time `D`, such as 500ms or 2s"),
+				noNative: flags.Bool("no-native-code", false, "only interpret, and compile no function to machine code"),
 				stats:    flags.Bool("stats", false, "describe the memory at the end, on standard error"),
 				json:     flags.Bool("json", false, "print the statistics as JSON, and the script's output on standard error"),
 				report:   reportFlag(flags),
@@ -66,6 +67,7 @@ headroom run app.rom`,
 }
 
 type runFlags struct {
+	noNative         *bool
 	flags            *pflag.FlagSet
 	code, data       *[]string
 	modules          moduleFlags
@@ -78,7 +80,7 @@ type runFlags struct {
 
 func (f runFlags) run(c *console, paths []string) error {
 	options := vm.Options{Budget: defaultRunBudget, Model: f.model.ofVM(), Enable: vm.Web, Intl: intl.CLDR(), KeepOutOfMemoryHeap: f.snapshot.wanted(), Location: c.localZone()}
-	if f.budget.given {
+	if options.NoNativeCode = *f.noNative; f.budget.given {
 		options.Budget = f.budget.bytes
 	}
 	switch {

@@ -76,7 +76,7 @@ func (l *Liveness) Reads(from uint32, nested func(constant int) Reads) (reads Re
 				add(levels[i.B]+read.Level, read.Slot)
 			}
 		}
-		for n := range i.Op.Format().A.written() {
+		for n := range i.Op.Format().A.Written() {
 			levels[int64(i.A)+n] = made
 		}
 	}

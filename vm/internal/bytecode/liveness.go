@@ -130,8 +130,8 @@ func (l *Liveness) successors(pc uint32, visit func(to uint32, by edge)) {
 	}
 }
 
-// written returns how many registers an operand in A stands for, if they are written.
-func (o Operand) written() int64 {
+// Written returns how many registers an operand in A stands for, if they are written.
+func (o Operand) Written() int64 {
 	if Out1 <= o && o <= Out3 {
 		return int64(o-Out1) + 1
 	}
@@ -149,7 +149,7 @@ func (l *Liveness) during(g group, before []registerSet, pc uint32) (live regist
 		case by == jumping && i.Op == ForInNext:
 			live |= before[to]
 		default:
-			live |= before[to] &^ g.span(int64(i.A), i.Op.Format().A.written())
+			live |= before[to] &^ g.span(int64(i.A), i.Op.Format().A.Written())
 		}
 	})
 	return live

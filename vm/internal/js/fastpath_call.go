@@ -92,7 +92,7 @@ func (vm *VM) enter(c callable, base, top uint32, flags frameFlags) {
 	vm.frames = vm.frames[:len(vm.frames)+1]
 	f := vm.frame()
 	f.block, f.code, f.pc, f.base, f.below, f.flags = c.block, c.code, c.header+bytecode.HeaderSize, base, vm.top, flags
-	vm.top = max(vm.top, top)
+	vm.top, f.resume = max(vm.top, top), interpreted
 }
 
 // begin pushes the frame of a call or a new, whose callee, this and arguments are on the stack from base.

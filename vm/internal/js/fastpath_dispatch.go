@@ -92,7 +92,9 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 			reg[i.B+1] = newTarget
 		}
 		c := callableOf(r, reg[i.B])
-		done = c.header != 0 && begin(vm, m, c, vm.frame().base+uint32(i.B), uint32(i.C), newTarget)
+		if c.header != 0 && begin(vm, m, c, vm.frame().base+uint32(i.B), uint32(i.C), newTarget) {
+			result = proceed
+		}
 
 	case bytecode.IterOpen:
 		if array := reg[i.B]; i.X == bytecode.IterSync && iteratesPlainly(vm, r, array) {
@@ -118,7 +120,9 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 		result = fastRoutine(vm, m, bytecode.Routine(i.X), vm.stack[vm.frame().base+uint32(i.B):][:i.C])
 	}
 	switch {
-	case done, result == proceed:
+	case done:
+	case result == proceed:
+		return vm.begun()
 	case result != Empty:
 		reg[i.A] = result
 	default:

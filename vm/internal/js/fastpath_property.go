@@ -31,7 +31,7 @@ func findProperty[M models.Model](vm *VM, r *region.Region[M], o Val, k Key) Val
 		id = vm.constantID(o, k)
 	}
 	switch e := vm.gets.at(id, k); {
-	case !e.is(id, k):
+	case !e.is(id, k) && !vm.gets.recall(id, k):
 		return models.None
 	case e.place == constant:
 		return Value(e.data)
@@ -53,7 +53,7 @@ func storeProperty[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k
 	h := r.Known(o.Index())
 	id := region.Unpack(h.Second)
 	e := c.at(id, k)
-	if !e.is(id, k) || h.IsWeak() && vm.isInherited(k) {
+	if !e.is(id, k) && !c.recall(id, k) || h.IsWeak() && vm.isInherited(k) {
 		return false
 	}
 	if block := r.At(h.First); e.place >= uint32(block.Len/4) || !store(m, slotAt(block, e.place), v) {
@@ -113,12 +113,12 @@ func parentOf[M models.Model](r *region.Region[M], o Val) Val {
 	return Val((*schema.Entry)(unsafe.Add(unsafe.Pointer(shape), region.TableHeader)).Value)
 }
 
-// dictionaryOf returns the dictionary of a plain object in RAM, or 0.
+// dictionaryOf returns the dictionary of an object in RAM that has no exotic key in it, or 0.
 func dictionaryOf[M models.Model](r *region.Region[M], o Val) region.Index {
 	if o&ramMask != ramObject || r.Known(o.Index()).IsVariant() {
 		return 0
 	}
-	if shape := shapeHeaderOf(r, o); shape.Class == ClassObject && shape.Dictionary != 0 {
+	if shape := shapeHeaderOf(r, o); shape.Class <= ClassFunction && shape.Dictionary != 0 {
 		return region.IndexOf(*slotAt(r.At(r.Known(o.Index()).First), uint32(shape.Dictionary-1)))
 	}
 	return 0

@@ -17,7 +17,7 @@ type Builder struct {
 	spare         Def
 	spareFunction function
 	objects       []*Def
-	natives       []native
+	natives       []nativeFunction
 	classes       classes
 	steppers      [classCount]stepper
 	optional      [len(optionalGroups)]*Def
@@ -25,7 +25,7 @@ type Builder struct {
 	Global *Def
 }
 
-type native struct {
+type nativeFunction struct {
 	call        Native
 	shortcut    Shortcut
 	constructor bool
@@ -77,7 +77,7 @@ func Quote(text string) Literal { return Literal{text: text, isText: true} }
 func Ref(path string) Literal { return Literal{path: path} }
 
 func (b *Builder) function(name string, arity int, call Native) *function {
-	b.natives = append(b.natives, native{call: call})
+	b.natives = append(b.natives, nativeFunction{call: call})
 	if b.nativesOnly {
 		return &b.spareFunction
 	}

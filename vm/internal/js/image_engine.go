@@ -1,6 +1,10 @@
 package js
 
-import "github.com/headroom/headroom/internal/image"
+import (
+	"sync"
+
+	"github.com/headroom/headroom/internal/image"
+)
 
 // An Engine is the built-ins of one model: an image, and the natives that it
 // names. Any number of VMs share one.
@@ -8,17 +12,20 @@ type Engine struct {
 	small    bool
 	image    *image.Image
 	data     []byte
-	natives  []native
+	natives  []nativeFunction
 	classes  classes
 	steppers [classCount]stepper
+	// runtime is made when a function is first hot.
+	runtimeOnce sync.Once
+	runtime     *nativeRuntime
 }
 
 // Define collects the runtime's own definitions and those of the modules.
 // With nativesOnly it is much quicker, and the result is good for Engine but not for Image.
 func Define(nativesOnly bool, modules ...func(*Builder)) *Builder {
 	const usualNatives = 896
-	b := &Builder{nativesOnly: nativesOnly, natives: make([]native, 0, usualNatives), classes: newClasses()}
-	b.natives = append(b.natives, native{call: callCaptured})
+	b := &Builder{nativesOnly: nativesOnly, natives: make([]nativeFunction, 0, usualNatives), classes: newClasses()}
+	b.natives = append(b.natives, nativeFunction{call: callCaptured})
 	b.Global = b.Object("global")
 	for n, g := range optionalGroups {
 		b.optional[n] = b.Object(g.path)

@@ -40,7 +40,10 @@ const (
 	// plainShapeKey is the key, under a prototype, of the shape of its plain instances: see emptyShape.
 	plainShapeKey = Key(models.TypeInt)
 
-	firstCacheSize, largestCacheSize = 16, 2048
+	firstCacheSize, largestCacheSize = 16, 16384
+	// A key's hash is its product with keyFactor, of which a table takes the bits from keyShift on.
+	keyFactor, keyShift = 0x9e3779b9, 16
+	inheritedBits       = 10
 )
 
 type cache struct {
@@ -50,10 +53,26 @@ type cache struct {
 
 func (e *cacheEntry) is(id region.Index, key Key) bool { return e.id == id && e.key == key }
 
+// at returns the place of an entry. Once a later one has taken that, it is in the other of the pair.
 func (c *cache) at(id region.Index, key Key) *cacheEntry {
 	// In bounds: the length is a power of two.
-	n := (uint32(id)*9 ^ uint32(key)*0x9e3779b9>>20) & uint32(len(c.entries)-1)
+	n := (uint32(id)*9 ^ uint32(key)*keyFactor>>keyShift) & uint32(len(c.entries)-1)
 	return (*cacheEntry)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(c.entries)), uintptr(n)*unsafe.Sizeof(cacheEntry{})))
+}
+
+func (c *cache) other(e *cacheEntry) *cacheEntry {
+	return &c.entries[region.PositionIn(c.entries, e)^1]
+}
+
+// recall moves an entry back to its first place, and reports whether there was one to move.
+func (c *cache) recall(id region.Index, key Key) bool {
+	first := c.at(id, key)
+	second := c.other(first)
+	if !second.is(id, key) {
+		return false
+	}
+	*first, *second = *second, *first
+	return true
 }
 
 // atSite is the entry of an instruction. Finding it does not wait for the
@@ -80,7 +99,7 @@ type caches struct {
 	// These are for properties that are Plain and Hidden.
 	defines, hides cache
 	// inherited has a bit for each key that an entry's search has taken past a watched object.
-	inherited   [16]uint64
+	inherited   [1 << inheritedBits / 64]uint64
 	invalidated [8]invalidatedKey
 	cacheLimit  int
 	// A string finds its methods under stringID, and has lengthKey itself.
@@ -106,15 +125,24 @@ func (vm *VM) flushCaches() {
 		clear(c.entries)
 		c.misses = 0
 	}
+	vm.flushSites()
 	clear(vm.inherited[:])
 	clear(vm.invalidated[:])
 }
 
 // fill adds an entry. A cache that keeps losing entries grows.
 func (vm *VM) fill(c *cache, e cacheEntry) {
-	if c.at(e.id, e.key).id != 0 {
-		if c.misses++; c.misses > len(c.entries) && 2*len(c.entries) <= vm.cacheLimit {
-			*c = cache{entries: make([]cacheEntry, 2*len(c.entries))}
+	c.recall(e.id, e.key)
+	if old := c.at(e.id, e.key); old.id != 0 && !old.is(e.id, e.key) {
+		*c.other(old) = *old
+		if c.misses++; c.misses > len(c.entries)/2 && 2*len(c.entries) <= vm.cacheLimit {
+			all := c.entries
+			*c = cache{entries: make([]cacheEntry, 2*len(all))}
+			for _, kept := range all {
+				if kept.id != 0 {
+					*c.at(kept.id, kept.key) = kept
+				}
+			}
 		}
 	}
 	*c.at(e.id, e.key) = e
@@ -129,7 +157,7 @@ func (vm *VM) expectSlots(prototype Val, slots uint32) {
 }
 
 func (vm *VM) inheritedBit(k Key) (*uint64, uint64) {
-	hash := uint32(k) * 0x9e3779b9 >> 22
+	hash := uint32(k) * keyFactor >> (32 - inheritedBits)
 	return &vm.inherited[hash/64], 1 << (hash % 64)
 }
 
@@ -145,7 +173,7 @@ type invalidatedKey struct {
 
 const mostInvalidations = 32
 
-func (vm *VM) invalidationAt(k Key) *invalidatedKey { return &vm.invalidated[uint32(k)*0x9e3779b9>>29] }
+func (vm *VM) invalidationAt(k Key) *invalidatedKey { return &vm.invalidated[uint32(k)*keyFactor>>29] }
 
 // watch prepares for an entry that depends on o, and reports whether one may be made.
 func (vm *VM) watch(o Val, k Key) bool {
@@ -188,7 +216,7 @@ func (vm *VM) invalidate(k Key) {
 			}
 		}
 	}
-	if f.key != k {
+	if vm.invalidateSites(k); f.key != k {
 		*f = invalidatedKey{key: k}
 	}
 	if f.absent = true; lost {
@@ -215,7 +243,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 			id = vm.shapeOf(o)
 		}
 	}
-	if e := vm.gets.at(id, k); e.is(id, k) {
+	if e := vm.gets.at(id, k); e.is(id, k) || vm.gets.recall(id, k) {
 		if e.place == constant {
 			return Value(e.data), true
 		}
@@ -238,7 +266,7 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 			if id = vm.parent(o).Index(); vm.parent(o) == Null {
 				return models.Undefined, true
 			}
-			if e := vm.gets.at(id, k); e.is(id, k) {
+			if e := vm.gets.at(id, k); e.is(id, k) || vm.gets.recall(id, k) {
 				return Value(e.data), true
 			}
 		}

@@ -13,16 +13,18 @@ import (
 // between scripts do not use Go's.
 type frame struct {
 	block unsafe.Pointer // of the code, which Moved keeps up to date
-	code  region.Index
-	pc    uint32 // the offset in the block of the next instruction
-	base  uint32 // the place on the stack of register 0
+	// In machine code, the address of its sites, and that at which it goes on after a call or a visit to Go.
+	sites, resume uintptr
+	code          region.Index
+	pc            uint32 // the offset in the block of the next instruction
+	base          uint32 // the place on the stack of register 0
 	// below is the stack's top before the call. The top never goes down in a call,
 	// so the caller's dead registers go on being counted, and never dangle.
 	below uint32
 	flags frameFlags
 }
 
-type frameFlags uint8
+type frameFlags uint32
 
 const (
 	// outermost marks the frame whose return ends a run of the interpreter.
@@ -110,7 +112,8 @@ func (vm *VM) nativeOf(c callable, f Val) Native {
 }
 
 // callNativeAt does a Call instruction, of the frame at a base, whose callee has a native.
-func (vm *VM) callNativeAt(index Value, base uint32, i bytecode.Instr) {
+// It reports whether that has pushed the frame of another function.
+func (vm *VM) callNativeAt(index Value, base uint32, i bytecode.Instr) bool {
 	n, window := &vm.engine.natives[index>>4], vm.stack[base+uint32(i.B):][:2+uint32(i.C)]
 	result := Empty
 	if n.shortcut != nil {
@@ -119,7 +122,18 @@ func (vm *VM) callNativeAt(index Value, base uint32, i bytecode.Instr) {
 	if result == Empty {
 		result = vm.callNative(n.call, window[0], window[1], Undefined, window[2:])
 	}
-	vm.stack[base+uint32(i.A)] = result
+	if result != proceed {
+		vm.stack[base+uint32(i.A)] = result
+	}
+	return result == proceed
+}
+
+// begun counts the call of a frame that has just been pushed. It returns proceed or changeTier.
+func (vm *VM) begun() Val {
+	if vm.countdown--; vm.countdown < 0 {
+		return changeTier
+	}
+	return proceed
 }
 
 // callNative calls what is not bytecode. The result is not in the scope.
@@ -178,7 +192,7 @@ func (vm *VM) pushFrame(base, argc uint32, newTarget Val) {
 		vm.stack[next] = arguments
 	}
 	c := vm.callableOf(callee)
-	vm.appendFrame(frame{c.block, c.code, c.header + bytecode.HeaderSize, base, vm.top, flags})
+	vm.appendFrame(frame{block: c.block, code: c.code, pc: c.header + bytecode.HeaderSize, base: base, below: vm.top, flags: flags})
 	vm.top = max(vm.top, top)
 }
 
@@ -232,11 +246,7 @@ func (vm *VM) attemptRun() (result Val, failure any) {
 			failure = ownPanic(recover())
 		}
 	}()
-	if vm.large != nil {
-		result = interpret(vm, vm.largeMemory)
-	} else {
-		result = interpret(vm, vm.smallMemory)
-	}
+	result = vm.run()
 	if returned = true; result == thrown {
 		return Undefined, exception{}
 	}
@@ -259,7 +269,7 @@ func (vm *VM) catch(start checkpoint) bool {
 				vm.top = max(f.below, top)
 				clear(vm.stack[f.base+uint32(h.Live) : vm.top])
 				vm.stack[f.base+uint32(h.Register)] = vm.scope[exceptionSlot]
-				f.pc, vm.unwinding = c.first+h.Target*bytecode.InstrSize, false
+				f.pc, f.resume, vm.unwinding = c.first+h.Target*bytecode.InstrSize, interpreted, false
 				if vm.Handed != nil {
 					vm.Handed(vm.scope[exceptionSlot])
 				}

@@ -91,7 +91,7 @@ func (vm *VM) Resume(state Val, mode ResumeMode, v Val) (Val, Suspension) {
 	}
 	c := vm.callableOf(registers[0])
 	at := c.header + bytecode.HeaderSize + slots[0].Uint()*bytecode.InstrSize
-	vm.appendFrame(frame{c.block, c.code, at + bytecode.InstrSize, base, below, outermost})
+	vm.appendFrame(frame{block: c.block, code: c.code, pc: at + bytecode.InstrSize, base: base, below: below, flags: outermost})
 
 	throwing := false
 	switch instr := region.Cast[bytecode.Instr](vm.heap.Block(c.code)[at:])[0]; {

@@ -37,6 +37,10 @@ func (vm *VM) ScriptOf(f Val) Val { return vm.Keep(Val(vm.codeOf(f).script())) }
 
 func (c code) script() Value { return c.values[CodeScript] }
 
+func (c code) instructions() []bytecode.Instr {
+	return region.Cast[bytecode.Instr](c.raw[bytecode.HeaderSize:])[:c.header.Instructions]
+}
+
 func (c code) tables() []byte {
 	return c.raw[bytecode.HeaderSize+bytecode.InstrSize*c.header.Instructions:]
 }

@@ -301,7 +301,9 @@ reload:
 			}
 			callee := callable{code, uint32(region.SlotBytes[M](int(h.Second))), r.Start(h.First)}
 			if native := callee.native(); native != models.Undefined {
-				vm.callNativeAt(native, f.base, *i)
+				if vm.callNativeAt(native, f.base, *i) && vm.begun() == changeTier {
+					return changeTier
+				}
 				goto reload
 			}
 			header, base := callee.bytecode(), f.base+uint32(i.B)
@@ -312,7 +314,7 @@ reload:
 			reg.clear(header, uint32(i.C))
 			vm.enter(callee, base, base+uint32(header.Registers), 0)
 			i = (*bytecode.Instr)(unsafe.Add(unsafe.Pointer(header), bytecode.HeaderSize-bytecode.InstrSize))
-			continue
+			goto count
 		case bytecode.Return:
 			f := vm.frame()
 			if v = reg[i.A]; f.flags&constructing != 0 && !v.IsObject() {
@@ -323,7 +325,9 @@ reload:
 			}
 			f = vm.frame()
 			block, reg, i = f.block, vm.registersAt(f.base), f.last()
-			reg[i.A] = v
+			if reg[i.A] = v; f.resume != interpreted {
+				return changeTier
+			}
 			continue
 		}
 
@@ -445,9 +449,17 @@ reload:
 			continue
 		}
 	jump:
-		if i = skip(i, by); by < 0 && vm.interrupted.Load() {
+		if i = skip(i, by); by >= 0 {
+			continue
+		}
+		if vm.interrupted.Load() {
 			vm.frame().pc = pcAfter(i, block) + bytecode.InstrSize
 			panic(interruption{})
+		}
+	count:
+		if vm.countdown--; vm.countdown < 0 {
+			vm.frame().pc = pcAfter(i, block)
+			return changeTier
 		}
 	}
 }

@@ -161,7 +161,7 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 
 	case bytecode.Call, bytecode.New:
 		if a = vm.call(i); a == proceed {
-			return proceed
+			return vm.begun()
 		}
 	case bytecode.Throw:
 		vm.raise(vm.register(i.A))
@@ -173,7 +173,10 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 		if a = vm.start(i.C); flags&outermost != 0 {
 			return a
 		}
-		return vm.deliver(a)
+		if vm.deliver(a); vm.frame().resume != interpreted {
+			return changeTier
+		}
+		return proceed
 	case bytecode.Yield, bytecode.Await:
 		v := vm.register(i.B)
 		vm.suspend(i)
@@ -259,7 +262,4 @@ func (vm *VM) call(i bytecode.Instr) Val {
 }
 
 // deliver gives the call that the innermost frame is at its result.
-func (vm *VM) deliver(v Val) Val {
-	vm.setRegister(vm.frame().last().A, v)
-	return proceed
-}
+func (vm *VM) deliver(v Val) { vm.setRegister(vm.frame().last().A, v) }

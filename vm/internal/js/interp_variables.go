@@ -183,5 +183,7 @@ func (vm *VM) declareGlobal(k Key, kind int32, v Val, deletable bool) {
 
 func (vm *VM) declareLexical(k Key, flags Flags) {
 	vm.check(vm.heap.Put(vm.ownLexicals(), Value(k), schema.Meta(flags, 0), models.None))
+	vm.gets.recall(globalID, k)
 	*vm.gets.at(globalID, k) = cacheEntry{}
+	vm.invalidateSites(k)
 }

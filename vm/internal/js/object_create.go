@@ -27,14 +27,14 @@ func (vm *VM) emptyShape(class Class, prototype Val, internal int) region.Index 
 	}
 	// No property has an integer as its key in the cache.
 	id, key := prototype.Index(), Key(models.Int(int(class)<<8|internal))
-	if e := vm.sets.at(id, key); e.is(id, key) {
+	if e := vm.sets.at(id, key); e.is(id, key) || vm.sets.recall(id, key) {
 		return region.Index(e.data)
 	}
 	d := newDraft(vm.heap, class, Value(prototype), internal)
 	shape, err := vm.heap.NewShape(&d)
 	vm.check(err)
 	vm.heap.ReleaseHead(shape) // The table of atoms keeps it, and so its prototype, until caches are flushed.
-	*vm.sets.at(id, key) = cacheEntry{id: id, key: key, data: uint32(shape)}
+	vm.fill(&vm.sets, cacheEntry{id: id, key: key, data: uint32(shape)})
 	return shape
 }
 

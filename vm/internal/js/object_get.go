@@ -132,7 +132,7 @@ func (vm *VM) Peek(o Val, k Key) Val {
 
 func (vm *VM) peekGetter(accessor Value, o Val) Val {
 	getter, _ := vm.heap.Pair(region.IndexOf(accessor))
-	if c := vm.callableOf(Val(getter)); c.header == 0 && c.code != 0 && vm.ClassOf(o) == ClassDOMException {
+	if c := vm.callableOf(Val(getter)); c.header == 0 && c.code != 0 && vm.ClassOf(o) == ClassDOMException && vm.Captured(Val(getter)) == Undefined {
 		if shortcut := vm.engine.natives[c.native().Int()].shortcut; shortcut != nil {
 			if v := shortcut(vm, o, nil); v != Empty {
 				return vm.Keep(v)

@@ -116,6 +116,9 @@ func (r *run) nearest(by axis, offset int) (from chars.Cursor, distance int) {
 
 // tryLength is Length, or Empty if that would have to count or allocate.
 func (vm *VM) tryLength(s Val) Val {
+	if s == vm.strings.recent.s {
+		return Int32(vm.strings.recent.length)
+	}
 	size := vm.Size(s)
 	switch {
 	case vm.IsASCII(s):
@@ -166,6 +169,7 @@ func (vm *VM) IndexAt(s Val, position int) int {
 
 // Unit returns the UTF-16 unit at an index below the length.
 func (vm *VM) Unit(s Val, index int) uint16 {
+	whole := s
 	if vm.isShared(s) {
 		var start chars.Cursor
 		s, start = vm.descend(s, byIndex, index, index+1)
@@ -173,6 +177,9 @@ func (vm *VM) Unit(s Val, index int) uint16 {
 	}
 	position := vm.Position(s, index)
 	unit, _ := chars.UnitAfter(vm.Bytes(s), position)
+	if s == whole && !vm.IsASCII(s) && !vm.IsRope(s) {
+		vm.noteRecent(s, index, position)
+	}
 	return unit
 }
 

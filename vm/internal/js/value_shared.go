@@ -44,6 +44,7 @@ type stringState struct {
 	longest int64
 	indexes indexTally
 	copies  *[2]ropeCopy
+	recent  recentText
 	// growing is the buffer that is being resized, and buffered the bytes that buffers have gained since the last squeeze.
 	growing  region.Index
 	buffered int64

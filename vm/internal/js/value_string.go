@@ -184,12 +184,14 @@ func (vm *VM) asciiAt(s Val, index int32) Val {
 	return Empty
 }
 
-// TryUnit returns a unit of an ASCII string as a number, or Empty for any other value or index.
+// TryUnit returns an ASCII unit of a string as a number, or Empty if that takes more than a look.
 func (vm *VM) TryUnit(s Val, index int32) Val {
 	if !s.IsString() {
 		return Empty
 	}
-	if text, ascii := vm.tryContent(s); ascii && uint(index) < uint(len(text)) {
+	if text, ascii := vm.tryContent(s); !ascii {
+		return vm.recentUnit(s, text, index)
+	} else if uint(index) < uint(len(text)) {
 		return Int32(int32(text[index]))
 	}
 	return Empty

@@ -15,6 +15,7 @@ import (
 	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/models"
+	"github.com/headroom/headroom/vm/internal/native"
 )
 
 // Group is a set of built-ins that can be switched on or off.
@@ -56,6 +57,7 @@ type Config struct {
 
 	// FixedClock makes the present time always 0.
 	FixedClock bool
+	Tiering    Tiering
 	// repeatable fixes the seed of the hash tables, on which the numbering of heads can depend.
 	repeatable bool
 }
@@ -92,12 +94,14 @@ type memory interface {
 
 // VM is one JavaScript realm in one memory.
 type VM struct {
+	native native.State
 	// stack is the global stack's block. Slots from top on are not in use.
 	stack  []Val
 	top    uint32
 	frames []frame
 	// interrupted is set from another goroutine.
 	interrupted atomic.Bool
+	tiers
 
 	caches
 	// One of these is the memory's, for the paths that are compiled for each model.
@@ -215,6 +219,8 @@ func attach(vm *VM) func(memory, error) error {
 		vm.strings.longest = min(vm.heap.Limits().MaxBlock, math.MaxInt32, int64(budget)) - bufferHeaderSize
 		vm.scope = make([]Val, reservedSlots, 32)
 		vm.initCaches(budget)
+		vm.initTiers()
+		vm.strings.recent.s = Empty
 		m.Defer((*rootSet)(vm), &vm.interrupted)
 		(*rootSet)(vm).Moved()
 		return nil
@@ -238,6 +244,7 @@ func (vm *VM) Fork() (*VM, error) {
 	if err != nil {
 		return nil, err
 	}
+	fork.forkTiers(vm)
 	return fork, nil
 }
 
@@ -245,6 +252,7 @@ func (vm *VM) Fork() (*VM, error) {
 func (vm *VM) Close() error {
 	vm.stack, vm.constants, vm.closed = nil, nil, true
 	vm.contexts.forget()
+	vm.closeTiers()
 	return vm.memory.Close()
 }
 
@@ -261,7 +269,9 @@ func (vm *VM) IsInScript() bool { return len(vm.frames) > 0 }
 func (vm *VM) Collect() {
 	vm.dropCaches()
 	vm.memory.Exactly(func() {
-		vm.memory.Collect()
+		for vm.memory.Collect(); vm.dropDeadCode(); {
+			vm.memory.Collect()
+		}
 		if !vm.closed {
 			vm.squeeze(anyWaste)
 		}
@@ -314,6 +324,7 @@ func (vm *VM) Stats() Stats {
 // and collects. A head that is then still live has leaked.
 func (vm *VM) DropRoots() {
 	vm.flushCaches()
+	vm.dropCode()
 	clear(vm.scope)
 	for n, v := range vm.roots {
 		vm.roots[n] = models.Undefined

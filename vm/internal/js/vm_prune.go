@@ -130,6 +130,8 @@ func (p *pruner) drop(v Value, r int) Value {
 
 // leftovers prunes what the reserved slots of the scope remember.
 func (p *pruner) leftovers() {
+	p.strings.recent.s = Empty
+	p.dropSlot(recentSlot)
 	if p.scope[lastRunSlot] != Undefined {
 		p.setLastPlace(p.lastRunPlace())
 		p.dropSlot(lastRunSlot)

@@ -123,7 +123,7 @@ const idleScratch = 4 << 10
 func (vm *VM) rest() {
 	clear(vm.scope)
 	vm.exhaustion.lastPlace = nil
-	vm.strings.copies = nil
+	vm.strings.copies, vm.strings.recent.s = nil, Empty
 	if cap(vm.scope) > idleScratch/8 {
 		vm.scope = make([]Val, reservedSlots, 32)
 	}

@@ -13,6 +13,7 @@ const (
 	throwerSlot   // the function that threw
 	faultSlot     // the last SyntaxError of compiling
 	lastRunSlot   // the code that last ran with no caller
+	recentSlot    // the string of a recentText
 	reservedSlots
 )
 

@@ -46,7 +46,7 @@ func (vm *VM) dropCaches() (dropped bool) {
 
 // shed gives up the cheapest thing that is left, and reports whether there was one. All references must be counted.
 func (vm *VM) shed() bool {
-	if vm.dropCaches() || vm.squeeze(flattenShort) || vm.Reclaim != nil && vm.Reclaim() {
+	if vm.dropDeadCode() || vm.dropCaches() || vm.squeeze(flattenShort) || vm.Reclaim != nil && vm.Reclaim() {
 		return true
 	}
 	for _, root := range expendableRoots {

@@ -14,15 +14,15 @@ func defineFunction(b *js.Builder) {
 	})
 	prototype.Callable(func(*js.VM, js.Call) js.Val { return js.Undefined }).
 		Poison("arguments").Poison("caller").
-		Method("apply", 2, apply).
+		Method("apply", 2, apply).Shortcut(tryApply).
 		Method("bind", 1, bind).
-		Method("call", 1, func(vm *js.VM, c js.Call) js.Val { return vm.HandOver(c.This, c.Arg(0), c.From(1)...) }).
+		Method("call", 1, func(vm *js.VM, c js.Call) js.Val { return vm.HandOver(c.This, c.Arg(0), c.From(1)...) }).Shortcut(tryCall).
 		Method("toString", 0, functionToString).
 		MethodWith("@@hasInstance", 1, func(vm *js.VM, c js.Call) js.Val {
 			return js.Bool(vm.OrdinaryHasInstance(c.This, c.Arg(0)))
 		}, 0)
-	b.Function("boundFunction", "", 0, callBound)
-	b.Function("boundConstructor", "", 0, callBound).Constructible()
+	b.Function("boundFunction", "", 0, callBound).Shortcut(js.TryBound)
+	b.Function("boundConstructor", "", 0, callBound).Shortcut(js.TryBound).Constructible()
 }
 
 // Dynamic is CreateDynamicFunction: the Function constructor, or that of generators
@@ -54,7 +54,21 @@ func apply(vm *js.VM, c js.Call) js.Val {
 	return vm.Apply(c.This, c.Arg(0), c.Arg(1))
 }
 
-// What a bound function captures.
+func tryApply(vm *js.VM, f js.Val, args []js.Val) js.Val {
+	if len(args) != 2 {
+		return js.Empty
+	}
+	return vm.TryApply(f, args[0], args[1])
+}
+
+func tryCall(vm *js.VM, f js.Val, args []js.Val) js.Val {
+	if len(args) == 0 {
+		return js.Empty
+	}
+	return vm.TryForward(f, args[0], nil, args[1:])
+}
+
+// What a bound function captures, as js.TryBound expects.
 const (
 	boundTarget = iota
 	boundThis

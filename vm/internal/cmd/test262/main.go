@@ -20,6 +20,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/headroom/headroom/vm/internal/js"
 	"github.com/headroom/headroom/vm/internal/suite"
 )
 
@@ -39,6 +40,7 @@ var (
 const largeBudget, smallBudget = 256 << 20, 320 << 10
 
 func main() {
+	flag.Var(&js.TieringOfTests, "compile", "compile every function: at-once or after-one-look; or never")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "usage: test262 [flags] SUITE [PATH...]\nEach PATH is under SUITE/test, as in built-ins/Array.")
 		flag.PrintDefaults()
