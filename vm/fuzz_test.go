@@ -134,7 +134,7 @@ func FuzzEval(f *testing.F) {
 
 // FuzzGenerated takes the choices that make a program of testdata/grammar.txt, so that nearly every input runs.
 func FuzzGenerated(f *testing.F) {
-	g := loadGrammar(f)
+	g := loadGrammar(f, "grammar.txt")
 	for n := range uint16(32) {
 		choices := make([]byte, 300)
 		_, _ = rand.NewChaCha8([32]byte{byte(n)}).Read(choices) // It never fails.

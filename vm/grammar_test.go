@@ -50,9 +50,9 @@ func parseAlternative(line string) (a alternative) {
 	return a
 }
 
-func loadGrammar(t testing.TB) grammar {
+func loadGrammar(t testing.TB, file string) grammar {
 	t.Helper()
-	text, err := os.ReadFile("testdata/grammar.txt")
+	text, err := os.ReadFile("testdata/" + file)
 	if err != nil {
 		t.Fatal(err)
 	}

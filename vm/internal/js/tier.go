@@ -19,12 +19,13 @@ import (
 // Tiering says when functions are compiled.
 type Tiering uint8
 
-// The last two are for tests. They compile every function, whatever the budget, and again at each new hint.
+// The last three are for tests. They compile every function, whatever the budget, and again at each new hint.
 const (
 	WhenHot Tiering = iota
 	Never
 	AtOnce
 	AfterOneLook
+	AfterLooks
 )
 
 // TieringOfTests, if it is set, stands in for WhenHot in each VM made from then on.
@@ -62,10 +63,9 @@ type tiers struct {
 	links []tierEntry
 }
 
-func (vm *VM) initTiers() {
-	if vm.tiering = vm.Config.Tiering; vm.tiering == WhenHot {
-		vm.tiering = TieringOfTests
-	}
+// SetTiering is for a VM that has yet to run.
+func (vm *VM) SetTiering(t Tiering) {
+	vm.Config.Tiering, vm.tiering, vm.countdown = t, t, 0
 	if vm.large == nil || !native.Supported() || vm.tiering == WhenHot && vm.codeLimit() < leastCodeLimit {
 		vm.tiering = Never
 	}
@@ -242,7 +242,7 @@ func (vm *VM) returnFrom(v Val) Val {
 	return proceed
 }
 
-var tieringNames = []string{WhenHot: "when-hot", Never: "never", AtOnce: "at-once", AfterOneLook: "after-one-look"}
+var tieringNames = []string{WhenHot: "when-hot", Never: "never", AtOnce: "at-once", AfterOneLook: "after-one-look", AfterLooks: "after-looks"}
 
 func (t *Tiering) String() string { return tieringNames[*t] }
 

@@ -219,7 +219,7 @@ func (vm *VM) newLink(code region.Index) *link {
 		vm.starve()
 		return nil
 	}
-	l := &link{index: code, first: c.first, hints: make([]native.Hint, c.header.Instructions), looks: [...]int{WhenHot: looks, AfterOneLook: 1}[vm.tiering]}
+	l := &link{index: code, first: c.first, hints: make([]native.Hint, c.header.Instructions), looks: [...]int{WhenHot: looks, AfterOneLook: 1, AfterLooks: looks}[vm.tiering]}
 	vm.addEntry(code).link, vm.linked, vm.tables = l, append(vm.linked, l), vm.tables+tableBytes*len(l.hints)
 	latest := vm.latest(code)
 	if latest.code != nil {

@@ -1,6 +1,7 @@
 package js
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -219,7 +220,7 @@ func attach(vm *VM) func(memory, error) error {
 		vm.strings.longest = min(vm.heap.Limits().MaxBlock, math.MaxInt32, int64(budget)) - bufferHeaderSize
 		vm.scope = make([]Val, reservedSlots, 32)
 		vm.initCaches(budget)
-		vm.initTiers()
+		vm.SetTiering(cmp.Or(vm.Config.Tiering, TieringOfTests))
 		vm.strings.recent.s = Empty
 		m.Defer((*rootSet)(vm), &vm.interrupted)
 		(*rootSet)(vm).Moved()
