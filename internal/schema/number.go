@@ -1,8 +1,10 @@
 package schema
 
 import (
+	"encoding/binary"
 	"math"
 	"math/big"
+	"math/bits"
 	"slices"
 
 	"github.com/headroom/headroom/internal/region"
@@ -69,12 +71,19 @@ func NumberOf(kind region.Kind, data uint64, small bool) float64 {
 	return math.Float64frombits(data)
 }
 
+// wordBytes is the size of a big.Word.
+const wordBytes = bits.UintSize / 8
+
 // BigIntSize returns the length of the block of n.
 func BigIntSize(n *big.Int) region.Size { return (region.Size(n.BitLen()) + 31) / 32 * 4 }
 
 // PutBigInt fills the block of n, and returns the second word of its head.
 func PutBigInt(limbs []byte, n *big.Int) (negative uint32) {
-	if slices.Reverse(n.FillBytes(limbs)); n.Sign() < 0 {
+	words := n.Bits()
+	for at := 0; at < len(limbs); at += 4 {
+		binary.LittleEndian.PutUint32(limbs[at:], uint32(words[at/wordBytes]>>(at%wordBytes*8)))
+	}
+	if n.Sign() < 0 {
 		return 1
 	}
 	return 0
@@ -82,9 +91,13 @@ func PutBigInt(limbs []byte, n *big.Int) (negative uint32) {
 
 // BigIntOf sets dst to the bigint with a block and a second word, and returns it.
 func BigIntOf(dst *big.Int, limbs []byte, negative uint32) *big.Int {
-	magnitude := slices.Clone(limbs)
-	slices.Reverse(magnitude)
-	if dst.SetBytes(magnitude); negative != 0 {
+	count := (len(limbs) + wordBytes - 1) / wordBytes
+	words := slices.Grow(dst.Bits()[:0], count+1)[:count]
+	clear(words)
+	for at := 0; at < len(limbs); at += 4 {
+		words[at/wordBytes] |= big.Word(binary.LittleEndian.Uint32(limbs[at:])) << (at % wordBytes * 8)
+	}
+	if dst.SetBits(words); negative != 0 {
 		dst.Neg(dst)
 	}
 	return dst

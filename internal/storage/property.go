@@ -194,15 +194,17 @@ func (h *Heap) Remove(o, key Value) error {
 	if IsNumber(key) {
 		return h.removeElement(i, key)
 	}
-	// Undoing the last step of a shape needs no dictionary.
 	shapeIndex, _ := h.ObjectAt(i)
-	if d := h.DraftOf(shapeIndex); len(d.Entries) > int(d.Parents) {
-		if last := d.Entries[len(d.Entries)-1]; last.Key == key && last.InInstance() && last.Position() == int(d.Size)-1 {
-			d.Entries, d.Size = d.Entries[:len(d.Entries)-1], d.Size-1
+	if d := h.DraftOf(shapeIndex); d.Dictionary == 0 {
+		if position, ok := d.remove(key); ok {
 			old, err := h.reshape(i, &d)
 			if err == nil {
 				h.slack = true
-				h.SetSlot(i, last.Position(), models.Undefined)
+				h.SetSlot(i, position, models.Undefined)
+				h.Rearrange(i, 1)
+				_, slots := h.ObjectAt(i)
+				copy(slots[position:d.Size], slots[position+1:])
+				slots[d.Size] = models.Undefined
 			}
 			h.Release(old)
 			return err

@@ -70,6 +70,27 @@ func (d *Draft) Add(key Value, flags schema.Flags, v Value) {
 	d.Entries = append(d.Entries, e)
 }
 
+// mostClosedUp is how many slots may move down when a key is deleted. An object with more after it is taken for a dictionary.
+const mostClosedUp = 6
+
+// remove takes out the slot of a key that is one of the last few, and returns where the instance had it.
+func (d *Draft) remove(key Value) (position int, ok bool) {
+	for n, want := len(d.Entries)-1, int(d.Size)-1; n >= max(int(d.Parents), len(d.Entries)-1-mostClosedUp); n, want = n-1, want-1 {
+		if e := &d.Entries[n]; !e.InInstance() || e.Position() != want {
+			break
+		} else if e.Key != key {
+			continue
+		}
+		d.Entries, d.Size = slices.Delete(d.Entries, n, n+1), d.Size-1
+		for later := range d.Entries[n:] {
+			e := &d.Entries[n+later]
+			e.Meta = schema.Meta(e.Flags(), e.Position()-1)
+		}
+		return want, true
+	}
+	return 0, false
+}
+
 // AddElements gives instances a slot for their integer keys.
 func (d *Draft) AddElements() {
 	d.Size++

@@ -30,10 +30,14 @@ const (
 // A jump is by a signed number of instructions from the next one. Operands are
 // all read before the result is written, which is not written if there is a throw.
 type Instr struct {
-	Op      Op
-	X       uint8
-	A, B, C uint16
+	Op Op
+	X  uint8
+	A  uint16
+	Sources
 }
+
+// Sources is the second half of an Instr. Go keeps a struct in registers only if it has at most four fields.
+type Sources struct{ B, C uint16 }
 
 // BC returns B and C as one number, B being the low half.
 func (i *Instr) BC() int32 { return int32(uint32(i.B) | uint32(i.C)<<16) }

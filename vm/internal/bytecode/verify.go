@@ -40,7 +40,7 @@ func newView(encoded []byte) (view, error) {
 
 func (v *view) instr(pc uint32) Instr {
 	w := binary.LittleEndian.Uint64(v.code[int(pc)*InstrSize:])
-	return Instr{Op(w), uint8(w >> 8), uint16(w >> 16), uint16(w >> 32), uint16(w >> 48)}
+	return Instr{Op(w), uint8(w >> 8), uint16(w >> 16), Sources{uint16(w >> 32), uint16(w >> 48)}}
 }
 
 func (v *view) handler(n uint32) Handler {

@@ -142,7 +142,7 @@ func (f *function) measure() []uint32 {
 }
 
 func wide(op bc.Op, x uint8, a reg, n uint32) bc.Instr {
-	return bc.Instr{Op: op, X: x, A: a, B: uint16(n), C: uint16(n >> 16)}
+	return bc.Instr{Op: op, X: x, A: a, Sources: bc.Sources{B: uint16(n), C: uint16(n >> 16)}}
 }
 
 // assemble appends the size instructions that i becomes.
@@ -161,13 +161,13 @@ func (f *function) assemble(i instr, size uint32, pcs []uint32) {
 	}
 	switch far := wide(bc.Jump, 0, 0, i.c); {
 	case size == 2:
-		code = append(code, bc.Instr{Op: i.op, X: i.x ^ 1, A: i.a, B: i.b, C: 1}, far)
+		code = append(code, bc.Instr{Op: i.op, X: i.x ^ 1, A: i.a, Sources: bc.Sources{B: i.b, C: 1}}, far)
 	case size == 3:
-		code = append(code, bc.Instr{Op: i.op, X: i.x, A: i.a, B: i.b, C: 1}, wide(bc.Jump, 0, 0, 1), far)
+		code = append(code, bc.Instr{Op: i.op, X: i.x, A: i.a, Sources: bc.Sources{B: i.b, C: 1}}, wide(bc.Jump, 0, 0, 1), far)
 	case i.op.Format().B >= bc.Far:
 		code = append(code, wide(i.op, i.x, i.a, i.c))
 	default:
-		code = append(code, bc.Instr{Op: i.op, X: i.x, A: i.a, B: i.b, C: uint16(i.c)})
+		code = append(code, bc.Instr{Op: i.op, X: i.x, A: i.a, Sources: bc.Sources{B: i.b, C: uint16(i.c)}})
 	}
 	f.out.Code = code
 }

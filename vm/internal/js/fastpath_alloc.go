@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"strconv"
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
@@ -162,8 +163,14 @@ func makeArguments[M models.Model](vm *VM, m *core.Memory[M], template Const, ar
 	return o
 }
 
-// asciiOf returns the bytes of an ASCII string that is not a prefix. Those of a short one are put in room.
-func asciiOf[M models.Model](r *region.Region[M], s Val, room *[4]byte) (text []byte, ok bool) {
+// pieceRoom holds the text of a short string or of an int32.
+type pieceRoom [12]byte
+
+// asciiOf returns the text of an int32, or of an ASCII string that is not shared.
+func asciiOf[M models.Model](r *region.Region[M], s Val, room *pieceRoom) (text []byte, ok bool) {
+	if s.IsInt32() {
+		return strconv.AppendInt(room[:0], int64(s.Int32()), 10), true
+	}
 	if s.Is(models.TypeShortString) {
 		binary.LittleEndian.PutUint32(room[:], uint32(s)>>4)
 		return room[:(bits.Len32(uint32(s)>>4)+7)/8], uint32(s)&0x8080800 == 0
@@ -201,11 +208,61 @@ func makeString[M models.Model](m *core.Memory[M], left, right []byte) Val {
 
 // concatShort is Concat for ASCII that stays too short to share.
 func concatShort[M models.Model](m *core.Memory[M], a, b Val) Val {
-	var leftRoom, rightRoom [4]byte
+	if !a.IsString() && !b.IsString() {
+		return Empty
+	}
+	var leftRoom, rightRoom pieceRoom
 	left, leftOK := asciiOf(m.Region(), a, &leftRoom)
 	right, rightOK := asciiOf(m.Region(), b, &rightRoom)
 	if !leftOK || !rightOK || len(left)+len(right) >= leastShared {
 		return Empty
 	}
 	return makeString(m, left, right)
+}
+
+// TrySubstring returns a short part of an ASCII string, given two indices within it in order, or else Empty.
+func (vm *VM) TrySubstring(s, from, to Val) Val {
+	if !s.IsString() || !from.IsInt32() || !to.IsInt32() && to != Undefined {
+		return Empty
+	}
+	text, ascii := vm.tryContent(s)
+	start, end := uint32(from), uint32(to)
+	if to == Undefined {
+		end = uint32(len(text))
+	}
+	switch {
+	case !ascii || text == nil || start > end || end > uint32(len(text)) || end-start >= leastShared:
+		return Empty
+	case vm.large != nil:
+		return makeString(vm.largeMemory, text[start:end], nil)
+	}
+	return makeString(vm.smallMemory, text[start:end], nil)
+}
+
+// makeRest returns an array of a few values of another, from an index on.
+func makeRest[M models.Model](vm *VM, m *core.Memory[M], array Val, from int32) Val {
+	var room [8]Val
+	r := m.Region()
+	d := denseOf(vm, r, array)
+	values := d.values(r)
+	if values = values[min(uint(from), uint(len(values))):]; !d.isFull() || len(values) > len(room) {
+		return Empty
+	}
+	for n, v := range values {
+		room[n] = widen(vm, r, v)
+	}
+	return makeArray(vm, m, room[:len(values)])
+}
+
+// makeBigInt returns the bigint of any int64 but the lowest.
+func makeBigInt[M models.Model](m *core.Memory[M], n int64) Val {
+	var limbs [8]byte
+	binary.LittleEndian.PutUint64(limbs[:], uint64(max(n, -n)))
+	size := uint(bits.Len64(uint64(max(n, -n)))+31) / 32 * 4
+	i, block := m.AllocUncounted(region.BigInt, size, M(uint64(n)>>63))
+	if i == 0 {
+		return Empty
+	}
+	copy(block.Bytes(M(size)), limbs[:])
+	return Val(region.Ref(models.TypeBigInt, i))
 }

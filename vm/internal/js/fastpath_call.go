@@ -140,3 +140,15 @@ func begin[M models.Model](vm *VM, m *core.Memory[M], c callable, base, argc uin
 	vm.enter(c, base, base+uint32(header.Registers), flags)
 	return true
 }
+
+// nativeAt returns the Go function of f, or nil if it is no native of ClassFunction.
+func (vm *VM) nativeAt(f Val) *nativeFunction {
+	const engineObject = Val(region.EngineROM)<<4 | Val(models.TypeObject)
+	if vm.runtime != nil && f&(typeMask|engineObject) == engineObject {
+		return vm.runtime.natives[f.Index()&region.PositionMask]
+	}
+	if c := vm.callableOf(f); c.code != 0 && c.header == 0 {
+		return &vm.engine.natives[c.native().Int()]
+	}
+	return nil
+}

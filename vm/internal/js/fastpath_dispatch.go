@@ -20,10 +20,15 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 	case bytecode.LoadConst:
 		result = vm.load(vm.constant(uint32(i.BC())))
 	case bytecode.Add:
-		result = concatShort(m, reg[i.B], reg[i.C])
-	case bytecode.Mod, bytecode.Exp, bytecode.BitAnd, bytecode.BitOr, bytecode.BitXor, bytecode.Shl, bytecode.Shr, bytecode.UShr:
+		if result = concatShort(m, reg[i.B], reg[i.C]); result != Empty {
+			break
+		}
+		fallthrough
+	case bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.Exp, bytecode.BitAnd, bytecode.BitOr, bytecode.BitXor, bytecode.Shl, bytecode.Shr, bytecode.UShr:
 		if a, b := reg[i.B], reg[i.C]; a.IsNumber() && b.IsNumber() {
 			result = calculate(i.Op, a, b)
+		} else if a.IsBigInt() && b.IsBigInt() {
+			result = vm.trySmallArithmetic(i.Op, a, b)
 		}
 	case bytecode.Unary:
 		result = vm.fastUnary(i.X, reg[i.B])
@@ -49,9 +54,11 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 		case key.IsInt32() && o.IsString():
 			result = vm.asciiAt(o, key.Int32())
 		case key.IsInt32():
-			result = loadElement(vm, r, o, uint32(key))
+			if result = loadElement(vm, r, o, uint32(key)); result == Empty {
+				result = loadOutsideChunk(vm, r, o, key.Int32())
+			}
 		case key.IsString() || key.IsSymbol():
-			result = getNamed(vm, m, o, Key(key))
+			result = getNamed(vm, m, o, keyOf(vm, r, key))
 		}
 	case bytecode.SetProp:
 		done = setNamed(vm, m, reg[i.A], Key(vm.constant(uint32(i.C))), reg[i.B])
@@ -61,9 +68,9 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 		done = storeProperty(vm, m, &vm.sets, reg[i.A], Key(reg[i.B]), reg[i.C])
 	case bytecode.SetElem:
 		if key := asIndex(reg[i.B]); key.IsInt32() {
-			done = storeElement(vm, m, reg[i.A], uint32(key), reg[i.C])
+			done = storeElement(vm, m, reg[i.A], uint32(key), reg[i.C]) || storeScattered(vm, m, reg[i.A], key.Int32(), reg[i.C])
 		} else if key.IsString() || key.IsSymbol() {
-			done = setNamed(vm, m, reg[i.A], Key(key), reg[i.C])
+			done = setNamed(vm, m, reg[i.A], keyOf(vm, r, key), reg[i.C])
 		}
 	case bytecode.SetGlobal:
 		done = storeGlobal(vm, m, Key(vm.constant(uint32(i.C))), reg[i.A])
@@ -171,6 +178,8 @@ func fastRoutine[M models.Model](vm *VM, m *core.Memory[M], routine bytecode.Rou
 		if a[1].Is(models.TypeMicroscope) && a[3].Int32() != bytecode.PrivateAccessor && storeProperty(vm, m, &vm.defines, a[0], Key(a[1]), a[2]) {
 			return Undefined
 		}
+	case bytecode.Rest:
+		return makeRest(vm, m, a[0], a[1].Int32())
 	case bytecode.CopyFrame:
 		return copyFrame(m, a[0])
 	case bytecode.Arguments:

@@ -122,3 +122,44 @@ func isOpenArray[M models.Model](vm *VM, r *region.Region[M], o Val) bool {
 	shape := shapeHeaderOf(r, o)
 	return shape.Class == ClassArray && shape.Closed == 0 && parentOf(r, o) == vm.Const(ArrayPrototype)
 }
+
+// scatteredOf returns the dictionary of the scattered keys of a plain object or array in RAM, or 0.
+func scatteredOf[M models.Model](r *region.Region[M], o Val) region.Index {
+	if o&ramMask != ramObject || r.Known(o.Index()).IsVariant() {
+		return 0
+	}
+	shape := shapeHeaderOf(r, o)
+	if shape.Class > ClassArray || shape.Elements == 0 {
+		return 0
+	}
+	part := Val(*slotAt(r.At(r.Known(o.Index()).First), uint32(shape.Elements-1)))
+	if part&ramMask != ramPart || !r.Known(part.Index()).IsOnly(region.Sparse) {
+		return 0
+	}
+	return region.IndexOf(*slotAt(r.At(r.Known(part.Index()).First), schema.SparseScattered))
+}
+
+// loadOutsideChunk is for an element that loadElement has not found.
+func loadOutsideChunk[M models.Model](vm *VM, r *region.Region[M], o Val, n int32) Val {
+	if uint32(n) > models.MaxInt || o&ramMask != ramObject {
+		return Empty
+	}
+	if scattered := scatteredOf(r, o); scattered != 0 {
+		if e := vm.heap.Lookup(scattered, models.Int(int(n))); e != nil {
+			return widen(vm, r, e.Value)
+		}
+	} else if part := partOf(r, o); region.Unpack(r.Known(o.Index()).Second) == vm.arrayShape && !vm.indexedPrototypes && (part == models.Undefined || chunkOf(r, part) != nil) {
+		return Undefined
+	}
+	return Empty
+}
+
+// storeScattered replaces the value of a scattered key.
+func storeScattered[M models.Model](vm *VM, m *core.Memory[M], o Val, n int32, v Val) bool {
+	scattered := scatteredOf(m.Region(), o)
+	if scattered == 0 || uint32(n) > models.MaxInt || !m.Exclusive(scattered) {
+		return false
+	}
+	e := vm.heap.Lookup(scattered, models.Int(int(n)))
+	return e != nil && e.Flags()&Writable != 0 && store(m, &e.Value, v)
+}

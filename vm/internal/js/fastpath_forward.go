@@ -14,6 +14,12 @@ import (
 
 // TryForward calls a function with some arguments, and then some more.
 func (vm *VM) TryForward(f, this Val, first []Value, more []Val) Val {
+	if f&ramMask != ramObject && len(first) == 0 {
+		// A bound function, whose Shortcut must be that of the callee, is in no engine image.
+		if n := vm.nativeAt(f); n != nil && n.shortcut != nil && Value(f).Space() == models.EngineROM {
+			return n.shortcut(vm, this, more)
+		}
+	}
 	c, base, count := vm.callableOf(f), vm.top, len(first)+len(more)
 	if c.header == 0 || int(base)+int(bytecode.RegParams)+count > len(vm.stack) || slices.Contains(first, models.None) {
 		return Empty

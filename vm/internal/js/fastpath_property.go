@@ -193,3 +193,13 @@ func setNamed[M models.Model](vm *VM, m *core.Memory[M], o Val, k Key, v Val) bo
 	e := vm.heap.Lookup(dictionary, Value(k))
 	return e != nil && e.Flags()&Writable != 0 && store(m, &e.Value, v)
 }
+
+// keyOf returns the key that a string or a symbol stands for, if that exists and is no index. Otherwise it returns what no table has.
+func keyOf[M models.Model](vm *VM, r *region.Region[M], v Val) Key {
+	if v.Is(models.TypeString) && r.Head(v.Index()).Kind()&^region.NotASCII == region.String {
+		if key, found := vm.heap.FindTextKey(vm.Bytes(v)); found && !Key(key).IsIndex() {
+			return Key(key)
+		}
+	}
+	return Key(v)
+}

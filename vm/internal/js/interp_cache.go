@@ -289,7 +289,8 @@ func (vm *VM) cachedGet(v Val, k Key) (Value, bool) {
 		}
 		cacheable = vm.watch(o, k)
 	}
-	if cacheable {
+	// So an entry that has undefined by value says that there is no such property.
+	if cacheable && (!found || stored != models.Undefined) {
 		vm.fill(&vm.gets, cacheEntry{id, k, uint32(stored), constant})
 	}
 	return stored, true
@@ -399,4 +400,22 @@ func (vm *VM) trySetElement(o Val, n int64, v Val) bool {
 		return storeElement(vm, vm.largeMemory, o, uint32(n), v)
 	}
 	return storeElement(vm, vm.smallMemory, o, uint32(n), v)
+}
+
+// shapeEntry returns the entry that says what objects of the shape of one in RAM have under a name, or nil. It fills the cache.
+func (vm *VM) shapeEntry(o Val, k Key) *cacheEntry {
+	if o&ramMask != ramObject || k.IsIndex() || k.isPrivate() {
+		return nil
+	}
+	id := vm.shapeOf(o)
+	if e := vm.gets.at(id, k); e.is(id, k) {
+		return e
+	}
+	if vm.heap.Header(id).Dictionary == 0 {
+		vm.cachedGet(o, k)
+		if e := vm.gets.at(id, k); e.is(id, k) {
+			return e
+		}
+	}
+	return nil
 }

@@ -113,8 +113,8 @@ func (vm *VM) nativeOf(c callable, f Val) Native {
 
 // callNativeAt does a Call instruction, of the frame at a base, whose callee has a native.
 // It reports whether that has pushed the frame of another function.
-func (vm *VM) callNativeAt(index Value, base uint32, i bytecode.Instr) bool {
-	n, window := &vm.engine.natives[index>>4], vm.stack[base+uint32(i.B):][:2+uint32(i.C)]
+func (vm *VM) callNativeAt(n *nativeFunction, base uint32, i bytecode.Instr) bool {
+	window := vm.stack[base+uint32(i.B):][:2+uint32(i.C)]
 	result := Empty
 	if n.shortcut != nil {
 		result = n.shortcut(vm, window[1], window[2:])
@@ -259,7 +259,7 @@ const thrown = Val(0x10)
 // catch unwinds to the innermost handler among the frames of a run, which began
 // at start. If there is none it pops them all, and returns false.
 func (vm *VM) catch(start checkpoint) bool {
-	vm.scope, vm.text, vm.depth = vm.scope[:start.scope], vm.text[:start.text], start.depth
+	vm.scope, vm.text, vm.depth = vm.scope[:start.scope], vm.text[:start.text], int(start.depth)
 	for len(vm.frames) >= start.frames {
 		f := vm.frame()
 		c, pc := vm.codeAt(f.code), vm.instructionOf(f)

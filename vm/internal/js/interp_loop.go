@@ -301,7 +301,7 @@ reload:
 			}
 			callee := callable{code, uint32(region.SlotBytes[M](int(h.Second))), r.Start(h.First)}
 			if native := callee.native(); native != models.Undefined {
-				if vm.callNativeAt(native, f.base, *i) && vm.begun() == changeTier {
+				if vm.callNativeAt(&vm.engine.natives[native>>4], f.base, *i) && vm.begun() == changeTier {
 					return changeTier
 				}
 				goto reload

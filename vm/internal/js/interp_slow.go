@@ -25,11 +25,13 @@ func (vm *VM) jump(by int32) {
 }
 
 func (vm *VM) iterationAt(r bytecode.Reg) iteration {
-	return iteration(vm.stack[vm.frame().base+uint32(r):])
+	reg := vm.registersAt(vm.frame().base + uint32(r))
+	return iteration{reg[0], reg[1], reg[2]}
 }
 
 func (vm *VM) setIteration(r bytecode.Reg, it iteration) {
-	copy(vm.stack[vm.frame().base+uint32(r):], it[:])
+	reg := vm.registersAt(vm.frame().base + uint32(r))
+	reg[0], reg[1], reg[2] = it.iterator, it.next, it.state
 }
 
 // subject names the value that the present instruction, if it is of an operation, cannot use.
@@ -212,16 +214,16 @@ func (vm *VM) performIteration(i bytecode.Instr) {
 		vm.setIteration(i.A, vm.openIteration(vm.register(i.B), i.X))
 	case bytecode.IterNext:
 		it, v := vm.iterationAt(i.B), Undefined
-		if it[2] != True {
+		if it.state != True {
 			vm.setRegister(i.B+2, True)
-			v, it[2] = vm.step(it, i.X == 0)
-			vm.setRegister(i.B+2, it[2])
+			v, it.state = vm.step(it, i.X == 0)
+			vm.setRegister(i.B+2, it.state)
 		}
-		if vm.setRegister(i.A, v); it[2] == True {
+		if vm.setRegister(i.A, v); it.state == True {
 			vm.jump(int32(int16(i.C)))
 		}
 	case bytecode.IterClose:
-		if it := vm.iterationAt(i.A); it[2] != True {
+		if it := vm.iterationAt(i.A); it.state != True {
 			vm.setRegister(i.A+2, True)
 			vm.closeIteration(it, i.X == 1)
 		}
@@ -229,7 +231,7 @@ func (vm *VM) performIteration(i bytecode.Instr) {
 		vm.setIteration(i.A, vm.openEnumeration(vm.register(i.B)))
 	case bytecode.ForInNext:
 		it := vm.iterationAt(i.B)
-		vm.requireArray(it[1])
+		vm.requireArray(it.next)
 		key, state := vm.nextKey(it)
 		if vm.setRegister(i.B+2, state); key == Empty {
 			vm.jump(int32(int16(i.C)))

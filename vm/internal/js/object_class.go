@@ -110,6 +110,15 @@ func (vm *VM) ClassOf(v Val) Class {
 	if !v.IsObject() {
 		return ClassNone
 	}
+	// The two commonest shapes spare it three more loads.
+	if r := vm.large; r != nil && int32(v) >= 0 {
+		switch region.Index(r.Known(v.Index()).Second) & (region.EngineROM | region.PositionMask) {
+		case vm.objectShape:
+			return ClassObject
+		case vm.arrayShape:
+			return ClassArray
+		}
+	}
 	return vm.heap.ClassOf(Value(v))
 }
 
@@ -137,6 +146,11 @@ func (vm *VM) shapeOf(o Val) region.Index {
 
 // IsShapedLike reports whether an object has the shape of an intrinsic, and so
 // its class, its prototype and its properties, in the same slots.
-func (vm *VM) IsShapedLike(o Val, c Const) bool { return vm.shapeOf(o) == vm.shapeOf(vm.Const(c)) }
+func (vm *VM) IsShapedLike(o Val, c Const) bool {
+	if r := vm.large; r != nil && int32(o) >= 0 {
+		return r.Known(o.Index()).Second == r.ROM[1].Heads[vm.Const(c).Index()&region.PositionMask].Second
+	}
+	return vm.shapeOf(o) == vm.shapeOf(vm.Const(c))
+}
 
 func (vm *VM) headerOf(o Val) *schema.ShapeHeader { return vm.heap.Header(vm.shapeOf(o)) }

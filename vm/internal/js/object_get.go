@@ -8,8 +8,8 @@ import (
 
 // Has is [[HasProperty]].
 func (vm *VM) Has(o Val, k Key) bool {
-	if stored := vm.tryGet(o, k); stored != models.None && stored != models.Undefined {
-		return true
+	if e := vm.shapeEntry(o, k); e != nil {
+		return e.place != constant || Value(e.data) != models.Undefined
 	}
 	m := vm.methodsFor(o, k)
 	if m.Overrides(vtable.Has) {

@@ -1,5 +1,7 @@
 package js
 
+import "github.com/headroom/headroom/internal/schema"
+
 // IsExtensible is [[IsExtensible]].
 func (vm *VM) IsExtensible(o Val) bool {
 	m := vm.methodsOf(o)
@@ -40,6 +42,9 @@ func (vm *VM) close(o Val, bit uint8) {
 
 // Freeze is SetIntegrityLevel, frozen or else sealed.
 func (vm *VM) Freeze(o Val, frozen bool) bool {
+	if vm.freezeShape(o, frozen) {
+		return true
+	}
 	if !vm.PreventExtensions(o) {
 		return false
 	}
@@ -57,5 +62,26 @@ func (vm *VM) Freeze(o Val, frozen bool) bool {
 		}
 		vm.DefineOrThrow(o, k, change)
 	}
+	return true
+}
+
+// freezeShape is Freeze in one step, for a plain object that has nothing but its shape. It reports whether o was one.
+func (vm *VM) freezeShape(o Val, frozen bool) bool {
+	if o&ramMask != ramObject || vm.watched(o) {
+		return false
+	}
+	d, lost := vm.heap.DraftOf(vm.shapeOf(o)), Configurable
+	if d.Class != ClassObject || d.Elements|d.Dictionary != 0 {
+		return false
+	}
+	if d.Closed |= notExtensible; frozen {
+		lost |= Writable
+	}
+	for n := int(d.Parents); n < len(d.Entries); n++ {
+		if e := &d.Entries[n]; !Key(e.Key).isPrivate() {
+			e.Meta = schema.Meta(e.Flags()&^lost, e.Position())
+		}
+	}
+	vm.check(vm.heap.Reshape(vm.writable(o), &d))
 	return true
 }

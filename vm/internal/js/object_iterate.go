@@ -8,7 +8,7 @@ import (
 // iteration is an iterator, its next method and a state: True when done, and
 // False before. An array that would be iterated in the built-in way has no
 // iterator: it stands in the iterator's place, and the state is the next index.
-type iteration [3]Val
+type iteration struct{ iterator, next, state Val }
 
 // A Stepper is the next method of a built-in iterator, without the result object. It gives Yielded or Returned, or else Delegated.
 type Stepper func(vm *VM, iterator, sent Val) (Val, Suspension)
@@ -20,8 +20,8 @@ type stepper struct {
 
 // stepperOf returns what can be called in place of the next method of an iteration, or nil.
 func (vm *VM) stepperOf(it iteration) Stepper {
-	if class := vm.ClassOf(it[0]); class < classCount && vm.engine.steppers[class].step != nil {
-		if c := vm.callableOf(it[1]); c.code != 0 && c.native() == vm.engine.steppers[class].native {
+	if class := vm.ClassOf(it.iterator); class < classCount && vm.engine.steppers[class].step != nil {
+		if c := vm.callableOf(it.next); c.code != 0 && c.native() == vm.engine.steppers[class].native {
 			return vm.engine.steppers[class].step
 		}
 	}
@@ -50,7 +50,7 @@ func (vm *VM) openIteration(v Val, mode bytecode.IterMode) iteration {
 	if mode == bytecode.IterAsync && !v.IsNullish() {
 		if method = vm.GetMethod(v, vm.Key(SymbolAsyncIterator)); method == Undefined {
 			sync := vm.openIteration(v, bytecode.IterDelegate)
-			iterator := vm.Call(vm.Const(asyncFromSync), Undefined, sync[0], sync[1])
+			iterator := vm.Call(vm.Const(asyncFromSync), Undefined, sync.iterator, sync.next)
 			return iteration{iterator, vm.Get(iterator, vm.Key(NameNext)), False}
 		}
 	} else if !v.IsNullish() {
@@ -78,19 +78,19 @@ func (vm *VM) openWith(v, method Val, mode bytecode.IterMode) iteration {
 
 // step returns the next value of an iteration that is not done, and its next state. It is IteratorStepValue.
 func (vm *VM) step(it iteration, wanted bool) (value, state Val) {
-	if it[2].IsNumber() {
-		n := it[2].Int64()
-		if n >= vm.ArrayLen(it[0]) {
+	if it.state.IsNumber() {
+		n := it.state.Int64()
+		if n >= vm.ArrayLen(it.iterator) {
 			return Undefined, True
 		}
-		return vm.GetIndex(it[0], n), Int(n + 1)
+		return vm.GetIndex(it.iterator, n), Int(n + 1)
 	}
 	var result Val
 	how := Delegated
 	if step := vm.stepperOf(it); step != nil {
-		result, how = step(vm, it[0], Undefined)
+		result, how = step(vm, it.iterator, Undefined)
 	} else {
-		result = vm.Call(it[1], it[0])
+		result = vm.Call(it.next, it.iterator)
 	}
 	if how == Yielded {
 		return result, False
@@ -120,12 +120,12 @@ func (vm *VM) closeIteration(it iteration, quiet bool) {
 		vm.scope[exceptionSlot], vm.scope[throwerSlot], vm.thrownAt = exception, thrower, at
 		return
 	}
-	iterator := it[0]
-	if it[2].IsNumber() {
+	iterator := it.iterator
+	if it.state.IsNumber() {
 		if method, ok := vm.cachedGet(vm.Const(arrayIteratorPrototype), vm.Key(NameReturn)); ok && method == models.Undefined {
 			return
 		}
-		iterator = vm.Call(vm.Const(arrayIteratorAt), Undefined, it[0], it[2])
+		iterator = vm.Call(vm.Const(arrayIteratorAt), Undefined, it.iterator, it.state)
 	}
 	if method := vm.GetMethod(iterator, vm.Key(NameReturn)); method != Undefined {
 		vm.checkResult(vm.Call(method, iterator))
@@ -148,7 +148,7 @@ func (vm *VM) iterate(it iteration, each func(v Val) bool) {
 	thrown, threw := vm.Try(func() {
 		for mark := vm.Mark(); !inBody; vm.Step(mark) {
 			var v Val
-			if v, it[2] = vm.step(it, true); it[2] == True {
+			if v, it.state = vm.step(it, true); it.state == True {
 				return
 			}
 			inBody = true
@@ -166,6 +166,11 @@ func (vm *VM) iterate(it iteration, each func(v Val) bool) {
 // openEnumeration returns the object, an array of its enumerable keys and those
 // of its prototypes, and the position in that. It is EnumerateObjectProperties.
 func (vm *VM) openEnumeration(v Val) iteration {
+	if vm.ClassOf(v) == ClassObject && vm.inheritsNoKey(v) {
+		if keys := vm.ShapeKeys(v); keys != Empty {
+			return iteration{v, keys, Int32(0)}
+		}
+	}
 	keys := vm.NewArray()
 	if v.IsNullish() {
 		return iteration{v, keys, Int32(0)}
@@ -202,16 +207,16 @@ func (vm *VM) anyHas(objects []Val, k Key) bool {
 
 // nextKey returns the next key of an enumeration that has not been deleted, or Empty.
 func (vm *VM) nextKey(it iteration) (key, state Val) {
-	for n, mark := it[2].Int64(), vm.Mark(); n < vm.ArrayLen(it[1]); n++ {
+	for n, mark := it.state.Int64(), vm.Mark(); n < vm.ArrayLen(it.next); n++ {
 		vm.Step(mark)
-		item := vm.Item(it[1], n)
+		item := vm.Item(it.next, n)
 		k := Key(item)
 		if item.IsNumber() {
 			k = vm.ToKey(item)
 		}
-		if vm.IsProxy(it[0]) || vm.Has(it[0], k) {
+		if vm.IsProxy(it.iterator) || vm.Has(it.iterator, k) {
 			return vm.KeyValue(k), Int(n + 1)
 		}
 	}
-	return Empty, Int(vm.ArrayLen(it[1]))
+	return Empty, Int(vm.ArrayLen(it.next))
 }

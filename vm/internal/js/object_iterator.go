@@ -13,7 +13,7 @@ func (vm *VM) IteratorDirect(o Val) Iterator { return Iterator{o, vm.Get(o, vm.K
 // OpenIterator is GetIterator, for a sync iterator.
 func (vm *VM) OpenIterator(iterable Val) Iterator {
 	it := vm.openIteration(iterable, bytecode.IterDelegate)
-	return Iterator{it[0], it[1]}
+	return Iterator{it.iterator, it.next}
 }
 
 // IteratorFrom is GetIteratorFromMethod.

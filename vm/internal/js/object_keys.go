@@ -3,6 +3,9 @@ package js
 import (
 	"slices"
 
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/internal/storage"
 	"github.com/headroom/headroom/internal/vtable"
 )
 
@@ -64,4 +67,48 @@ func (vm *VM) IsEnumerable(o Val, k Key) bool {
 	}
 	d, _ := vm.GetOwn(o, k)
 	return d.Flags&Enumerable != 0
+}
+
+// ShapeKeys returns an array of the enumerable keys of a plain object that has nothing but its shape, or else Empty.
+func (vm *VM) ShapeKeys(o Val) Val {
+	var room [storage.MaxAddedEntries]Val
+	keys, ok := vm.appendShapeKeys(room[:0], o)
+	if !ok {
+		return Empty
+	}
+	return vm.NewArray(keys...)
+}
+
+func (vm *VM) appendShapeKeys(keys []Val, o Val) ([]Val, bool) {
+	if o&ramMask != ramObject {
+		return nil, false
+	}
+	shape := vm.shapeOf(o)
+	block, values := vm.heap.Counted(shape)
+	// The keys of a shape in the user's image may go by other names.
+	if header := schema.HeaderOf(block); header.Class != ClassObject || header.Elements|header.Dictionary != 0 || shape&region.EngineROM == region.UserROM {
+		return nil, false
+	}
+	entries := region.Cast[schema.Entry](block[region.TableHeader:][:4*values])
+	for n := range entries {
+		if e := &entries[n]; e.Flags()&Enumerable != 0 && Val(e.Key).IsString() {
+			keys = append(keys, Val(e.Key))
+		}
+	}
+	return keys, true
+}
+
+// inheritsNoKey reports whether it is plain to see that the prototypes of o have nothing enumerable.
+func (vm *VM) inheritsNoKey(o Val) bool {
+	const mostPrototypes = 8
+	var room [storage.MaxAddedEntries]Val
+	for range mostPrototypes {
+		if o = vm.parent(o); o == Null || o == vm.Const(ObjectPrototype) && vm.Unchanged(ObjectPrototype) {
+			return true
+		}
+		if keys, ok := vm.appendShapeKeys(room[:0], o); !ok || len(keys) > 0 {
+			break
+		}
+	}
+	return false
 }

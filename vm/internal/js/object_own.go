@@ -33,6 +33,9 @@ func (vm *VM) OrdinaryGetOwn(o Val, k Key) (Descriptor, bool) {
 
 // HasOwn is HasOwnProperty.
 func (vm *VM) HasOwn(o Val, k Key) (found bool) {
+	if e := vm.shapeEntry(o, k); e != nil {
+		return e.place != constant
+	}
 	if !vm.methodsFor(o, k).Overrides(getOwnEntry) {
 		_, found = vm.heap.Own(Value(o), Value(k))
 	} else {

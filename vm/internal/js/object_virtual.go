@@ -62,7 +62,7 @@ func (vm *VM) methodsOf(o Val) *Methods {
 	if o == vm.global {
 		return vm.engine.classes.Of(classGlobal)
 	}
-	return vm.engine.classes.Of(vm.heap.ClassOf(Value(o)))
+	return vm.engine.classes.Of(vm.ClassOf(o))
 }
 
 // methodsFor returns the internal methods of o that apply to a key.

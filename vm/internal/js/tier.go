@@ -56,9 +56,9 @@ type tiers struct {
 	// countdown is how many calls and rounds the interpreter does before it returns changeTier.
 	countdown int32
 	tiering   Tiering
-	// fruitless counts the latest visits that have given no new hint.
-	fruitless uint16
-	runtime   *nativeRuntime
+	// lessons counts the visits that could give a hint.
+	lessons uint8
+	runtime *nativeRuntime
 	*library
 	links []tierEntry
 }
@@ -85,7 +85,13 @@ func (vm *VM) run() Val {
 		}
 	}
 	v := changeTier
-	if vm.countdown--; vm.countdown >= 0 {
+	if vm.library != nil && vm.aim() {
+		if v = vm.runNative(); v == proceed {
+			v = changeTier
+		} else if v == resumeInterpreter {
+			v = interpret(vm, vm.largeMemory)
+		}
+	} else if vm.countdown--; vm.countdown >= 0 {
 		v = interpret(vm, vm.largeMemory)
 	}
 	for v == changeTier {
@@ -129,11 +135,15 @@ func (vm *VM) aim() bool {
 	if l == nil || l.code == nil || f.resume == observed {
 		return false
 	}
+	if f.sites = uintptr(unsafe.Pointer(l.Sites)); f.pc == l.first {
+		s.Target = l.start
+		return true
+	}
 	address, refused := l.code.Entry(l.next(f), vm.stack[f.base:])
 	if refused {
 		l.hints[l.next(f)].Unsettled = true
 	}
-	s.Target, f.sites = address, uintptr(unsafe.Pointer(l.Sites))
+	s.Target = address
 	return address != 0
 }
 
@@ -196,10 +206,16 @@ func (vm *VM) runNative() Val {
 		if f.resume = interpreted; s.Exit == native.Refuse {
 			l.hints[l.next(f)].Unsettled = true
 		}
+		if vm.isWorthRecompiling(l) {
+			vm.compile(l)
+		}
 		if l.refused {
 			return resumeInterpreter
 		}
 		return vm.observe(l)
+	case native.Suspend:
+		vm.frame().resume = interpreted
+		return vm.slow(*vm.frame().last())
 	}
 	return s.Value
 }

@@ -3,7 +3,9 @@ package js
 import (
 	"unsafe"
 
+	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/internal/vtable"
+	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/native"
 )
 
@@ -11,6 +13,21 @@ import (
 type nativeRuntime struct {
 	*native.Runtime
 	layout native.Layout
+	// natives has, for each head of the engine's image, the native that it is a function of, or nil.
+	natives []*nativeFunction
+}
+
+func (vm *VM) nativesByHead() []*nativeFunction {
+	heads := vm.large.ROM[1].Heads
+	natives := make([]*nativeFunction, len(heads))
+	for n := range heads {
+		if heads[n].Kind() == region.Object {
+			if c := callableOf(vm.large, Val(region.Ref(models.TypeObject, region.EngineROM|region.Index(n)))); c.code != 0 {
+				natives[n] = &vm.engine.natives[c.native().Int()]
+			}
+		}
+	}
+	return natives
 }
 
 var builtinFunctions = func() (all [native.BuiltinCount]Const) {
@@ -25,7 +42,7 @@ var typedArrayPrototype = Intrinsic("TypedArray.prototype")
 // runtimeFor returns nil if the system refuses executable memory. Any VM of the large model can describe the engine.
 func (e *Engine) runtimeFor(vm *VM) *nativeRuntime {
 	e.runtimeOnce.Do(func() {
-		rt := &nativeRuntime{layout: vm.layout()}
+		rt := &nativeRuntime{layout: vm.layout(), natives: vm.nativesByHead()}
 		if rt.Runtime, _ = native.NewRuntime(&rt.layout); rt.Runtime != nil {
 			e.runtime = rt
 		}

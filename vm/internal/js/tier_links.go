@@ -26,7 +26,8 @@ type link struct {
 	native.Link
 	version
 	index region.Index
-	first uint32 // the offset in its block of the first instruction
+	first uint32  // the offset in its block of the first instruction
+	start uintptr // the address of its code
 	sites []native.Site
 	hints []native.Hint
 	// looks is how many more calls and rounds are to be observed. misses counts the instructions that Go
@@ -286,6 +287,7 @@ func (vm *VM) install(l *link, v version) {
 		l.hints[pc] = l.hints[pc].Add(hint)
 	}
 	l.version, l.sites = v, make([]native.Site, v.code.Sites)
+	l.start, _ = v.code.Entry(0, nil)
 	l.Call, l.Construct, l.Sites = v.code.Call, v.code.Construct, unsafe.SliceData(l.sites)
 }
 

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/internal/region"
-	"github.com/headroom/headroom/internal/schema"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/native"
@@ -31,10 +30,15 @@ func (vm *VM) observe(l *link) Val {
 	}
 }
 
-// isLearning reports whether a visit should look for a hint. After many in vain, only some do.
+// sampling is of how many visits one looks for a hint. It is prime, so that it does not keep step with a loop.
+const sampling = 23
+
 func (vm *VM) isLearning() bool {
-	vm.fruitless++
-	return vm.fruitless < 64 || vm.fruitless%16 == 0 || vm.tiering != WhenHot
+	if vm.lessons++; vm.lessons < sampling && vm.tiering == WhenHot {
+		return false
+	}
+	vm.lessons = 0
+	return true
 }
 
 // learn does an instruction for machine code, which is compiled again if it would then come less often.
@@ -44,8 +48,7 @@ func (vm *VM) learn(i bytecode.Instr) Val {
 	pc := l.next(f) - 1
 	v := vm.performNoting(l, i)
 	if l.code != nil && l.hints[pc] != l.basis[pc] {
-		vm.fruitless = 0
-		if l.misses++; vm.isWorthRecompiling(l) && vm.entryOf(l.index).link == l {
+		if l.misses += sampling; vm.isWorthRecompiling(l) && vm.entryOf(l.index).link == l {
 			vm.compile(l)
 		}
 	}
@@ -209,11 +212,18 @@ func (vm *VM) callHint(callee Val, window []Val) native.Hint {
 		return native.Hint{Access: native.Scripted}
 	}
 	h := native.Hint{Access: native.Native, Detail: native.Mixed}
-	if n := slices.Index(vm.runtime.layout.Builtins[:], callee); n > 0 && (vm.ClassOf(window[0]) != schema.Function || vm.IsScripted(window[0]) || native.Builtin(n) != native.FunctionCall) {
+	builtins := &vm.runtime.layout.Builtins
+	switch n := slices.Index(builtins[:], callee); {
+	case n <= 0:
+	case callee != builtins[native.FunctionCall]:
 		h.Detail = uint8(n)
 		for _, v := range window[1:] {
 			h.In |= native.KindOf(v)
 		}
+	case vm.IsScripted(window[0]):
+		h.Detail = uint8(native.FunctionCall)
+	case window[0] == builtins[native.HasOwnProperty]:
+		h.Detail = uint8(native.HasOwnByCall)
 	}
 	return h
 }
@@ -269,10 +279,10 @@ func (vm *VM) performAny(i bytecode.Instr) Val {
 
 // tryNative does a Call whose callee is a native function, and reports whether it was.
 func (vm *VM) tryNative(base uint32, i bytecode.Instr) bool {
-	c := callableOf(vm.large, vm.stack[base+uint32(i.B)])
-	if c.code == 0 || c.header != 0 {
+	n := vm.nativeAt(vm.registersAt(base)[i.B])
+	if n == nil {
 		return false
 	}
-	vm.callNativeAt(c.native(), base, i)
+	vm.callNativeAt(n, base, i)
 	return true
 }

@@ -7,6 +7,9 @@ import (
 	"math/bits"
 	"strings"
 
+	"github.com/headroom/headroom/internal/region"
+	"github.com/headroom/headroom/internal/schema"
+	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
 	"github.com/headroom/headroom/vm/internal/numconv"
 )
@@ -16,7 +19,12 @@ const MaxBigIntBits = 1 << 20
 
 // NewBigInt returns a bigint.
 func (vm *VM) NewBigInt(n *big.Int) Val {
-	vm.CheckBigIntBits(float64(n.BitLen()))
+	if vm.CheckBigIntBits(float64(n.BitLen())); vm.large != nil {
+		if i, block := vm.largeMemory.AllocUncounted(region.BigInt, uint(schema.BigIntSize(n)), 0); i != 0 {
+			vm.large.Known(i).Second = models.Large(schema.PutBigInt(block.Bytes(models.Large(schema.BigIntSize(n))), n))
+			return vm.Keep(Val(region.Ref(models.TypeBigInt, i)))
+		}
+	}
 	return vm.own(vm.heap.NewBigInt(n))
 }
 
@@ -139,7 +147,8 @@ func (vm *VM) bigArithmetic(op bytecode.Op, a, b Val) Val {
 			return vm.own(vm.heap.NewSmallBigInt(result))
 		}
 	}
-	x, y := vm.BigInt(a), vm.BigInt(b)
+	work := vm.bigOperands(a, b)
+	x, y := &work[0], &work[1]
 	switch op {
 	case bytecode.Add:
 		x.Add(x, y)
@@ -147,12 +156,12 @@ func (vm *VM) bigArithmetic(op bytecode.Op, a, b Val) Val {
 		x.Sub(x, y)
 	case bytecode.Mul:
 		vm.CheckBigIntBits(float64(x.BitLen() + y.BitLen() - 1))
-		x.Mul(x, y)
+		x = work[2].Mul(x, y)
 	case bytecode.Div, bytecode.Mod:
 		if y.Sign() == 0 {
 			vm.ThrowRangeError("Division by zero")
 		}
-		if _, remainder := x.QuoRem(x, y, new(big.Int)); op == bytecode.Mod {
+		if _, remainder := x.QuoRem(x, y, &work[2]); op == bytecode.Mod {
 			x = remainder
 		}
 	case bytecode.Exp:
@@ -222,4 +231,36 @@ func (vm *VM) compareBig(a, b Val) (order int, ordered bool) {
 		return 0, false
 	}
 	return new(big.Float).SetInt(x).Cmp(big.NewFloat(y)), true
+}
+
+// bigOperands returns copies of two bigints and room for a third. Short ones use the same room each time.
+func (vm *VM) bigOperands(a, b Val) *[3]big.Int {
+	const longestKept = 1 << 10
+	work := vm.bigInts
+	if len(vm.heap.Block(a.Index()))+len(vm.heap.Block(b.Index())) > longestKept {
+		work = new([3]big.Int)
+	} else if work == nil || work[0].BitLen() > 8*longestKept {
+		work = new([3]big.Int)
+		vm.bigInts = work
+	}
+	vm.heap.BigInt(&work[0], Value(a))
+	vm.heap.BigInt(&work[1], Value(b))
+	return work
+}
+
+// TryBigInt returns the bigint of any int64 but the lowest, or Empty if that cannot be done quickly.
+func (vm *VM) TryBigInt(n int64) Val {
+	if vm.large != nil {
+		return makeBigInt(vm.largeMemory, n)
+	}
+	return makeBigInt(vm.smallMemory, n)
+}
+
+func (vm *VM) trySmallArithmetic(op bytecode.Op, a, b Val) Val {
+	if x, y, small := vm.smallBigInts(a, b); small {
+		if result, ok := smallArithmetic(op, x, y); ok {
+			return vm.TryBigInt(result)
+		}
+	}
+	return Empty
 }

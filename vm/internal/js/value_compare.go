@@ -58,3 +58,13 @@ func (vm *VM) SameValue(a, b Val) bool {
 	}
 	return vm.StrictEquals(a, b)
 }
+
+// TryOrder compares two ASCII strings, and reports whether both values were that, and no rope.
+func (vm *VM) TryOrder(a, b Val) (order int, ok bool) {
+	if !a.IsString() || !b.IsString() {
+		return 0, false
+	}
+	left, leftASCII := vm.tryContent(a)
+	right, rightASCII := vm.tryContent(b)
+	return bytes.Compare(left, right), leftASCII && rightASCII && left != nil && right != nil
+}

@@ -211,6 +211,12 @@ func (vm *VM) fastCompare(relation bytecode.Relation, a, b Val) Val {
 			return Empty
 		}
 		holds = holds == (relation == bytecode.Eq)
+	case relation <= bytecode.Ge && a.IsBigInt() && b.IsBigInt():
+		x, y, small := vm.smallBigInts(a, b)
+		if !small {
+			return Empty
+		}
+		return vm.fastCompare(relation, Int(cmp.Compare(x, y)), Int32(0))
 	case relation > bytecode.Ge || !a.IsNumber() || !b.IsNumber():
 		return Empty
 	case relation == bytecode.Lt:

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"sync/atomic"
@@ -143,6 +144,7 @@ type VM struct {
 	// suspension is Returned, but on the way from a Yield or an Await to its Resume.
 	suspension Suspension
 	strings    stringState
+	bigInts    *[3]big.Int
 	// scratch is the most that one operation may take of Go's heap.
 	scratch int64
 	closed  bool
@@ -381,7 +383,11 @@ func RootCount() int { return rootCount }
 func (vm *VM) Root(r Root) Val { return vm.keep(vm.roots[r]) }
 
 // SetRoot sets a root. It cannot throw unless v is a number.
-func (vm *VM) SetRoot(r Root, v Val) { vm.heap.Store(&vm.roots[r], vm.box(v)) }
+func (vm *VM) SetRoot(r Root, v Val) {
+	if boxed := vm.box(v); boxed != vm.roots[r] {
+		vm.heap.Store(&vm.roots[r], boxed)
+	}
+}
 
 // rootSet is the VM as a core.Roots.
 type rootSet VM

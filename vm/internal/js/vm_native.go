@@ -9,7 +9,7 @@ type Call struct {
 }
 
 // Arg returns an argument, or undefined.
-func (c Call) Arg(n int) Val {
+func (c *Call) Arg(n int) Val {
 	if n < len(c.Args) {
 		return c.Args[n]
 	}
@@ -17,7 +17,7 @@ func (c Call) Arg(n int) Val {
 }
 
 // From returns the arguments from the nth on.
-func (c Call) From(n int) []Val { return c.Args[min(n, len(c.Args)):] }
+func (c *Call) From(n int) []Val { return c.Args[min(n, len(c.Args)):] }
 
 // Native is a function in Go.
 type Native func(vm *VM, c Call) Val

@@ -9,17 +9,23 @@ import (
 
 // checkpoint is what unwinding goes back to.
 type checkpoint struct {
-	frames, scope, text, depth int
-	top                        uint32
+	frames, scope, text int
+	levels
+}
+
+// levels is apart so that a checkpoint has four fields, and stays in registers.
+type levels struct {
+	depth int32
+	top   uint32
 }
 
 func (vm *VM) checkpoint() checkpoint {
-	return checkpoint{len(vm.frames), len(vm.scope), len(vm.text), vm.depth, vm.top}
+	return checkpoint{len(vm.frames), len(vm.scope), len(vm.text), levels{int32(vm.depth), vm.top}}
 }
 
 func (vm *VM) unwind(to checkpoint) {
 	vm.frames, vm.top = vm.frames[:to.frames], to.top
-	vm.scope, vm.text, vm.depth = vm.scope[:to.scope], vm.text[:to.text], to.depth
+	vm.scope, vm.text, vm.depth = vm.scope[:to.scope], vm.text[:to.text], int(to.depth)
 }
 
 // Try calls f. If that throws, all that it put in the scope is dropped, and the exception is returned.
@@ -122,7 +128,7 @@ const idleScratch = 4 << 10
 // rest lets go of what only a running VM needs.
 func (vm *VM) rest() {
 	clear(vm.scope)
-	vm.exhaustion.lastPlace = nil
+	vm.exhaustion.lastPlace, vm.bigInts = nil, nil
 	vm.strings.copies, vm.strings.recent.s = nil, Empty
 	if cap(vm.scope) > idleScratch/8 {
 		vm.scope = make([]Val, reservedSlots, 32)

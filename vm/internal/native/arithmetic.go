@@ -110,7 +110,10 @@ func (e *emitter) emitModulo() {
 }
 
 func (c *compiler) bitwise(op bytecode.Op, a, b input) {
-	c.speculateOnNumbers()
+	if !c.speculateOnNumbers() {
+		c.inGo(unknown, true)
+		return
+	}
 	// Only two bigints give anything but a number.
 	c.certain = op != bytecode.UShr && (a.kind.isNumber() && !a.isLiteral || b.kind.isNumber() && !b.isLiteral)
 	x, y := c.truncatedOf(a), c.truncatedOf(b)

@@ -10,7 +10,7 @@ import (
 )
 
 // arities has the number of arguments for which a Builtin has a template, if that is not 1.
-var arities = map[Builtin]uint16{mathImul: 2, mathMax: 2, mathMin: 2, arrayPop: 0}
+var arities = map[Builtin]uint16{mathImul: 2, mathMax: 2, mathMin: 2, arrayPop: 0, HasOwnByCall: 2, hasOwn: 2}
 
 // builtin emits a call whose callee has always been one, and reports whether it could.
 func (c *compiler) builtin(b Builtin) bool {
@@ -29,9 +29,9 @@ func (c *compiler) builtin(b Builtin) bool {
 	c.Constant(t0, uint64(c.Builtins[b]))
 	c.X.If(t0, NotEqual, c.val(i.B), c.failure())
 	switch b {
-	case charCodeAt, charAt:
+	case charCodeAt, codePointAt, charAt:
 		c.ifInt(slot(first), NotEqual, t0, c.slow())
-		if c.unit(slot(this), slot(first), c.slow()); b == charAt {
+		if c.unit(c.sitesFor(2), slot(this), slot(first), c.slow()); b == charAt {
 			c.character(c.slow())
 			c.setLoaded(t0)
 			break
@@ -51,6 +51,22 @@ func (c *compiler) builtin(b Builtin) bool {
 	case arrayPop:
 		c.callOrSlow(popRoutine, c.val(this))
 		c.setLoaded(t0)
+	case HasOwnByCall:
+		c.Constant(t0, uint64(c.Builtins[HasOwnProperty]))
+		c.X.If(t0, NotEqual, slot(this), c.slow())
+		fallthrough
+	case hasOwn, HasOwnProperty:
+		c.callOrSlow(hasOwnRoutine, slot(this+arity-1), slot(this+arity))
+		c.set(i.A, t0, unknown)
+	case isNaN, isFinite:
+		c.speculates = false
+		x := c.floatOf(c.input(first))
+		if b == isFinite {
+			c.FloatOp(FloatSub, f0, x, x)
+			x = f0
+		}
+		c.setOutcome(func(holds Label) { c.FloatIf(x, Equal, x, b == isFinite, holds) })
+		c.facts.set(fact{reg: i.A})
 	case isArray:
 		c.isArray(first)
 	case FunctionCall:

@@ -14,7 +14,8 @@ import (
 func (c *compiler) compare() {
 	switch i := c.i; i.X {
 	case bytecode.In:
-		c.inGo(boolean, false)
+		c.callOrSlow(hasRoutine, c.val(i.C), c.val(i.B))
+		c.set(i.A, t0, boolean)
 	case bytecode.InstanceOf:
 		c.callOrSlow(instanceOfRoutine, c.val(i.B), c.val(i.C))
 		c.set(i.A, t0, boolean)

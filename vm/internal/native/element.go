@@ -66,6 +66,8 @@ func (c *compiler) inLine() Access {
 		return Dense
 	case access == Typed && Element(c.hint.Detail).isSupported() && c.hint.In.within(ints|Wholes) && !c.Cautious:
 		return Typed
+	case access == Text:
+		return Text
 	}
 	return 0
 }
@@ -101,6 +103,11 @@ func (c *compiler) getElement() {
 		c.set(i.A, d, unknown)
 	case Typed:
 		c.getTyped(site)
+	case Text:
+		index := c.indexOf(i.C, c.slow())
+		c.unit(site, slot(i.B), index, c.slow())
+		c.character(c.slow())
+		c.setLoaded(t0)
 	default:
 		anyElement()
 		c.setLoaded(t0)
@@ -121,14 +128,24 @@ func (e *emitter) emitElement() {
 	e.ifInt(t1, NotEqual, t3, keyed)
 	e.W.Move(t1, t1)
 	e.ifType(t0, NotEqual, models.TypeObject, t3, text)
-	e.Push(t0)
-	chunk := e.denseChunk(t3, t0, t0, notDense)
-	e.Pop(t0)
-	e.W.Move(t0, e.elementAt(chunk, t1, fail))
+	absent := e.Label()
+	e.Push(t0, t1)
+	e.W.Move(t0, e.elementAt(e.denseChunk(t3, t0, t0, notDense), t1, absent))
+	e.W.If(t0, Equal, empty, absent)
+	e.Pop(t2, t1)
 	e.Jump(e.routine(widenRoutine))
 
+	// A plain array inherits no element, and has none outside its chunk.
+	e.Bind(absent)
+	e.Pop(t0, t1)
+	e.W.If(t1, Less, Imm(0), fail)
+	e.W.If(e.head(t0, t0, models.TypeObject, fail).Plus(secondWord), NotEqual, packed(e.ArrayShape), fail)
+	e.Load(Uint8, t3, At(vm, e.IndexedPrototypes))
+	e.W.If(t3, Equal, Imm(0), e.returning(undefined))
+	e.Jump(fail)
+
 	e.Bind(notDense)
-	e.Pop(t0)
+	e.Pop(t0, t1)
 	e.readAnyTyped(fail)
 
 	e.Bind(text)
@@ -328,11 +345,7 @@ func (c *compiler) nextOfArray() {
 	forgetWritten(&c.knowledge, i)
 
 	c.Aside(past)
-	head := c.head(t0, slot(i.B), models.TypeObject, c.slow())
-	c.W.Move(t0, slotOf(c.block(t0, head), schema.LengthSlot))
-	c.ifType(t0, NotEqual, models.TypeInt, t1, c.slow())
-	c.W.Shr(t0, t0, 4)
-	c.W.If(t0, Above, state, c.slow())
+	c.ifNotPast(i.B, state)
 	c.X.Move(state, trueVal)
 	c.X.Move(slot(i.A), undefined)
 	c.Jump(c.taken())
@@ -350,4 +363,13 @@ func (e *emitter) emitIterable() {
 	e.getConstantKey(t0, e.Keys.Next)
 	e.W.If(t0, NotEqual, Imm(e.ArrayIteratorNext), fail)
 	e.leave(Caller)
+}
+
+// ifNotPast has Go do the instruction unless an index is past the end of an array.
+func (c *compiler) ifNotPast(array bytecode.Reg, index Operand) {
+	head := c.head(t0, slot(array), models.TypeObject, c.slow())
+	c.W.Move(t0, slotOf(c.block(t0, head), schema.LengthSlot))
+	c.ifType(t0, NotEqual, models.TypeInt, t1, c.slow())
+	c.W.Shr(t0, t0, 4)
+	c.W.If(t0, Above, index, c.slow())
 }

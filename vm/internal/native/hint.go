@@ -120,6 +120,13 @@ const (
 	mathTrunc
 	charAt
 	charCodeAt
+	codePointAt
+	isNaN
+	isFinite
+	hasOwn
+	HasOwnProperty
+	// HasOwnByCall is FunctionCall, with HasOwnProperty as its this.
+	HasOwnByCall
 	fromCharCode
 	arrayPop
 	arrayPush
@@ -137,5 +144,7 @@ var BuiltinPaths = [BuiltinCount]string{
 	mathMax: "Math.max", mathMin: "Math.min", mathRound: "Math.round", mathSqrt: "Math.sqrt", mathTrunc: "Math.trunc",
 	charAt: "String.prototype.charAt", charCodeAt: "String.prototype.charCodeAt", fromCharCode: "String.fromCharCode",
 	arrayPop: "Array.prototype.pop", arrayPush: "Array.prototype.push", isArray: "Array.isArray", FunctionCall: "Function.prototype.call",
+	codePointAt: "String.prototype.codePointAt", isNaN: "global.isNaN", isFinite: "global.isFinite",
+	hasOwn: "Object.hasOwn", HasOwnProperty: "Object.prototype.hasOwnProperty", HasOwnByCall: "Function.prototype.call",
 	mapGet: "Map.prototype.get", mapHas: "Map.prototype.has", setHas: "Set.prototype.has",
 }

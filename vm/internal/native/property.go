@@ -369,3 +369,48 @@ func (e *emitter) emitPut(cache uintptr, trustsSite bool) {
 	e.X.Move(t0, next)
 	e.Jump(replaces)
 }
+
+// emitHas gives "t1 in t0", or whether that property is its own. It gives Empty unless t0 is in RAM and the caches know.
+func (e *emitter) emitHas(own bool) {
+	yes, no, fail, miss := e.returning(trueVal), e.returning(falseVal), e.returning(empty), e.Label()
+	e.X.If(t1, AboveOrEqual, intTag, fail)
+	head := e.headIn(t0, t0, models.TypeObject, fail)
+	e.ifVariant(head, fail)
+	e.Push(t0)
+	e.W.And(t2, head.Plus(secondWord), Imm(anySpace-1))
+	entry := e.probe(t3, e.Gets, t2, t1, t0, miss)
+	e.Pop(t0)
+	if e.W.If(field(entry, e.Entry.Place), NotEqual, Imm(e.ConstantPlace), yes); !own {
+		e.W.If(field(entry, e.Entry.Data), NotEqual, undefined, yes)
+	}
+	e.Jump(no)
+
+	e.Bind(miss)
+	e.Pop(t0)
+	absent := e.returning(empty, Caller)
+	e.Push(Caller)
+	e.call(dictionaryRoutine)
+	e.X.If(t0, Equal, Imm(0), absent)
+	e.call(lookUpRoutine)
+	e.X.If(t0, Equal, Imm(0), absent)
+	e.Pop(Caller)
+	e.Jump(yes)
+}
+
+// nextKey is ForInNext, where the key is a string that the object still has.
+func (c *compiler) nextKey() {
+	i, state := c.i, slot(c.i.B+2)
+	keys := c.chunk(i.B + 1)
+	d, past := c.claim(), c.Label()
+	c.ifInt(state, NotEqual, t0, c.slow())
+	c.W.Move(d, c.elementAt(keys, state, past))
+	c.callWith(hasRoutine, slot(i.B), d)
+	c.W.If(t0, NotEqual, trueVal, c.slow())
+	c.X.Bump(state, 1)
+	c.X.Move(slot(i.A), d)
+	forgetWritten(&c.knowledge, i)
+	c.Aside(past)
+	c.ifNotPast(i.B+1, state)
+	c.Jump(c.taken())
+	c.Back()
+}

@@ -12,6 +12,7 @@ const (
 	redoRoutine
 	bailRoutine
 	refuseRoutine
+	suspendRoutine
 	returnRoutine
 
 	toFloatRoutine
@@ -44,6 +45,8 @@ const (
 	getInheritedRoutine
 	getInheritedAnyRoutine
 	getEntryRoutine
+	hasRoutine
+	hasOwnRoutine
 	putRoutine
 	putKeyedRoutine
 	defineRoutine
@@ -77,6 +80,9 @@ var routineBodies = [routineCount]func(*emitter){
 	pollRoutine:    func(e *emitter) { e.emitVisit(Poll, true) },
 	redoRoutine:    func(e *emitter) { e.emitVisit(Perform, false) },
 	bailRoutine:    func(e *emitter) { e.emitBail(Bail) },
+	suspendRoutine: func(e *emitter) { e.emitBail(Suspend) },
+	hasRoutine:     func(e *emitter) { e.emitHas(false) },
+	hasOwnRoutine:  func(e *emitter) { e.emitHas(true) },
 	refuseRoutine:  func(e *emitter) { e.emitBail(Refuse) },
 
 	toFloatRoutine: (*emitter).emitToFloat, toIntRoutine: (*emitter).emitToInt, truncateRoutine: (*emitter).emitTruncate,

@@ -50,6 +50,8 @@ const (
 	// Bail leaves the frame at an instruction whose guard has failed, and Refuse at a loop whose facts do not hold.
 	Bail
 	Refuse
+	// Suspend leaves the frame's last instruction, a Yield or an Await, to be done.
+	Suspend
 	// Return asks that the frame return Value, to a caller that is not in machine code.
 	Return
 )

@@ -90,9 +90,11 @@ func (c *compiler) template() {
 		c.iterate()
 	case bytecode.Runtime:
 		c.runtime()
-	case bytecode.Start, bytecode.Yield, bytecode.Await:
-		c.visit(false)
-		c.knowledge = knowledge{}
+	case bytecode.ForInNext:
+		c.nextKey()
+	case bytecode.Yield, bytecode.Await:
+		c.W.Move(t0, c.pcOf(c.pc+1))
+		c.Jump(c.routine(suspendRoutine))
 	default:
 		c.inGo(unknown, false)
 	}

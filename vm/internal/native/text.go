@@ -130,8 +130,8 @@ func (e *emitter) character(otherwise Label) {
 }
 
 // unit sets t0 to a unit of a string, as unitRoutine does.
-func (c *compiler) unit(s Operand, index Operand, otherwise Label) {
-	view, other := c.sitesFor(2), c.Label()
+func (c *compiler) unit(view Mem, s, index Operand, otherwise Label) {
+	other := c.Label()
 	c.ifOtherView(view, s, textElement, other)
 	c.W.Move(t1, index)
 	c.W.If(t1, AboveOrEqual, view.Plus(viewLength), other)

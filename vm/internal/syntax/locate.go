@@ -1,6 +1,8 @@
 package syntax
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/vm/internal/chars"
@@ -43,6 +45,15 @@ type place struct {
 
 func (at place) advance(source string, to Pos) place {
 	for to = min(to, Pos(len(source))); at.pos < to; {
+		// Eight bytes at a time, while none is a control character or beyond ASCII.
+		for text := source[at.pos:to]; len(text) > 8; text = text[8:] {
+			const ones = 0x0101010101010101
+			word := binary.LittleEndian.Uint64([]byte(text[:8]))
+			plain := bits.TrailingZeros64((word|(word-ones*('\r'+1)))&(ones*0x80)) / 8
+			if at.pos, at.column = at.pos+Pos(plain), at.column+uint32(plain); plain < 8 {
+				break
+			}
+		}
 		r, size := rune(source[at.pos]), 1
 		if r >= utf8.RuneSelf {
 			r, size = chars.Decode(source[at.pos:])

@@ -138,6 +138,9 @@ func (s *sorter) before(a, b js.Val) bool {
 		text.Truncate(0)
 		return order < 0
 	}
+	if order, ok := vm.TryOrder(a, b); ok {
+		return order < 0
+	}
 	a, b = vm.ToString(a), vm.ToString(b)
 	return chars.Compare(vm.Bytes(a), vm.Bytes(b)) < 0
 }

@@ -8,6 +8,12 @@ import (
 
 func defineObject(b *js.Builder) {
 	constructor, prototype := b.Class("Object", 1, newObject)
+	constructor.Shortcut(func(_ *js.VM, _ js.Val, args []js.Val) js.Val {
+		if len(args) == 0 || !args[0].IsObject() {
+			return js.Empty
+		}
+		return args[0]
+	})
 	defineObjectPrototype(prototype)
 	constructor.
 		Method("assign", 2, assign).
@@ -27,6 +33,9 @@ func defineObject(b *js.Builder) {
 		Method("getOwnPropertyNames", 1, ownKeys(false)).
 		Method("getOwnPropertySymbols", 1, ownKeys(true)).
 		Method("keys", 1, func(vm *js.VM, c js.Call) js.Val {
+			if keys := vm.ShapeKeys(c.Arg(0)); keys != js.Empty {
+				return keys
+			}
 			return KeyArray(vm, vm.EnumerableKeys(vm.ToObject(c.Arg(0))))
 		}).
 		Method("values", 1, enumerate(false)).

@@ -2,6 +2,7 @@ package numeric
 
 import (
 	"math/big"
+	mathbits "math/bits"
 
 	"github.com/headroom/headroom/vm/internal/builtins/fundamental"
 	"github.com/headroom/headroom/vm/internal/builtins/locales"
@@ -10,6 +11,12 @@ import (
 
 func defineBigInt(b *js.Builder) {
 	constructor, prototype := b.Class("BigInt", 1, newBigInt)
+	constructor.Shortcut(func(vm *js.VM, _ js.Val, args []js.Val) js.Val {
+		if len(args) == 0 || !args[0].IsInt32() {
+			return js.Empty
+		}
+		return vm.TryBigInt(int64(args[0].Int32()))
+	})
 	constructor.Method("asIntN", 2, truncate(true)).Method("asUintN", 2, truncate(false))
 	prototype.Tag("BigInt").
 		Method("toString", 0, func(vm *js.VM, c js.Call) js.Val {
@@ -53,6 +60,9 @@ func truncate(signed bool) js.Native {
 			return v
 		}
 		vm.CheckBigIntBits(float64(bits))
+		if low := n.Bits(); bits == 64 && n.Sign() >= 0 && len(low) > 0 && !signed {
+			return vm.NewBigInt(n.SetBits(low[:min(len(low), 64/mathbits.UintSize)]))
+		}
 		one := big.NewInt(1)
 		modulus := new(big.Int).Lsh(one, uint(bits))
 		if n.And(n, one.Sub(modulus, one)); signed && bits > 0 && n.Bit(int(bits-1)) == 1 {

@@ -135,7 +135,13 @@ func getLastIndex(vm *js.VM, rx js.Val) js.Val {
 	return vm.Get(rx, vm.Key(nameLastIndex))
 }
 
-func setLastIndex(vm *js.VM, rx, index js.Val) { vm.Set(rx, vm.Key(nameLastIndex), index) }
+func setLastIndex(vm *js.VM, rx, index js.Val) {
+	if vm.IsShapedLike(rx, regExpTemplate) {
+		vm.SetSlot(rx, lastIndexSlot, index)
+	} else {
+		vm.Set(rx, vm.Key(nameLastIndex), index)
+	}
+}
 
 // exec opens m, and is RegExpBuiltinExec but for making the result.
 func (m *matcher) exec(vm *js.VM, rx, s js.Val) bool {

@@ -25,7 +25,7 @@ func defineString(b *js.Builder) {
 		Method("at", 1, at).
 		Method("charAt", 1, charAt).
 		Method("charCodeAt", 1, charCodeAt).Shortcut(asciiCodeAt).
-		Method("codePointAt", 1, codePointAt).
+		Method("codePointAt", 1, codePointAt).Shortcut(asciiCodeAt).
 		Method("concat", 1, concat).
 		Method("endsWith", 1, endsWith).
 		Method("includes", 1, includes).
@@ -42,11 +42,11 @@ func defineString(b *js.Builder) {
 		Method("replace", 2, stringReplace).
 		Method("replaceAll", 2, stringReplaceAll).
 		Method("search", 1, stringSearch).
-		Method("slice", 2, slice).
+		Method("slice", 2, slice).Shortcut(asciiPart).
 		Method("split", 2, stringSplit).
 		Method("startsWith", 1, startsWith).
 		Method("substr", 2, substr).
-		Method("substring", 2, substring).
+		Method("substring", 2, substring).Shortcut(asciiPart).
 		Method("toLocaleLowerCase", 0, locales.CaseMethod("toLocaleLowerCase", toLowerCase)).
 		Method("toLocaleUpperCase", 0, locales.CaseMethod("toLocaleUpperCase", toUpperCase)).
 		Method("toLowerCase", 0, toLowerCase).
@@ -194,6 +194,11 @@ func asciiCodeAt(vm *js.VM, s js.Val, args []js.Val) js.Val {
 		return js.Empty
 	}
 	return vm.TryUnit(s, args[0].Int32())
+}
+
+func asciiPart(vm *js.VM, s js.Val, args []js.Val) js.Val {
+	c := js.Call{Args: args}
+	return vm.TrySubstring(s, c.Arg(0), c.Arg(1))
 }
 
 func charCodeAt(vm *js.VM, c js.Call) js.Val {
