@@ -121,6 +121,7 @@ func (r *trial) finish(*js.VM, js.Call) js.Val {
 type script struct {
 	// stepWork, if not 0, is that of a step of the collector at every allocation.
 	stepWork region.Work
+	tiering  js.Tiering
 	base     *VM
 	entry    js.Val
 	async    bool
@@ -166,6 +167,9 @@ func (s *script) try(ctx context.Context, probe core.Probe) (r *trial, outcome, 
 	m.dispatcher, m.inner.Dispose = host.Natives{r.assert, r.same, r.throws(&injected), r.finish}, nil
 	m.inner.Handed = func(thrown js.Val) {
 		r.handed = r.handed || injected && m.inner.IsOutOfMemory(thrown) && len(r.failures) == 0
+	}
+	if s.tiering != js.WhenHot {
+		m.inner.SetTiering(s.tiering)
 	}
 	if s.stepWork != 0 {
 		m.inner.StepAlways(s.stepWork)
@@ -215,6 +219,9 @@ func testScript(t *testing.T, s *script) {
 	}
 	mustPass("plain", nil)
 	mustPass("moved", func() core.Fate { return core.MoveAll })
+	for _, s.tiering = range []js.Tiering{js.AtOnce, js.AfterOneLook, js.WhenHot} {
+		mustPass(s.tiering.String(), nil)
+	}
 	for _, s.stepWork = range []region.Work{8, 40, 300, 5000, 0} {
 		mustPass(fmt.Sprint("steps of ", s.stepWork), nil)
 	}

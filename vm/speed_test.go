@@ -57,6 +57,7 @@ func TestArithmeticAllocatesNothing(t *testing.T) {
 			})
 			return allocations, ofGo
 		}
+		cost(1000) // This compiles it.
 		_, ofTheCall := cost(1000)
 		if own, ofGo := cost(20_000); own != 0 || ofGo != ofTheCall {
 			t.Errorf("the loop makes %d allocations in the budget and %v on Go's heap", own, ofGo-ofTheCall)

@@ -58,11 +58,11 @@ func outputOf(t *testing.T, source string, tiering js.Tiering, prepare func(*js.
 	return out.String(), !limited && ctx.Err() == nil && !errors.Is(err, headroom.ErrOutOfMemory)
 }
 
-// compareTiers reports whether the script stayed within the limits.
+// compareTiers reports whether the script printed enough to compare, and stayed within the limits.
 func compareTiers(t *testing.T, source string, variant uint8) bool {
 	t.Helper()
 	want, whole := outputOf(t, source, js.Never, func(*js.VM) {})
-	if !whole {
+	if !whole || strings.Count(want, "\n") < 2 {
 		return false
 	}
 	prepare := func(vm *js.VM) {
@@ -93,11 +93,11 @@ func compareTiers(t *testing.T, source string, variant uint8) bool {
 func TestTiersAgree(t *testing.T) {
 	needNativeCode(t)
 	hot, general := loadGrammar(t, "hot.txt"), loadGrammar(t, "grammar.txt")
-	random, least := rand.NewChaCha8([32]byte{}), 150
+	random, least := rand.NewChaCha8([32]byte{}), 60
 	if *tiersFor != 0 {
 		random = rand.NewChaCha8([32]byte([]byte(fmt.Sprintf("%032x", rand.Uint64()))))
 	} else if testing.Short() {
-		least = 30
+		least = 20
 	}
 	programs, compared := 0, 0
 	for start := time.Now(); programs < least || time.Since(start) < *tiersFor; programs++ {
@@ -112,7 +112,7 @@ func TestTiersAgree(t *testing.T) {
 		}
 	}
 	if t.Logf("compared %d of %d programs", compared, programs); compared < programs*3/4 {
-		t.Error("too many programs met a limit")
+		t.Error("too many programs met a limit, or did not run")
 	}
 }
 

@@ -362,3 +362,16 @@ func (vm *VM) invalidateSites(k Key) {
 		}
 	}
 }
+
+// CodeSize returns the bytes of the VM's own machine code, and of that of its image if it uses any.
+func (vm *VM) CodeSize() (own, ofImage int) {
+	if vm.library == nil {
+		return 0, 0
+	}
+	if vm.ofImage != nil {
+		shared := vm.imageCode()
+		defer shared.Unlock()
+		ofImage = shared.space.Size
+	}
+	return vm.space.Size, ofImage
+}

@@ -59,7 +59,6 @@ func (c *compiler) builtin(b Builtin) bool {
 		c.callOrSlow(hasOwnRoutine, slot(this+arity-1), slot(this+arity))
 		c.set(i.A, t0, unknown)
 	case isNaN, isFinite:
-		c.speculates = false
 		x := c.floatOf(c.input(first))
 		if b == isFinite {
 			c.FloatOp(FloatSub, f0, x, x)
