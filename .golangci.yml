@@ -15,6 +15,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # The templates of machine code read as assembly.
+      - path: vm/internal/native/
+        text: dot.imports
 formatters:
   enable:
     - gofmt

@@ -79,9 +79,13 @@ func BigIntSize(n *big.Int) region.Size { return (region.Size(n.BitLen()) + 31) 
 
 // PutBigInt fills the block of n, and returns the second word of its head.
 func PutBigInt(limbs []byte, n *big.Int) (negative uint32) {
-	words := n.Bits()
-	for at := 0; at < len(limbs); at += 4 {
-		binary.LittleEndian.PutUint32(limbs[at:], uint32(words[at/wordBytes]>>(at%wordBytes*8)))
+	for _, word := range n.Bits() {
+		if wordBytes == 8 && len(limbs) >= 8 {
+			binary.LittleEndian.PutUint64(limbs, uint64(word))
+		} else {
+			binary.LittleEndian.PutUint32(limbs, uint32(word))
+		}
+		limbs = limbs[min(wordBytes, len(limbs)):]
 	}
 	if n.Sign() < 0 {
 		return 1
@@ -93,9 +97,12 @@ func PutBigInt(limbs []byte, n *big.Int) (negative uint32) {
 func BigIntOf(dst *big.Int, limbs []byte, negative uint32) *big.Int {
 	count := (len(limbs) + wordBytes - 1) / wordBytes
 	words := slices.Grow(dst.Bits()[:0], count+1)[:count]
-	clear(words)
-	for at := 0; at < len(limbs); at += 4 {
-		words[at/wordBytes] |= big.Word(binary.LittleEndian.Uint32(limbs[at:])) << (at % wordBytes * 8)
+	for n := range words {
+		if rest := limbs[n*wordBytes:]; wordBytes == 8 && len(rest) >= 8 {
+			words[n] = big.Word(binary.LittleEndian.Uint64(rest))
+		} else {
+			words[n] = big.Word(binary.LittleEndian.Uint32(rest))
+		}
 	}
 	if dst.SetBits(words); negative != 0 {
 		dst.Neg(dst)

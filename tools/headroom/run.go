@@ -170,11 +170,14 @@ func (f runFlags) withVM(c *console, options vm.Options, p *program, use func(*v
 }
 
 // limitGoHeap has Go collect a script's scratch before that is many times the
-// budget. By default it would wait until the heap had doubled.
+// budget. Within that limit it may wait longer than usual, which halves the time to compile a library.
 func limitGoHeap(budget int, besides int64) {
 	const leastLimit, timesBudget = 32 << 20, 4
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(besides + max(leastLimit, timesBudget*min(int64(budget), math.MaxInt64/2/timesBudget)))
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(400)
+		}
 	}
 }
 

@@ -266,3 +266,47 @@ func makeBigInt[M models.Model](m *core.Memory[M], n int64) Val {
 	copy(block.Bytes(M(size)), limbs[:])
 	return Val(region.Ref(models.TypeBigInt, i))
 }
+
+// concatAllShort is concatShort for any number of parts.
+func concatAllShort[M models.Model](m *core.Memory[M], parts []Val) Val {
+	var joined [leastShared - 1]byte
+	var room pieceRoom
+	size := 0
+	for _, part := range parts {
+		text, ok := asciiOf(m.Region(), part, &room)
+		if !ok || len(text) > len(joined)-size {
+			return Empty
+		}
+		size += copy(joined[size:], text)
+	}
+	return makeString(m, joined[:size], nil)
+}
+
+// appendInPlace is extend, for ASCII that is added to the end of a buffer with room for it.
+func appendInPlace[M models.Model](vm *VM, m *core.Memory[M], kept, added Val) Val {
+	r := m.Region()
+	if kept&ramMask != Val(models.TypeString) || r.Known(kept.Index()).Kind() != region.Shared {
+		return Empty
+	}
+	var room pieceRoom
+	text, ok := asciiOf(r, added, &room)
+	descriptor, had := r.Known(kept.Index()).First, int(r.Known(kept.Index()).Second)
+	w := (*window)(r.Start(r.Known(region.Index(descriptor)).First))
+	if !ok || len(text) > had || w.right != models.Undefined || w.buffer() == 0 {
+		return Empty
+	}
+	block := r.Payload(region.Offset(r.Known(w.buffer()).First))
+	h := overlay[bufferHeader](block)
+	if int(w.start)+had != int(h.high) || int(h.origin+h.high)+len(text) > len(block) {
+		return Empty
+	}
+	i, _ := m.AllocUncounted(region.Shared, 0, M(had+len(text)))
+	if i == 0 {
+		return Empty
+	}
+	r.Retain(region.Index(descriptor))
+	r.Known(i).First = descriptor
+	h.high += int32(copy(block[h.origin+h.high:], text))
+	vm.strings.work += int64(len(text))
+	return Val(region.Ref(models.TypeString, i))
+}

@@ -1,6 +1,7 @@
 package js
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/headroom/headroom/internal/core"
@@ -157,6 +158,17 @@ func (vm *VM) denseValues(array Val) []Value {
 		return denseOf(vm, vm.large, array).values(vm.large)
 	}
 	return denseOf(vm, vm.small, array).values(vm.small)
+}
+
+// TryReverse reverses a short array, and reports whether that could be done quickly.
+func (vm *VM) TryReverse(array Val) bool {
+	values := vm.denseValues(array)
+	if len(values) == 0 || len(values) > mostCopied || int64(len(values)) != vm.ArrayLen(array) || vm.heap.KindOf(vm.slots(array)[elementsSlot]) != region.Elements {
+		return false
+	}
+	vm.heap.Rearrange(region.IndexOf(vm.slots(array)[elementsSlot]), region.Anywhere)
+	slices.Reverse(values)
+	return true
 }
 
 // SkipUnequal returns an index from n up, before which no element of an array is a hole or strictly equal to v.

@@ -20,7 +20,10 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 	case bytecode.LoadConst:
 		result = vm.load(vm.constant(uint32(i.BC())))
 	case bytecode.Add:
-		if result = concatShort(m, reg[i.B], reg[i.C]); result != Empty {
+		if result = concatShort(m, reg[i.B], reg[i.C]); result == Empty {
+			result = appendInPlace(vm, m, reg[i.B], reg[i.C])
+		}
+		if result != Empty {
 			break
 		}
 		fallthrough
@@ -29,6 +32,16 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 			result = calculate(i.Op, a, b)
 		} else if a.IsBigInt() && b.IsBigInt() {
 			result = vm.trySmallArithmetic(i.Op, a, b)
+		}
+	case bytecode.Inc:
+		if reg[i.B].IsBigInt() {
+			if n, small := vm.heap.SmallBigInt(Value(reg[i.B])); small {
+				result = makeBigInt(m, n+1)
+			}
+		}
+	case bytecode.JumpTruthy:
+		if done = true; vm.Truthy(reg[i.A]) == (i.X == 1) {
+			return vm.jump(i.BC())
 		}
 	case bytecode.Unary:
 		result = vm.fastUnary(i.X, reg[i.B])
@@ -42,7 +55,7 @@ func fastPath[M models.Model](vm *VM, m *core.Memory[M], reg *registers, i bytec
 		// These are in the order of the relations.
 		outcome := vm.fastCompare(bytecode.Relation(i.Op-bytecode.JumpLt), reg[i.A], reg[i.B])
 		if done = outcome != Empty; outcome == Bool(i.X == 1) {
-			vm.jump(int32(int16(i.C)))
+			return vm.jump(int32(int16(i.C)))
 		}
 
 	case bytecode.GetProp, bytecode.GetMethod:
@@ -178,6 +191,8 @@ func fastRoutine[M models.Model](vm *VM, m *core.Memory[M], routine bytecode.Rou
 		if a[1].Is(models.TypeMicroscope) && a[3].Int32() != bytecode.PrivateAccessor && storeProperty(vm, m, &vm.defines, a[0], Key(a[1]), a[2]) {
 			return Undefined
 		}
+	case bytecode.Concat:
+		return concatAllShort(m, a)
 	case bytecode.Rest:
 		return makeRest(vm, m, a[0], a[1].Int32())
 	case bytecode.CopyFrame:

@@ -52,8 +52,8 @@ func storeProperty[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k
 	r := m.Region()
 	h := r.Known(o.Index())
 	id := region.Unpack(h.Second)
-	e := c.at(id, k)
-	if !e.is(id, k) && !c.recall(id, k) || h.IsWeak() && vm.isInherited(k) {
+	e := c.at(id|c.tag, k)
+	if !e.is(id|c.tag, k) && !c.recall(id|c.tag, k) || h.IsWeak() && vm.isInherited(k) {
 		return false
 	}
 	if block := r.At(h.First); e.place >= uint32(block.Len/4) || !store(m, slotAt(block, e.place), v) {
@@ -78,7 +78,7 @@ func growAndStore[M models.Model](vm *VM, m *core.Memory[M], c *cache, o Val, k 
 	}
 	r := m.Region()
 	h := r.Known(o.Index())
-	id := region.Unpack(h.Second)
+	id := region.Unpack(h.Second) | c.tag
 	e := *c.at(id, k)
 	if !e.is(id, k) {
 		return false

@@ -23,7 +23,8 @@ const (
 
 // NewForBuild returns a VM with no randomness, no host, and a clock that is fixed or off.
 func NewForBuild(engine *Engine, budget int, fixedClock bool) (*VM, error) {
-	config := Config{Budget: budget, Engine: engine, Off: Random, FixedClock: fixedClock, repeatable: true}
+	// Machine code allocates in another order, and an image must be the same on every processor.
+	config := Config{Budget: budget, Engine: engine, Off: Random, FixedClock: fixedClock, Tiering: Never, repeatable: true}
 	if !fixedClock {
 		config.Off |= Clock
 	}

@@ -48,7 +48,9 @@ const (
 
 type cache struct {
 	entries []cacheEntry
-	misses  int
+	misses  int32
+	// tag is above the bits of an index. It is added to the shapes of entries, so that one table serves several kinds of them.
+	tag region.Index
 }
 
 func (e *cacheEntry) is(id region.Index, key Key) bool { return e.id == id && e.key == key }
@@ -96,7 +98,7 @@ func (vm *VM) growSites() {
 type caches struct {
 	// sites is the monomorphic entries: copies of entries of gets, by the address of the instruction that used them last.
 	sites, gets, sets cache
-	// These are for properties that are Plain and Hidden.
+	// These are for properties that are Plain, and for the others, whose tag is their flags.
 	defines, hides cache
 	// inherited has a bit for each key that an entry's search has taken past a watched object.
 	inherited   [1 << inheritedBits / 64]uint64
@@ -132,12 +134,13 @@ func (vm *VM) flushCaches() {
 
 // fill adds an entry. A cache that keeps losing entries grows.
 func (vm *VM) fill(c *cache, e cacheEntry) {
+	e.id |= c.tag
 	c.recall(e.id, e.key)
 	if old := c.at(e.id, e.key); old.id != 0 && !old.is(e.id, e.key) {
 		*c.other(old) = *old
-		if c.misses++; c.misses > len(c.entries)/2 && 2*len(c.entries) <= vm.cacheLimit {
+		if c.misses++; int(c.misses) > len(c.entries)/2 && 2*len(c.entries) <= vm.cacheLimit {
 			all := c.entries
-			*c = cache{entries: make([]cacheEntry, 2*len(all))}
+			c.entries, c.misses = make([]cacheEntry, 2*len(all)), 0
 			for _, kept := range all {
 				if kept.id != 0 {
 					*c.at(kept.id, kept.key) = kept

@@ -128,7 +128,7 @@ func (vm *VM) callNativeAt(n *nativeFunction, base uint32, i bytecode.Instr) boo
 	return result == proceed
 }
 
-// begun counts the call of a frame that has just been pushed. It returns proceed or changeTier.
+// begun counts a call or a round of a loop that has just begun. It returns proceed or changeTier.
 func (vm *VM) begun() Val {
 	if vm.countdown--; vm.countdown < 0 {
 		return changeTier

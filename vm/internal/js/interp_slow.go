@@ -18,10 +18,13 @@ func (vm *VM) constant(n uint32) Value {
 	return *(*Value)(unsafe.Add(vm.frame().block, 4*(FirstConstant+uintptr(n))))
 }
 
-func (vm *VM) jump(by int32) {
-	if vm.frame().pc += uint32(by) * bytecode.InstrSize; by < 0 {
-		vm.Poll()
+// jump returns proceed or, if it begins a round of a loop, perhaps changeTier.
+func (vm *VM) jump(by int32) Val {
+	if vm.frame().pc += uint32(by) * bytecode.InstrSize; by >= 0 {
+		return proceed
 	}
+	vm.Poll()
+	return vm.begun()
 }
 
 func (vm *VM) iterationAt(r bytecode.Reg) iteration {
@@ -74,24 +77,22 @@ func (vm *VM) perform(i bytecode.Instr) Val {
 		a = vm.unary(i.X, vm.register(i.B))
 	case bytecode.Compare:
 		a = Bool(vm.compare(i.X, vm.register(i.B), vm.register(i.C)))
-	case bytecode.JumpTruthy:
-		if vm.Truthy(vm.register(i.A)) == (i.X == 1) {
-			vm.jump(i.BC())
-		}
-		return proceed
 	case bytecode.JumpLt, bytecode.JumpLe, bytecode.JumpGt, bytecode.JumpGe, bytecode.JumpEq, bytecode.JumpStrictEq:
 		// These are in the order of the relations.
 		if vm.compare(bytecode.Relation(i.Op-bytecode.JumpLt), vm.register(i.A), vm.register(i.B)) == (i.X == 1) {
-			vm.jump(int32(int16(i.C)))
+			return vm.jump(int32(int16(i.C)))
 		}
 		return proceed
 
-	case bytecode.GetProp:
-		a = vm.Get(vm.register(i.B), Key(vm.constant(uint32(i.C))))
-	case bytecode.GetMethod:
-		this := vm.register(i.B)
-		a = vm.Get(this, Key(vm.constant(uint32(i.C))))
-		vm.setRegister(i.A+1, this)
+	case bytecode.GetProp, bytecode.GetMethod:
+		this, k := vm.register(i.B), Key(vm.constant(uint32(i.C)))
+		if this.IsNullish() { // The commonest of all errors needs no panic.
+			vm.raise(vm.unreadable(this, k))
+			return thrown
+		}
+		if a = vm.Get(this, k); i.Op == bytecode.GetMethod {
+			vm.setRegister(i.A+1, this)
+		}
 	case bytecode.SetProp:
 		vm.assignNamed(i)
 		return proceed

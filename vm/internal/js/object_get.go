@@ -63,10 +63,15 @@ func (vm *VM) holderOf(v Val, k Key) Val {
 		return v
 	}
 	if v.IsNullish() {
-		vm.ThrowTypeError("Cannot read properties of %s (reading '%s')", v, k)
+		vm.Throw(vm.unreadable(v, k))
 	}
 	_, prototype := wrapperOf(v)
 	return vm.Const(prototype)
+}
+
+// unreadable returns the error for reading a property of null or undefined.
+func (vm *VM) unreadable(v Val, k Key) Val {
+	return vm.NewError(TypeErrorPrototype, "Cannot read properties of "+vm.Describe(v)+" (reading '"+vm.describeKey(k)+"')")
 }
 
 func (vm *VM) getElement(v Val, k Key) Val {

@@ -21,7 +21,7 @@ type stepper struct {
 // stepperOf returns what can be called in place of the next method of an iteration, or nil.
 func (vm *VM) stepperOf(it iteration) Stepper {
 	if class := vm.ClassOf(it.iterator); class < classCount && vm.engine.steppers[class].step != nil {
-		if c := vm.callableOf(it.next); c.code != 0 && c.native() == vm.engine.steppers[class].native {
+		if vm.nativeAt(it.next) == &vm.engine.natives[vm.engine.steppers[class].native.Int()] {
 			return vm.engine.steppers[class].step
 		}
 	}

@@ -55,6 +55,12 @@ func (vm *VM) Define(o Val, k Key, d Descriptor) bool {
 
 // OrdinaryDefine is OrdinaryDefineOwnProperty.
 func (vm *VM) OrdinaryDefine(o Val, k Key, d Descriptor) bool {
+	// An entry that adds a key is of a shape that lacks it, and may have more.
+	if c := vm.definitions(d.Flags & d.Has & Plain); !d.IsAccessor() && o&ramMask == ramObject {
+		if id := vm.shapeOf(o) | c.tag; c.at(id, k).is(id, k) && c.at(id, k).data != 0 && vm.tryStore(c, o, k, d.Value) {
+			return true
+		}
+	}
 	current, found := vm.OrdinaryGetOwn(o, k)
 	if found && !vm.Compatible(d, current) || !found && vm.headerOf(o).Closed&notExtensible != 0 {
 		return false
@@ -84,25 +90,30 @@ func (vm *VM) DefineData(o Val, k Key, v Val, flags Flags) {
 		vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
 		return
 	}
-	c, cached := &vm.defines, flags == Plain || flags == Hidden
-	if flags == Hidden {
-		c = &vm.hides
-	}
-	if cached && vm.tryStore(c, o, k, Val(boxed)) {
+	if vm.tryStore(vm.definitions(flags), o, k, Val(boxed)) {
 		return
 	}
 	before := vm.shapeOf(o)
 	vm.changing(o, k)
 	epoch := vm.memory.AtomEpoch()
 	vm.check(vm.heap.Define(Value(o), Value(k), boxed, flags))
-	if !cached || epoch != vm.memory.AtomEpoch() {
+	if epoch != vm.memory.AtomEpoch() {
 		return
 	}
-	if before != vm.shapeOf(o) {
+	if c := vm.definitions(flags); before != vm.shapeOf(o) {
 		vm.cacheTransition(c, o, k, before)
 	} else if e := vm.heap.InShape(before, Value(k)); e != nil && !vm.isExotic(o, k) {
 		vm.fill(c, cacheEntry{id: before, key: k, place: uint32(e.Position())})
 	}
+}
+
+// definitions returns the cache for defining properties with some flags, until the next call.
+func (vm *VM) definitions(flags Flags) *cache {
+	if flags == Plain {
+		return &vm.defines
+	}
+	vm.hides.tag = region.Index(flags) << 28
+	return &vm.hides
 }
 
 // DefineOrThrow is DefinePropertyOrThrow.

@@ -20,6 +20,12 @@ func (vm *VM) Slot(v Val, n int) Val { return vm.keep(vm.slots(v)[n]) }
 // SetSlot sets an internal slot of an object, or a slot of a record. It cannot
 // throw if v is in RAM and the value is not a number of over 28 bits.
 func (vm *VM) SetSlot(v Val, n int, value Val) {
+	if r := vm.large; r != nil && int32(v) >= 0 && value&typeMask < Val(models.TypeDouble) {
+		if block := r.At(r.Heads[v.Index()].First); !block.Slots(block.Len / 4)[n].IsRef() {
+			*slotAt(block, uint32(n)) = Value(value)
+			return
+		}
+	}
 	if int32(v) < 0 || !vm.tryPut(&vm.slots(v)[n], value) {
 		boxed := vm.box(value)
 		vm.heap.Store(&region.Cast[Value](vm.heap.Block(vm.writable(v)))[n], boxed)

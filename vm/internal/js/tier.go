@@ -40,6 +40,8 @@ const (
 	looks = 12
 	// The last of a function's versions has no guard that bails.
 	mostVersions = 6
+	// longestCompiled is in instructions. Compiling cannot be interrupted, and so many take some tens of milliseconds.
+	longestCompiled = 1 << 16
 	// fullTank is the fuel for some tens of microseconds.
 	fullTank = 100_000
 )
@@ -166,6 +168,7 @@ func (vm *VM) choose() *link {
 		vm.compile(l)
 	}
 	if l.refused {
+		vm.countdown = quietStart
 		return nil
 	}
 	return l
@@ -176,7 +179,11 @@ func (vm *VM) warm(f *frame) *link {
 	// A call runs about half of a function, and a round about this much.
 	const round = 16
 	c := vm.codeAt(f.code)
-	size, work := int32(min(c.header.Instructions, 1<<20)), int32(round)
+	if c.header.Instructions > longestCompiled {
+		vm.countdown = quietStart
+		return nil
+	}
+	size, work := int32(c.header.Instructions), int32(round)
 	if f.pc == c.first {
 		work = size/2 + 4
 	}
@@ -214,8 +221,11 @@ func (vm *VM) runNative() Val {
 		}
 		return vm.observe(l)
 	case native.Suspend:
-		vm.frame().resume = interpreted
-		return vm.slow(*vm.frame().last())
+		i, mark := *vm.frame().last(), vm.Mark()
+		v := vm.register(i.B)
+		vm.suspend(i)
+		vm.Release(mark)
+		return v
 	}
 	return s.Value
 }
@@ -233,6 +243,10 @@ func serve(vm *VM) bool {
 	case s.Exit == native.Learn && vm.isLearning():
 		v = vm.learn(i)
 	case i.Op == bytecode.Call && vm.tryNative(f.base, i):
+	case i.Op == bytecode.IterNext && vm.register(i.B+2) == False:
+		mark := vm.Mark()
+		vm.performIteration(i)
+		vm.Release(mark)
 	default:
 		v = vm.performAny(i)
 	}

@@ -218,6 +218,7 @@ func (vm *VM) newLink(code region.Index) *link {
 	c := vm.codeAt(code)
 	if vm.tables+tableBytes*int(c.header.Instructions) > vm.codeLimit() {
 		vm.starve()
+		vm.countdown = quietStart
 		return nil
 	}
 	l := &link{index: code, first: c.first, hints: make([]native.Hint, c.header.Instructions), looks: [...]int{WhenHot: looks, AfterOneLook: 1, AfterLooks: looks}[vm.tiering]}

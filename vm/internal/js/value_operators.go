@@ -23,6 +23,9 @@ func (vm *VM) arithmetic(op bytecode.Op, a, b Val) Val {
 	if op == bytecode.Add && a.IsString() && b.IsString() {
 		return vm.Concat(a, b)
 	}
+	if a.IsBigInt() && b.IsBigInt() {
+		return vm.bigArithmetic(op, a, b)
+	}
 	if !a.IsNumber() || !b.IsNumber() {
 		if op == bytecode.Add {
 			a = vm.ToPrimitive(a, HintDefault)

@@ -199,6 +199,9 @@ func (vm *VM) TryUnit(s Val, index int32) Val {
 
 // excerpt returns a string, cut short if it is over n bytes.
 func (vm *VM) excerpt(s Val, n int) string {
+	if text, _ := vm.tryContent(s); text != nil && len(text) <= n {
+		return string(text)
+	}
 	text := make([]byte, min(vm.Size(s), n+1))
 	if vm.copyText(text, s); len(text) <= n {
 		return string(text)

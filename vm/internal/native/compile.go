@@ -93,7 +93,7 @@ type compiler struct {
 	joins []join
 	// joinAt has, for each instruction, one more than the number of its join, or 0.
 	joinAt   []int32
-	finallys []bytecode.Instr // each LoadFinally
+	finallys []bytecode.Instr // each LoadFinally, in the order of their addresses
 
 	knowledge
 	reachable bool
@@ -178,6 +178,7 @@ func (c *compiler) findJoins() {
 			c.join(pc + 1).isEntry = true
 		}
 	}
+	slices.SortFunc(c.finallys, func(a, b bytecode.Instr) int { return cmp.Compare(a.BC(), b.BC()) })
 }
 
 func (j *join) add(k *knowledge) {

@@ -1,6 +1,8 @@
 package native
 
 import (
+	"slices"
+
 	"github.com/headroom/headroom/internal/region"
 	"github.com/headroom/headroom/models"
 	"github.com/headroom/headroom/vm/internal/bytecode"
@@ -158,12 +160,11 @@ func (c *compiler) finallyAddress(load bytecode.Instr) models.Value {
 const mostFinallys = 8
 
 func (c *compiler) endFinally() {
-	tried := 0
-	for _, load := range c.finallys {
-		if to := int(load.BC()); load.A == c.i.A && to > c.pc && tried < mostFinallys {
+	first, _ := slices.BinarySearchFunc(c.finallys, c.pc+1, func(load bytecode.Instr, pc int) int { return int(load.BC()) - pc })
+	for _, load := range c.finallys[first:min(first+mostFinallys, len(c.finallys))] {
+		if load.A == c.i.A {
 			c.Constant(t0, uint64(c.finallyAddress(load)))
-			c.X.If(t0, Equal, c.val(c.i.A), c.join(to).label)
-			tried++
+			c.X.If(t0, Equal, c.val(c.i.A), c.join(int(load.BC())).label)
 		}
 	}
 	c.W.Move(t0, c.pcOf(c.pc))

@@ -143,6 +143,9 @@ func fill(vm *js.VM, c js.Call) js.Val {
 }
 
 func reverse(vm *js.VM, c js.Call) js.Val {
+	if vm.TryReverse(c.This) {
+		return c.This
+	}
 	o, length := open(vm, c)
 	mark := vm.Mark()
 	for low, high := int64(0), length-1; low < high; low, high = low+1, high-1 {

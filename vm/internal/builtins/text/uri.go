@@ -29,14 +29,15 @@ func defineURI(b *js.Builder) {
 
 func isUnescaped(r rune, signs string) bool {
 	lower := r | ('a' - 'A')
-	return 'a' <= lower && lower <= 'z' || '0' <= r && r <= '9' || r < utf8.RuneSelf && strings.IndexByte(signs, byte(r)) >= 0
+	return 'a' <= lower && lower <= 'z' || '0' <= r && r <= '9' || signs != "" && r < utf8.RuneSelf && strings.IndexByte(signs, byte(r)) >= 0
 }
 
 func addEscape(text js.Text, prefix string, n rune, digits int) {
-	text.AddString(prefix)
+	escape := append(make([]byte, 0, len("%u0000")), prefix...)
 	for shift := 4 * (digits - 1); shift >= 0; shift -= 4 {
-		text.AddByte("0123456789ABCDEF"[n>>shift&15])
+		escape = append(escape, "0123456789ABCDEF"[n>>shift&15])
 	}
+	text.AddBytes(escape)
 }
 
 // readEscape returns the number after a prefix that starts text, or -1.
@@ -65,7 +66,10 @@ func uriEncoder(signs string) js.Native {
 			r, size := chars.Decode(rest)
 			switch {
 			case isUnescaped(r, signs):
-				text.AddByte(byte(r))
+				for size < min(len(rest), stride) && isUnescaped(rune(rest[size]), "") {
+					size++
+				}
+				text.AddBytes(rest[:size])
 			case !utf8.ValidRune(r):
 				vm.ThrowError(uriErrorPrototype, "A lone surrogate cannot be put in a URI")
 			default:
@@ -86,6 +90,14 @@ func uriDecoder(kept string) js.Native {
 		rest, text := vm.Bytes(vm.ToString(c.Arg(0))), vm.NewText()
 		for ; len(rest) > 0; vm.Poll() {
 			r, size := chars.Decode(rest)
+			if r < utf8.RuneSelf && r != '%' {
+				for size < min(len(rest), stride) && rest[size] < utf8.RuneSelf && rest[size] != '%' {
+					size++
+				}
+				text.AddBytes(rest[:size])
+				rest = rest[size:]
+				continue
+			}
 			if r == '%' {
 				encoded := make([]byte, 0, utf8.UTFMax)
 				for size = 0; !utf8.FullRune(encoded); size += escapeSize {
