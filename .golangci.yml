@@ -19,6 +19,9 @@ linters:
       # The templates of machine code read as assembly.
       - path: vm/internal/native/
         text: dot.imports
+      # A template takes the registers that it overwrites as arguments, so that each use shows them.
+      - path: vm/internal/native/
+        text: always receives
 formatters:
   enable:
     - gofmt

@@ -80,6 +80,9 @@ func compareTiers(t *testing.T, source string, variant uint8) bool {
 	}
 	for _, tiering := range [...]js.Tiering{js.AtOnce, js.AfterOneLook, js.AfterLooks} {
 		if got, whole := outputOf(t, source, tiering, prepare); whole && got != want {
+			if again, _ := outputOf(t, source, js.Never, func(*js.VM) {}); again != want {
+				return false // It reads the clock, or draws random numbers.
+			}
 			gotLines, wantLines, n := strings.Split(got+"\n", "\n"), strings.Split(want+"\n", "\n"), 0
 			for gotLines[n] == wantLines[n] {
 				n++

@@ -12,6 +12,7 @@
 //	object_    objects: classes, properties, exotic objects, functions, arrays
 //	interp_    the interpreter: its loop, slow paths, calls and inline caches
 //	fastpath_  the commonest cases of those three, with no check (see below)
+//	tier, tier_ when a function is compiled to machine code, and the visits of that code
 //	image_     the engine image, and the start from a program image
 //	vm, vm_    one VM's life: roots, scopes, exceptions, jobs, the host
 //

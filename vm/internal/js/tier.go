@@ -28,7 +28,7 @@ const (
 	AfterLooks
 )
 
-// TieringOfTests, if it is set, stands in for WhenHot in each VM made from then on.
+// TieringOfTests stands in for WhenHot in each VM that is made after it is set.
 var TieringOfTests Tiering
 
 const (

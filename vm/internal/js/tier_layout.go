@@ -54,12 +54,11 @@ func (e *Engine) runtimeFor(vm *VM) *nativeRuntime {
 var _ [0]byte = [unsafe.Offsetof(VM{}.native)]byte{}
 
 func (vm *VM) layout() native.Layout {
-	caches := unsafe.Offsetof(vm.caches)
 	l := native.Layout{
 		Stack: unsafe.Offsetof(vm.stack), Frames: unsafe.Offsetof(vm.frames), Top: unsafe.Offsetof(vm.top),
-		Gets: caches + unsafe.Offsetof(vm.caches.gets), Sets: caches + unsafe.Offsetof(vm.caches.sets), Defines: caches + unsafe.Offsetof(vm.caches.defines),
-		Inherited: caches + unsafe.Offsetof(vm.caches.inherited), InheritedBits: inheritedBits,
-		Links:  unsafe.Offsetof(vm.tiers) + unsafe.Offsetof(vm.tiers.links),
+		Gets: unsafe.Offsetof(vm.gets), Sets: unsafe.Offsetof(vm.sets), Defines: unsafe.Offsetof(vm.defines),
+		Inherited: unsafe.Offsetof(vm.inherited), InheritedBits: inheritedBits,
+		Links:  unsafe.Offsetof(vm.links),
 		Memory: unsafe.Offsetof(vm.largeMemory), Heap: unsafe.Offsetof(vm.heap), IndexedPrototypes: unsafe.Offsetof(vm.indexedPrototypes),
 
 		Outermost: uint32(outermost), Constructing: uint32(constructing), NoResume: observed,

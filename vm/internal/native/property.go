@@ -396,21 +396,3 @@ func (e *emitter) emitHas(own bool) {
 	e.Pop(Caller)
 	e.Jump(yes)
 }
-
-// nextKey is ForInNext, where the key is a string that the object still has.
-func (c *compiler) nextKey() {
-	i, state := c.i, slot(c.i.B+2)
-	keys := c.chunk(i.B + 1)
-	d, past := c.claim(), c.Label()
-	c.ifInt(state, NotEqual, t0, c.slow())
-	c.W.Move(d, c.elementAt(keys, state, past))
-	c.callWith(hasRoutine, slot(i.B), d)
-	c.W.If(t0, NotEqual, trueVal, c.slow())
-	c.X.Bump(state, 1)
-	c.X.Move(slot(i.A), d)
-	forgetWritten(&c.knowledge, i)
-	c.Aside(past)
-	c.ifNotPast(i.B+1, state)
-	c.Jump(c.taken())
-	c.Back()
-}

@@ -337,9 +337,10 @@ func (e arm) floatBranch(a Float, c Cond, b Float, when bool, to Label) {
 	e.three(0x1e602000, 0, armReg(a), armReg(b))
 	// NaN sets the flags that make the signed "less" hold.
 	condition := armConditions[c]
-	if c == Less {
+	switch c {
+	case Less:
 		condition = armNegative
-	} else if c == LessOrEqual {
+	case LessOrEqual:
 		condition = armConditions[BelowOrEqual]
 	}
 	if !when {

@@ -6,11 +6,11 @@ package asm
 //	            32               8         8              8             8
 type Operand uint64
 
-// A Reg is an Operand that must be a register, and a Mem one that must be in memory.
-type (
-	Reg = Operand
-	Mem = Operand
-)
+// A Reg is an Operand that must be a register.
+type Reg = Operand
+
+// A Mem is an Operand that must be in memory.
+type Mem = Operand
 
 const (
 	registerKind = iota

@@ -48,7 +48,8 @@ func (e x86) opcode(op opcode, extension byte) {
 	if byte(op>>8) != 0 {
 		code = append(code, byte(op>>8))
 	}
-	e.code = append(code, byte(op))
+	code = append(code, byte(op))
+	e.code = code
 }
 
 // direct writes an instruction whose two fields are the numbers of registers.
@@ -81,9 +82,10 @@ func (e x86) modRM(op opcode, extension, reg byte, rm Operand) {
 	} else {
 		e.code = append(e.code, mode|reg&7<<3|base&7)
 	}
-	if mode == 0x40 {
+	switch mode {
+	case 0x40:
 		e.code = append(e.code, byte(displacement))
-	} else if mode == 0x80 {
+	case 0x80:
 		e.word(displacement)
 	}
 }

@@ -1,0 +1,2 @@
+exports.greeting = "hello";
+exports.twice = n => n * require("./settings.json").sizes[1];
