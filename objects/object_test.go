@@ -150,12 +150,24 @@ func TestADictionaryKeepsTheOrderOfInsertion(t *testing.T) {
 		ok(w.Set(o, names[0], models.True))
 		same(w.t, "keys", fmt.Sprint(must(w.Keys(o))), fmt.Sprint(slices.Concat(names[:1], names[2:], names[1:2])))
 	})
+}
+
+func TestOnlyDeletingAnEarlyKeyMakesADictionary(t *testing.T) {
 	eachWorld(t, func(w *world) {
-		w.costs("a record with a key deleted", func(int) Value {
-			o := w.record("a", models.Null, "b", models.Null, "c", models.Null)
-			ok(w.Delete(o, w.key("a")))
+		without := func(key string) Value {
+			o := w.record()
+			for n, name := range "abcdefgh" {
+				ok(w.Set(o, w.key(string(name)), models.Int(n)))
+			}
+			ok(w.Delete(o, w.key(key)))
 			return o
-		}, 2, 4, 16+12*2)
+		}
+		o := without("b")
+		same(w.t, "keys", w.keys(o), `"a" "c" "d" "e" "f" "g" "h"`)
+		same(w.t, "a slot that stayed", w.field(o, "a"), models.Int(0))
+		same(w.t, "a slot that moved down", w.field(o, "h"), models.Int(7))
+		w.costs("a record without one of its last seven keys", func(int) Value { return without("b") }, 1, 4*7)
+		w.costs("a record without an earlier key", func(int) Value { return without("a") }, 2, 4, 16+12*7)
 	})
 }
 
